@@ -1,0 +1,60 @@
+"""How stable a railway plan is, before it runs.
+
+Names are imported on first use, so that `import railslack` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "engine.delays.model": ('DelayModel', 'DelayRule'),
+    "engine.diagnostics": ('Diagnostic', 'InputError'),
+    "engine.plan.calendar": ('Calendar',),
+    "engine.plan.plan": ('Plan',),
+    "engine.plan.records": ('Circulation', 'Connection', 'Headway', 'Leg', 'Shift', 'Stop', 'Task', 'Train'),
+    "engine.studies.check": ('check',),
+    "engine.studies.compare": ('compare',),
+    "engine.studies.forecast": ('forecast',),
+    "io.demo": ('demo_folder',),
+    "io.own.write": ('write_plan',),
+    "io.plans": ('read_plan',),
+    "io.settings": ('read_delays',),
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_MODULE_OF)
+
+if TYPE_CHECKING:
+    from railslack.engine.delays.model import DelayModel as DelayModel
+    from railslack.engine.delays.model import DelayRule as DelayRule
+    from railslack.engine.diagnostics import Diagnostic as Diagnostic
+    from railslack.engine.diagnostics import InputError as InputError
+    from railslack.engine.plan.calendar import Calendar as Calendar
+    from railslack.engine.plan.plan import Plan as Plan
+    from railslack.engine.plan.records import Circulation as Circulation
+    from railslack.engine.plan.records import Connection as Connection
+    from railslack.engine.plan.records import Headway as Headway
+    from railslack.engine.plan.records import Leg as Leg
+    from railslack.engine.plan.records import Shift as Shift
+    from railslack.engine.plan.records import Stop as Stop
+    from railslack.engine.plan.records import Task as Task
+    from railslack.engine.plan.records import Train as Train
+    from railslack.engine.studies.check import check as check
+    from railslack.engine.studies.compare import compare as compare
+    from railslack.engine.studies.forecast import forecast as forecast
+    from railslack.io.demo import demo_folder as demo_folder
+    from railslack.io.own.write import write_plan as write_plan
+    from railslack.io.plans import read_plan as read_plan
+    from railslack.io.settings import read_delays as read_delays
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'railslack' has no attribute '{name}'")
+    globals()[name] = value = getattr(import_module(f"railslack.{_MODULE_OF[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from railslack.cli.main import app
+
+app(prog_name="railslack")

@@ -1,0 +1,1 @@
+"""Computes. Never reads, prints or draws."""

@@ -1,0 +1,1 @@
+"""Primary delays: their distributions and the rules that place them."""

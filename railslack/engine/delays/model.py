@@ -1,0 +1,98 @@
+"""The delay model: minimum times where the plan gives none, and the rules for primary delays."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
+
+from railslack.engine.clock import parse_clock
+from railslack.engine.delays.distributions import Distribution, Seconds, Settings
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, Origin, info
+
+
+def _as_names(value: Any) -> Any:
+    values = value if isinstance(value, list | tuple) else [value]
+    return tuple(str(name) if type(name) is int else name for name in values)
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
+On = Literal["entry", "run", "dwell", "sign_on", "vehicle", "crew", "connection", "headway"]
+
+
+class Scope(Settings):
+    """Which activities a rule is for. Each key that is given must match the event the activity leads to."""
+
+    on: On
+    category: Names | str | None = None
+    line: Names | str | None = None
+    train: Names | str | None = None
+    station: Names | str | None = None
+    section: tuple[str, str] | None = Field(None, description="From one station to the next, in that direction")
+    time_of_day: tuple[str, str] | None = Field(None, description="From the first time until before the second")
+
+    @field_validator("category", "line", "train", "station", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return value if value is None else _as_names(value)
+
+    @field_validator("time_of_day")
+    @classmethod
+    def _are_times(cls, window: tuple[str, str] | None) -> tuple[str, str] | None:
+        if window is not None and parse_clock(window[0]) == parse_clock(window[1]):
+            raise ValueError("the two times are the same, so nothing lies between them")
+        return window
+
+
+class DelayRule(Distribution, Scope):
+    """`share` of the activities in scope get a delay from the distribution."""
+
+    share: float = Field(1, ge=0, le=1)
+
+    def _never_occurs(self) -> bool:
+        return self.share == 0
+
+
+class Defaults(Settings):
+    running_margin: float = Field(0.05, ge=0, le=1, description="Share of a planned run that can be made up")
+    min_dwell_s: Seconds = 30
+    min_turn_s: Seconds = 180
+    headway_s: Seconds = Field(0, description="0 leaves headways out")
+
+
+class DelayModel(Settings):
+    """The content of a delay file. Of the rules that match an activity, the last wins."""
+
+    version: Literal[1] = 1
+    defaults: Defaults = Defaults()
+    delay: tuple[DelayRule, ...] = ()
+
+    _origins: tuple[Origin, ...] = PrivateAttr(())
+    _notes: tuple[Diagnostic, ...] = PrivateAttr(())
+
+    def origin_of(self, rule: int) -> Origin:
+        return self._origins[rule] if rule < len(self._origins) else NOWHERE
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self._notes
+
+    def read_from(self, origins: tuple[Origin, ...], notes: tuple[Diagnostic, ...]) -> "DelayModel":
+        """Return a copy that knows where its rules stand, and what its reader found."""
+        located = self.model_copy()
+        located._origins, located._notes = origins, notes
+        return located
+
+
+def assumed_delays() -> DelayModel:
+    """Return the model for users who bring none: an ordinary day on a regional railway, by assumption."""
+    rules = (
+        DelayRule(on="entry", share=0.2, mean_s=120),
+        DelayRule(on="run", share=0.08, mean_s=150),
+        DelayRule(on="dwell", share=0.2, mean_s=30),
+    )
+    cause = (
+        "No delay model was given, so these delays are an assumption: "
+        + ", ".join(f"{rule.share:.0%} at {rule.on} (mean {rule.mean_s:.0f} s)" for rule in rules)
+        + "; no headways."
+    )
+    note = info("delays-assumed", NOWHERE, cause, "Give your own with --delays before relying on the level.")
+    return DelayModel(delay=rules).read_from((), (note,))

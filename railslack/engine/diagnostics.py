@@ -1,0 +1,102 @@
+"""Findings about the input, as data. The codes are public: see docs/diagnostics.md."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    INFO = "info"
+
+
+class Origin(NamedTuple):
+    """Where a record was read. Records built in memory have neither file nor line."""
+
+    file: str | None = None
+    line: int | None = None
+
+
+NOWHERE = Origin()
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One problem or assumption. Errors stop an analysis; warnings and notes do not."""
+
+    code: str
+    severity: Severity
+    file: str | None
+    line: int | None
+    cause: str
+    fix: str
+
+    @property
+    def place(self) -> str:
+        return ":".join(str(part) for part in (self.file, self.line) if part is not None)
+
+    def __str__(self) -> str:
+        prefix = f"{self.place}: " if self.place else ""
+        return f"{prefix}{self.severity} [{self.code}] {self.cause} {self.fix}"
+
+
+def error(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
+    return Diagnostic(code, Severity.ERROR, *origin, cause, fix)
+
+
+def warning(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
+    return Diagnostic(code, Severity.WARNING, *origin, cause, fix)
+
+
+def info(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
+    return Diagnostic(code, Severity.INFO, *origin, cause, fix)
+
+
+def in_reading_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Return each finding once: errors first, then by file and line."""
+    rank = {severity: index for index, severity in enumerate(Severity)}
+    return sorted(dict.fromkeys(diagnostics), key=lambda d: (rank[d.severity], d.file or "", d.line or 0))
+
+
+def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
+    return any(d.severity is Severity.ERROR for d in diagnostics)
+
+
+class InputError(ValueError):
+    """The input cannot be analysed. `diagnostics` holds everything that was found."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = in_reading_order(diagnostics)
+
+    def __str__(self) -> str:
+        errors = [str(d) for d in self.diagnostics if d.severity is Severity.ERROR]
+        more = [f"… and {len(errors) - 10} more errors"] if len(errors) > 10 else []
+        return "\n".join(errors[:10] + more)
+
+
+def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
+    found = list(diagnostics)
+    if has_errors(found):
+        raise InputError(*found)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known word, with a trailing space, or nothing."""
+    by_lower = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    return f"Did you mean '{by_lower[nearest[0]]}'? " if nearest else ""
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """List the first few names, and count the rest."""
+    listed = [str(name) for name in names]
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,123 @@
+"""Finds the rule of the delay model that applies to each activity."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.clock import DAY_S, parse_clock
+from railslack.engine.delays.distributions import Law
+from railslack.engine.delays.model import DelayModel, Scope
+from railslack.engine.diagnostics import Diagnostic, warning
+from railslack.engine.graph.build import EventGraph
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.links import Kind
+
+_NAMED = ("category", "line", "train", "station")
+
+
+@dataclass(frozen=True, eq=False)
+class PrimaryDelays:
+    laws: list[Law]
+    law: np.ndarray  # by activity, an index into `laws`
+    share: np.ndarray  # by activity; 0 where it has no primary delay
+    diagnostics: list[Diagnostic]
+
+
+def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
+    a, day = graph.activities, graph.day
+    rule, matched = last_matching_rule(day, a.kind, a.target, model.delay)
+    index_of: dict[Law, int] = {}
+    laws = [index_of.setdefault(r.law, len(index_of)) if used else 0 for r, used in zip(model.delay, matched, strict=True)]
+    # The extra entry at the end serves the activities without a rule, whose index is -1.
+    share = np.array([r.share for r in model.delay] + [0.0])[rule]
+    passing = day.timetable.passing[day.stop]
+    if passing.any():
+        is_general = np.array([r.station is None and r.section is None for r in model.delay] + [False])[rule]
+        share *= np.where(is_general & (a.kind == Kind.RUN), _part_of_run(day, passing)[a.target // 2], 1)
+        share[(a.kind == Kind.DWELL) & passing[a.target]] = 0
+    found = []
+    for index in np.flatnonzero(~matched).tolist():
+        if _columns_of(model.delay[index]) or model.delay[index].time_of_day:
+            cause = f"Delay rule {index + 1} (on {model.delay[index].on}) matches nothing in this plan."
+            fix = "Check its scope against the timetable's names."
+            found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
+    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found)
+
+
+def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:
+    """Return each run's part of the time from stop to stop.
+
+    A train must not be disturbed more often just because its file lists more signals.
+    """
+    run_s = np.maximum(day.planned_s[1::2] - day.planned_s[0::2], 1e-3)
+    stretch = np.cumsum(~passing[0::2] | day.timetable.is_first[day.stop[0::2]])
+    return run_s / np.bincount(stretch, run_s)[stretch]
+
+
+def _columns_of(scope: Scope) -> tuple[str, ...]:
+    named = tuple(name for name in _NAMED if getattr(scope, name) is not None)
+    return (*named, "section_from", "section_to") if scope.section else named
+
+
+def last_matching_rule(
+    day: Day, kind: np.ndarray, target: np.ndarray, rules: Sequence[Scope]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each activity's rule, or -1; and for each rule whether anything is in its scope.
+
+    Rules with the same keys are joined in one go, since a model may hold a rule per train and section.
+    """
+    groups: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
+    for index, scope in enumerate(rules):
+        groups[scope.on, _columns_of(scope)].append(index)
+    winner, matched = np.full(len(kind), -1), np.zeros(len(rules), bool)
+    for (on, columns), members in groups.items():
+        activities = np.flatnonzero(kind == Kind[on.upper()])
+        if columns:
+            activity, rule = _join(day, activities, target[activities], columns, rules, members)
+        else:
+            activity, rule = np.tile(activities, len(members)), np.repeat(members, len(activities))
+        if any(rules[index].time_of_day for index in members):
+            window_s = np.zeros((len(rules), 2))
+            window_s[members] = [[parse_clock(t) for t in rules[i].time_of_day or ("0:00", "24:00")] for i in members]
+            start_s, end_s = window_s[rule].T
+            length_s = np.where(end_s > start_s, end_s - start_s, (end_s - start_s) % DAY_S)
+            within = (day.planned_s[target[activity]] - start_s) % DAY_S < length_s
+            activity, rule = activity[within], rule[within]
+        np.maximum.at(winner, activity, rule)
+        matched[rule] = True
+    return winner, matched
+
+
+def _join(
+    day: Day,
+    activities: np.ndarray,
+    events: np.ndarray,
+    columns: tuple[str, ...],
+    rules: Sequence[Scope],
+    members: list[int],
+) -> tuple[np.ndarray, np.ndarray]:
+    t = day.timetable
+    departure = events - events % 2
+    lookup = {
+        "category": (t.categories, day.train[events]),
+        "line": (t.lines, day.train[events]),
+        "train": (t.numbers, day.train[events]),
+        "station": (t.stations, day.station[events]),
+        "section_from": (t.stations, day.station[departure]),
+        "section_to": (t.stations, day.station[departure + 1]),
+    }
+    present = pl.DataFrame(
+        [pl.Series(name, lookup[name][0], pl.String).gather(lookup[name][1]) for name in columns]
+    ).with_columns(activity=activities)
+    rows = [
+        (index, *names, *(rules[index].section or ()))
+        for index in members
+        for names in product(*(getattr(rules[index], name) for name in columns if name in _NAMED))
+    ]
+    wanted = pl.DataFrame(rows, schema={"rule": pl.Int64, **dict.fromkeys(columns, pl.String)}, orient="row")
+    pairs = present.join(wanted, on=list(columns))
+    return pairs["activity"].to_numpy(), pairs["rule"].to_numpy()

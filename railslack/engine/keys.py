@@ -1,0 +1,19 @@
+"""Stable 64-bit keys, so that the same event gets the same random numbers in every variant."""
+
+from collections.abc import Iterable
+from hashlib import blake2b
+
+import numpy as np
+
+
+def keys_of_names(names: Iterable[str]) -> np.ndarray:
+    digests = b"".join(blake2b(name.encode(), digest_size=8).digest() for name in names)
+    return np.frombuffer(digests, dtype="<u8")
+
+
+def mix(keys: np.ndarray, other: np.ndarray | int) -> np.ndarray:
+    """Combine two keys with the SplitMix64 finaliser (Steele, Lea and Flood 2014)."""
+    z = keys * np.uint64(0x9E3779B97F4A7C15) + np.asarray(other).astype(np.uint64)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))

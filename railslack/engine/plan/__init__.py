@@ -1,0 +1,1 @@
+"""Timetables, circulations and shifts, and what they mean on one day."""

@@ -1,0 +1,69 @@
+"""Finds the events that a timetable's connections and explicit headways join."""
+
+from itertools import product
+from math import inf
+
+from railslack.engine.clock import format_duration
+from railslack.engine.diagnostics import Diagnostic, Origin, error, warning
+from railslack.engine.plan.calendar import runs_on
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.links import Kind, LinkRow, Links
+from railslack.engine.plan.timetable_checks import TOLERANCE_S
+
+# Train number, station, visit, whether it is the arrival.
+_End = tuple[str, str, int | None, bool]
+
+
+def timetable_links(day: Day) -> tuple[Links, list[Diagnostic]]:
+    found: list[Diagnostic] = []
+    connections: list[LinkRow] = []
+    for index, c in enumerate(day.timetable.connections):
+        feeder = (c.feeder, c.station, c.feeder_visit, True)
+        connector = (c.connector, c.connector_station or c.station, c.connector_visit, False)
+        if runs_on(c.calendar, day.date) and (pair := _pair(day, feeder, connector, c.origin, found)):
+            max_wait_s = inf if c.max_wait_s is None else c.max_wait_s
+            connections.append((*pair, c.min_transfer_s, max_wait_s, index, -1))
+            found += _too_short(day, pair, c.min_transfer_s, "connection-too-short", c.origin)
+    headways: list[LinkRow] = []
+    for index, h in enumerate(day.timetable.headways):
+        first = (h.first, h.station, h.first_visit, h.first_event == "arrival")
+        second = (h.second, h.second_station or h.station, h.second_visit, h.second_event == "arrival")
+        if runs_on(h.calendar, day.date) and (pair := _pair(day, first, second, h.origin, found)):
+            headways.append((*pair, h.minimum_s, inf, index, -1))
+            found += _too_short(day, pair, h.minimum_s, "headway-too-short", h.origin)
+    parts = [Links.of_rows(Kind.CONNECTION, connections), Links.of_rows(Kind.HEADWAY, headways)]
+    return Links.joined(parts), found
+
+
+def _pair(day: Day, first: _End, second: _End, origin: Origin, found: list[Diagnostic]) -> tuple[int, int] | None:
+    """Return the two events. There are none on days when only one of the trains runs."""
+    who = f"The link from {first[0]} to {second[0]}"
+    candidates = []
+    for number, station, visit, arrival in (first, second):
+        train = day.train_of.get(number)
+        events = [] if train is None else day.calls(train, station, visit, arrival=arrival)
+        if train is None:
+            found += day.unknown_train(number, who, origin)
+        elif not events:
+            found.append(day.unknown_call(train, station, visit, who, origin, arrival=arrival))
+        candidates.append(events)
+    pairs = list(product(*candidates))
+    if len(pairs) > 1:
+        pairs = [(i, j) for i, j in pairs if day.planned_s[j] >= day.planned_s[i]] or pairs
+    if len(pairs) > 1:
+        cause = f"{who} could mean several visits to {first[1]}."
+        found.append(error("ambiguous-visit", origin, cause, "Say which with fromVisit and toVisit."))
+        return None
+    return (pairs[0][0], pairs[0][1]) if pairs else None
+
+
+def _too_short(day: Day, pair: tuple[int, int], minimum_s: float, code: str, origin: Origin) -> list[Diagnostic]:
+    planned_s = day.planned_s[pair[1]] - day.planned_s[pair[0]]
+    if planned_s >= minimum_s - TOLERANCE_S:
+        return []
+    cause = (
+        f"{day.describe(pair[0])} and {day.describe(pair[1])}. "
+        f"That leaves {format_duration(planned_s)}; it needs {format_duration(minimum_s)}."
+    )
+    fix = f"Move {day.number_at(pair[1])} at least {format_duration(minimum_s - planned_s)} later, or drop the link."
+    return [warning(code, origin, cause, fix)]

@@ -1,0 +1,174 @@
+"""The vehicle and crew links of a day, and whether they can be worked."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import inf, nan
+
+import numpy as np
+
+from railslack.engine.clock import format_clock, format_duration
+from railslack.engine.diagnostics import Diagnostic, error, warning
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.legs import PlacedLeg, name_of, place_duties
+from railslack.engine.plan.links import OUTSIDE, Kind, LinkRow, Links
+from railslack.engine.plan.records import Circulation, Shift, Task
+from railslack.engine.plan.timetable_checks import TOLERANCE_S
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicles:
+    legs: dict[int, list[PlacedLeg]]
+    links: Links
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True, eq=False)
+class Crew:
+    legs: dict[int, list[PlacedLeg]]
+    links: Links  # crew links and sign-ons
+    handover_s: dict[int, float]  # by departure event, where a crew boards in mid-run
+    diagnostics: list[Diagnostic]
+
+
+def place_vehicles(day: Day, circulations: Sequence[Circulation]) -> Vehicles:
+    found: list[Diagnostic] = []
+    placed = place_duties(day, circulations, found)
+    rows: list[LinkRow] = []
+    for index, legs in placed.items():
+        for before, after in pairwise(legs):
+            minimum_s = nan
+            if after.leg.min_turn_s is not None or after.tasks_s > 0:
+                minimum_s = (after.leg.min_turn_s or 0) + after.tasks_s
+            elif after.departure == before.arrival + 1 and before.leg.train == after.leg.train:
+                minimum_s = 0  # the unit stays in its train, so there is no turn
+            rows.append((before.arrival, after.departure, minimum_s, inf, index, after.item))
+            found += _transfer_problems(day, circulations[index], before, after, minimum_s)
+    return Vehicles(placed, Links.of_rows(Kind.VEHICLE, rows), found)
+
+
+def is_awaited(shift: Shift, placed: PlacedLeg) -> bool:
+    return shift.train_waits and not placed.leg.passenger
+
+
+def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
+    found: list[Diagnostic] = []
+    placed = place_duties(day, shifts, found)
+    # The crews that step off at each arrival, with the time they need to finish.
+    stepping_off: dict[tuple[int, str], list[tuple[int, float]]] = {}
+    for index, legs in placed.items():
+        for leg in legs:
+            if leg.leg.finish_s and not leg.leg.passenger:
+                stepping_off.setdefault((leg.arrival, shifts[index].role), []).append((index, leg.leg.finish_s))
+
+    changes: list[LinkRow] = []
+    sign_ons: list[LinkRow] = []
+    handovers: dict[int, float] = {}
+    for index, legs in placed.items():
+        shift = shifts[index]
+        for before, after in zip([None, *legs], legs, strict=False):
+            handover_s = after.leg.prepare_s
+            awaited = is_awaited(shift, after)
+            if awaited and after.departure != day.ends(day.train_of[after.leg.train])[0]:
+                relieved = stepping_off.get((after.departure - 1, shift.role), [])
+                handover_s = max([handover_s, *(finish_s for other, finish_s in relieved if other != index)])
+                handovers[after.departure] = max(handover_s, handovers.get(after.departure, 0))
+                found += _short_handover(day, shift, after, handover_s)
+            max_wait_s = inf if awaited else 0
+            minimum_s = after.tasks_s + handover_s
+            if before is None:
+                sign_ons.append((OUTSIDE, after.departure, minimum_s, max_wait_s, index, after.item))
+                found += _late_sign_on(day, shift, after, minimum_s)
+            else:
+                minimum_s += before.leg.finish_s
+                changes.append((before.arrival, after.departure, minimum_s, max_wait_s, index, after.item))
+                found += _transfer_problems(day, shift, before, after, minimum_s)
+    if shifts:
+        found += _without_driver(day, shifts, placed)
+    links = Links.joined([Links.of_rows(Kind.CREW, changes), Links.of_rows(Kind.SIGN_ON, sign_ons)])
+    return Crew(placed, links, handovers, found)
+
+
+def end_of_work_s(day: Day, shift: Shift, last: PlacedLeg) -> float:
+    """Return when a shift's work ends if its last train is on time."""
+    tasks_s = sum(item.duration_s for item in shift.items[last.item :] if isinstance(item, Task))
+    return float(day.planned_s[last.arrival]) + last.leg.finish_s + tasks_s
+
+
+def _transfer_problems(
+    day: Day, duty: Circulation | Shift, before: PlacedLeg, after: PlacedLeg, minimum_s: float
+) -> Iterator[Diagnostic]:
+    is_crew = isinstance(duty, Shift)
+    origin = after.leg.origin
+    planned_s = day.planned_s[after.departure] - day.planned_s[before.arrival]
+    if planned_s < 0:
+        cause = (
+            f"{name_of(duty)} is in two places: {day.describe(after.departure)}, "
+            f"before {day.describe(before.arrival)}."
+        )
+        fix = "Put the legs in running order, or give one of them to another duty."
+        yield error("crew-in-two-places" if is_crew else "unit-in-two-places", origin, cause, fix)
+    elif planned_s < minimum_s - TOLERANCE_S:
+        cause = (
+            f"{name_of(duty)} has {format_duration(planned_s)} at {day.station_at(after.departure)} between "
+            f"{before.leg.train} and {after.leg.train}; it needs {format_duration(minimum_s)}."
+        )
+        fix = (
+            f"Move {after.leg.train} at least {format_duration(minimum_s - planned_s)} later, "
+            f"or give it another {'crew' if is_crew else 'unit'}."
+        )
+        yield warning("crew-change-too-short" if is_crew else "turnaround-too-short", origin, cause, fix)
+    if day.station[before.arrival] != day.station[after.departure] and not after.after_gap:
+        cause = (
+            f"{name_of(duty)} ends train {before.leg.train} at {day.station_at(before.arrival)} "
+            f"and starts {after.leg.train} at {day.station_at(after.departure)}."
+        )
+        if not after.tasks:
+            fix = "Add the leg, or a task such as a walk, taxi or empty run, that takes it there."
+            yield error("station-jump", origin, cause, fix)
+        elif all(task.kind.lower() == "break" for task in after.tasks):
+            fix = "Add the way as a task; it is taken to fit into the break."
+            yield warning("station-jump", origin, f"{cause} Only a break lies between.", fix)
+
+
+def _short_handover(day: Day, shift: Shift, leg: PlacedLeg, handover_s: float) -> Iterator[Diagnostic]:
+    dwell_s = day.planned_s[leg.departure] - day.planned_s[leg.departure - 1]
+    if 0 <= dwell_s < handover_s - TOLERANCE_S:
+        cause = (
+            f"Train {leg.leg.train} stands {format_duration(dwell_s)} at {day.station_at(leg.departure)}; "
+            f"the handover to shift {shift.id} needs {format_duration(handover_s)}."
+        )
+        yield warning("handover-too-short", leg.leg.origin, cause, "Relieve the crew at a longer stop.")
+
+
+def _late_sign_on(day: Day, shift: Shift, first: PlacedLeg, minimum_s: float) -> Iterator[Diagnostic]:
+    latest_s = day.planned_s[first.departure] - minimum_s
+    if shift.sign_on_s is not None and shift.sign_on_s > latest_s + TOLERANCE_S:
+        cause = f"Shift {shift.id} signs on at {format_clock(shift.sign_on_s)}, too late for {first.leg.train}."
+        yield warning("sign-on-too-late", shift.origin, cause, f"Sign on by {format_clock(latest_s)}.")
+
+
+def driven_runs(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> np.ndarray:
+    """Mark the departures whose run has a driver."""
+    change = np.zeros(day.events + 1, np.int64)
+    for index, legs in placed.items():
+        if shifts[index].role.lower() == "driver":
+            for leg in legs:
+                if not leg.leg.passenger:
+                    change[leg.departure] += 1
+                    change[leg.arrival] -= 1
+    return (np.cumsum(change[:-1]) > 0) & ~day.is_arrival
+
+
+def _without_driver(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> Iterator[Diagnostic]:
+    bare = np.flatnonzero(~driven_runs(day, shifts, placed) & ~day.is_arrival)
+    breaks = np.flatnonzero((np.diff(bare) > 2) | (np.diff(day.train[bare]) != 0)) + 1
+    crew_file = shifts[0].origin.file
+    for runs in np.split(bare, breaks) if len(bare) else ():
+        start, end = runs[0], runs[-1] + 1
+        cause = (
+            f"Train {day.number_at(start)} has no driver from {day.station_at(start)} to "
+            f"{day.station_at(end)}{f' in {crew_file}' if crew_file else ''}. It never waits for one there."
+        )
+        origin = day.timetable.stop_origin(day.stop[start])
+        yield warning("section-without-driver", origin, cause, "Add the section to a driver's shift.")

@@ -1,0 +1,94 @@
+"""Places the legs of circulations and shifts on the events of a day."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railslack.engine.diagnostics import Diagnostic, error, warning
+from railslack.engine.plan.calendar import runs_on
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.records import Circulation, Leg, Shift, Task
+
+
+class PlacedLeg(NamedTuple):
+    leg: Leg
+    item: int  # index among the duty's items
+    departure: int
+    arrival: int
+    tasks: tuple[Task, ...]  # since the previous placed leg
+    after_gap: bool  # a leg before this one could not be placed, so the duty's whereabouts are unknown
+
+    @property
+    def tasks_s(self) -> float:
+        return sum(task.duration_s for task in self.tasks)
+
+
+def name_of(duty: Circulation | Shift) -> str:
+    return f"{'Shift' if isinstance(duty, Shift) else 'Unit'} {duty.id}"
+
+
+def place_duties(
+    day: Day, duties: Sequence[Circulation | Shift], found: list[Diagnostic]
+) -> dict[int, list[PlacedLeg]]:
+    """Return the legs of each duty that runs on the day, by the duty's index."""
+    placed = {}
+    seen = set()
+    for index, duty in enumerate(duties):
+        if not runs_on(duty.calendar, day.date):
+            continue
+        if duty.id in seen:
+            cause = f"{name_of(duty)} is given twice for the same day."
+            fix = "Give the two different ids, or days that do not overlap."
+            found.append(error("duplicate-duty", duty.origin, cause, fix))
+        seen.add(duty.id)
+        placed[index] = place_legs(day, duty, found)
+    return placed
+
+
+def place_legs(day: Day, duty: Circulation | Shift, found: list[Diagnostic]) -> list[PlacedLeg]:
+    legs: list[PlacedLeg] = []
+    tasks: tuple[Task, ...] = ()
+    after_gap = False
+    for index, item in enumerate(duty.items):
+        if isinstance(item, Task):
+            tasks += (item,)
+        elif (events := _events(day, duty, item, found)) is None:
+            after_gap = True
+        else:
+            legs.append(PlacedLeg(item, index, *events, tasks, after_gap))
+            tasks, after_gap = (), False
+    return legs
+
+
+def _events(day: Day, duty: Circulation | Shift, leg: Leg, found: list[Diagnostic]) -> tuple[int, int] | None:
+    train = day.train_of.get(leg.train)
+    if train is None:
+        found += day.unknown_train(leg.train, name_of(duty), leg.origin)
+        if leg.train in day.known_numbers:
+            cause = f"{name_of(duty)} names train {leg.train}, which does not run that day. The leg is left out."
+            found.append(warning("train-not-running", leg.origin, cause, "Give the duty the train's days."))
+        return None
+    first, last = day.ends(train)
+    if leg.from_station is None and leg.to_station is None:
+        return first, last
+
+    def candidates(station: str | None, visit: int | None, end: int, arrival: bool) -> list[int]:
+        events = [end] if station is None else day.calls(train, station, visit, arrival=arrival)
+        if not events:
+            found.append(day.unknown_call(train, str(station), visit, name_of(duty), leg.origin, arrival=arrival))
+        return events
+
+    departures = candidates(leg.from_station, leg.from_visit, first, False)
+    arrivals = candidates(leg.to_station, leg.to_visit, last, True)
+    pairs = [(departure, arrival) for departure in departures for arrival in arrivals if departure < arrival]
+    if len(pairs) == 1:
+        return pairs[0]
+    if pairs:
+        cause = f"Train {leg.train} calls more than once where the leg of {name_of(duty)} begins or ends."
+        found.append(error("ambiguous-visit", leg.origin, cause, "Say which with fromVisit and toVisit."))
+    elif departures and arrivals:
+        cause = (
+            f"{name_of(duty)} takes train {leg.train} from {leg.from_station} to {leg.to_station}, "
+            "but it runs the other way."
+        )
+        found.append(error("leg-reversed", leg.origin, cause, "Swap the stations, or correct the train."))
+    return None

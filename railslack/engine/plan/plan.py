@@ -1,0 +1,146 @@
+"""A timetable with its circulations and shifts, on one day."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from railslack.engine.clock import format_duration
+from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some
+from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar, busiest_day
+from railslack.engine.plan.connections import timetable_links
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
+from railslack.engine.plan.links import Links
+from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
+from railslack.engine.plan.timetable import Timetable, timetable_of
+from railslack.engine.plan.turns import infer_circulations
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Make one with `read_plan` or `Plan.build`. Without a date, the busiest day is analysed."""
+
+    timetable: Timetable = field(repr=False)
+    circulations: tuple[Circulation, ...] = field(default=(), repr=False)
+    shifts: tuple[Shift, ...] = field(default=(), repr=False)
+    date: dt.date | None = None
+    name: str = "plan"
+    # What the readers found, apart for the crew because `with_crew` replaces it.
+    notes: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    crew_notes: tuple[Diagnostic, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def build(
+        cls,
+        trains: Iterable[Train],
+        *,
+        circulations: Iterable[Circulation] = (),
+        shifts: Iterable[Shift] = (),
+        connections: Iterable[Connection] = (),
+        headways: Iterable[Headway] = (),
+        date: dt.date | None = None,
+        name: str = "plan",
+    ) -> "Plan":
+        """Build a plan in memory."""
+        return cls(timetable_of(trains, connections, headways), tuple(circulations), tuple(shifts), date, name)
+
+    def with_crew(
+        self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()
+    ) -> "Plan":
+        """Return the same trains, vehicles and day with another crew plan."""
+        changes = {"shifts": tuple(shifts), "name": name or self.name, "crew_notes": tuple(notes)}
+        return self._changed(changes, keep=("day", "vehicles", "_timetable_links"))
+
+    def with_inferred_turns(self, min_turn_s: float = 180, max_turn_s: float = 7200) -> "Plan":
+        """Return the plan with guessed turns, marked as inferred, where circulations are missing."""
+        guessed = infer_circulations(self.day, self.vehicles, min_turn_s=min_turn_s, max_turn_s=max_turn_s)
+        if self.day.date is not None:
+            today = Calendar("1", self.day.date)
+            guessed = [replace(circulation, calendar=today) for circulation in guessed]
+        cause = (
+            f"{counted(sum(len(c.items) - 1 for c in guessed), 'turn')} inferred: first in, first out per "
+            f"station, line and category, after {format_duration(min_turn_s)} to {format_duration(max_turn_s)}."
+        )
+        note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
+        changes = {"circulations": (*self.circulations, *guessed), "notes": (*self.notes, note)}
+        return self._changed(changes, keep=("day", "_timetable_links"))
+
+    def _changed(self, changes: dict[str, Any], keep: Iterable[str]) -> "Plan":
+        changed = replace(self, **changes)
+        if self.day.date is None and any(changed._other_calendars()):
+            return changed  # only now does it matter which day it is
+        changed.__dict__.update({name: getattr(self, name) for name in keep})
+        return changed
+
+    def _other_calendars(self) -> list[Calendar | None]:
+        records = (self.circulations, self.shifts, self.timetable.connections, self.timetable.headways)
+        return [record.calendar for group in records for record in group]
+
+    @cached_property
+    def day(self) -> Day:
+        return Day(self.timetable, self.date or busiest_day(self.timetable.calendars, self._other_calendars()))
+
+    @cached_property
+    def vehicles(self) -> Vehicles:
+        return place_vehicles(self.day, self.circulations)
+
+    @cached_property
+    def crew(self) -> Crew:
+        return place_crew(self.day, self.shifts)
+
+    @cached_property
+    def _timetable_links(self) -> tuple[Links, list[Diagnostic]]:
+        return timetable_links(self.day)
+
+    @cached_property
+    def links(self) -> Links:
+        return Links.joined([self.vehicles.links, self.crew.links, self._timetable_links[0]])
+
+    @property
+    def files(self) -> set[str]:
+        """The files that the plan was read from."""
+        duties: list[Circulation | Shift] = [*self.circulations, *self.shifts]
+        return set(filter(None, {self.timetable.file, *(duty.origin.file for duty in duties)}))
+
+    @property
+    def calendar_date(self) -> dt.date | None:
+        """The day analysed, unless the plan names no dates."""
+        date = self.day.date
+        return None if date is None or 0 <= (date - UNDATED_MONDAY).days < 7 else date
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """What is wrong with the plan or was assumed. `check` adds what only the event graph shows."""
+        return [
+            *self.notes,
+            *self.crew_notes,
+            *self._about_the_day(),
+            *self.day.diagnostics,
+            *self._timetable_links[1],
+            *self.vehicles.diagnostics,
+            *self.crew.diagnostics,
+        ]
+
+    def _about_the_day(self) -> list[Diagnostic]:
+        day, origin = self.day, Origin(self.timetable.file)
+        when = f"{day.date:%A} {self.calendar_date or ''}".strip() if day.date else ""
+        found = []
+        if rejected := sorted(day.timetable.rejected):
+            cause = f"Duties and links could not be checked where they use train {some(rejected)}."
+            found.append(info("checks-skipped", origin, cause, "Mend those trains and check again."))
+        if not day.events and not rejected:
+            busiest = busiest_day(self.timetable.calendars, []) if day.known_numbers else None
+            fix = f"Choose a day with trains, such as {busiest}." if busiest and self.date else "Add trains."
+            cause = f"No train runs on {when}." if when else "The timetable has no trains."
+            found.append(error("no-trains", origin, cause, fix))
+        elif self.date is None and when:
+            cause = f"No date was given, so the busiest day is analysed: {when}."
+            found.append(info("busiest-day", origin, cause, "Choose another with --date."))
+        for duties, placed in ((self.circulations, self.vehicles.legs), (self.shifts, self.crew.legs)):
+            if duties and not placed and day.events:
+                cause = f"None of the {len(duties)} duties runs on {when}, so they add no links."
+                fix = "Check their days, or choose another date."
+                found.append(error("no-duties-that-day", Origin(duties[0].origin.file), cause, fix))
+        return found

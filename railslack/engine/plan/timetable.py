@@ -1,0 +1,156 @@
+"""A timetable in columns: one row per train, one row per stop."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import nan
+
+import numpy as np
+
+from railslack.engine.clock import as_seconds
+from railslack.engine.diagnostics import Origin
+from railslack.engine.plan.calendar import Calendar
+from railslack.engine.plan.records import Connection, Headway, Train
+
+_TRAIN_LISTS = ("numbers", "categories", "lines", "calendars")
+_STOP_COLUMNS = ("station", "arrival_s", "departure_s", "min_run_s", "min_dwell_s", "passing", "stop_line")
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """The trains of every operating day. NaN stands for a time or minimum that is not given."""
+
+    numbers: list[str]
+    categories: list[str]
+    lines: list[str]
+    calendars: list[Calendar | None]
+    train_line: np.ndarray  # line in the file; 0 where there is none
+    first_stop: np.ndarray  # train t has the stops first_stop[t] up to first_stop[t + 1]
+    stations: list[str]
+    station: np.ndarray  # index into `stations`
+    arrival_s: np.ndarray
+    departure_s: np.ndarray
+    min_run_s: np.ndarray
+    min_dwell_s: np.ndarray
+    passing: np.ndarray
+    stop_line: np.ndarray
+    connections: tuple[Connection, ...] = ()
+    headways: tuple[Headway, ...] = ()
+    file: str | None = None
+    # Trains whose own error has been reported, so that what refers to them is not blamed too.
+    rejected: frozenset[str] = frozenset()
+
+    @cached_property
+    def stop_train(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.numbers)), np.diff(self.first_stop))
+
+    @cached_property
+    def is_first(self) -> np.ndarray:
+        return np.arange(len(self.station)) == self.first_stop[self.stop_train]
+
+    @cached_property
+    def is_last(self) -> np.ndarray:
+        return np.arange(len(self.station)) == self.first_stop[self.stop_train + 1] - 1
+
+    def train_origin(self, train: int) -> Origin:
+        return Origin(self.file, int(self.train_line[train]) or None)
+
+    def stop_origin(self, stop: int) -> Origin:
+        return Origin(self.file, int(self.stop_line[stop]) or None)
+
+    def only(self, keep: np.ndarray) -> "Timetable":
+        """Return the timetable with the trains that the mask marks."""
+        if keep.all():
+            return self
+        trains, stops = np.flatnonzero(keep).tolist(), keep[self.stop_train]
+        columns = {name: [getattr(self, name)[t] for t in trains] for name in _TRAIN_LISTS}
+        columns |= {name: getattr(self, name)[stops] for name in _STOP_COLUMNS}
+        first_stop = np.concatenate([[0], np.cumsum(np.diff(self.first_stop)[keep])])
+        return replace(self, train_line=self.train_line[keep], first_stop=first_stop, **columns)  # type: ignore[arg-type]
+
+
+# Station, arrival, departure, minimum run, minimum dwell, passing, line in the file.
+StopRow = tuple[str, float, float, float, float, bool, int]
+
+
+class TimetableBuilder:
+    """Collects trains one by one, without keeping an object per stop."""
+
+    _ROWS_PER_BLOCK = 20_000
+
+    def __init__(self, file: str | None = None) -> None:
+        self.file = file
+        self.connections: list[Connection] = []
+        self.headways: list[Headway] = []
+        self.rejected: set[str] = set()
+        self._trains: list[tuple[str, str, str, Calendar | None, int]] = []
+        self._first_stop = [0]
+        self._stations: dict[str, int] = {}
+        self._rows: list[StopRow] = []
+        self._blocks: list[np.ndarray] = []
+
+    def add(
+        self,
+        number: str,
+        stops: Sequence[StopRow],
+        *,
+        category: str = "",
+        line: str = "",
+        calendar: Calendar | None = None,
+        source_line: int = 0,
+    ) -> None:
+        self._trains.append((number, category, line, calendar, source_line))
+        self._first_stop.append(self._first_stop[-1] + len(stops))
+        self._rows += stops
+        if len(self._rows) >= self._ROWS_PER_BLOCK:
+            self._pack()
+
+    def _pack(self) -> None:
+        if self._rows:
+            names, *columns = zip(*self._rows, strict=True)
+            codes = [self._stations.setdefault(name, len(self._stations)) for name in names]
+            self._blocks.append(np.array([codes, *columns], dtype=float))
+            self._rows = []
+
+    def build(self) -> Timetable:
+        self._pack()
+        columns = np.concatenate([np.empty((7, 0)), *self._blocks], axis=1)
+        return Timetable(
+            numbers=[train[0] for train in self._trains],
+            categories=[train[1] for train in self._trains],
+            lines=[train[2] for train in self._trains],
+            calendars=[train[3] for train in self._trains],
+            train_line=np.array([train[4] for train in self._trains], dtype=np.int64),
+            first_stop=np.array(self._first_stop),
+            stations=list(self._stations),
+            station=columns[0].astype(np.int64),
+            arrival_s=columns[1],
+            departure_s=columns[2],
+            min_run_s=columns[3],
+            min_dwell_s=columns[4],
+            passing=columns[5].astype(bool),
+            stop_line=columns[6].astype(np.int64),
+            connections=tuple(self.connections),
+            headways=tuple(self.headways),
+            file=self.file,
+            rejected=frozenset(self.rejected),
+        )
+
+
+def timetable_of(
+    trains: Iterable[Train], connections: Iterable[Connection] = (), headways: Iterable[Headway] = ()
+) -> Timetable:
+    def seconds(value: float | str | None) -> float:
+        return nan if value is None else as_seconds(value)
+
+    builder = TimetableBuilder()
+    builder.connections += connections
+    builder.headways += headways
+    for train in trains:
+        rows: list[StopRow] = []
+        for stop in train.stops:
+            arrival_s, departure_s = seconds(stop.arrival), seconds(stop.departure)
+            minima = seconds(stop.min_run_s), seconds(stop.min_dwell_s)
+            rows.append((stop.station, arrival_s, departure_s, *minima, stop.passing, 0))
+        builder.add(train.number, rows, category=train.category, line=train.line, calendar=train.calendar)
+    return builder.build()

@@ -1,0 +1,1 @@
+"""Carries primary delays through the event graph."""

@@ -1,0 +1,106 @@
+"""Propagates discretised delay distributions through a network."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from railslack.engine.delays.distributions import Law, on_grid
+from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
+from railslack.engine.propagation.survival import TAIL, GridGraph, GridLaws, convolve_events
+
+HORIZON_S = 6 * 3600.0
+
+
+def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: float = HORIZON_S) -> Outcome:
+    """Return each event's delay, taking the delays that meet at an event to be independent."""
+    points = math.ceil(horizon_s / step_s) + 1
+    graph, laws = on_the_grid(network, step_s, points)
+    events, slot = len(network.order), network.slots
+    widest = int(np.diff(graph.first).max())
+    knots = np.empty(0) if request.knots_s is None else request.knots_s / step_s
+    figures = np.empty((2, events))
+    links = np.zeros((3, len(graph.source)))
+    curves = np.empty((events, len(knots)), np.float32)
+    is_smooth = not all(law.is_discrete for law in network.primary.laws)
+    at_horizon = convolve_events(
+        graph,
+        laws,
+        network.order,
+        slot,
+        float(is_smooth),
+        request.punctual_under_s / step_s - 1e-9,  # a delay of exactly the threshold is late
+        request.link_mask(network),
+        knots,
+        # Only the pages that short distributions touch are ever backed by memory.
+        np.empty((slot.max() + 1, points)),
+        np.zeros(slot.max() + 1, np.int64),
+        np.empty((widest, points)),
+        np.zeros(widest, np.int64),
+        np.empty((3, points)),
+        figures,
+        links,
+        curves,
+    )
+    links[PASSED_ON] *= step_s
+    return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
+
+
+def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph, GridLaws]:
+    a, primary = network.graph.activities, network.primary
+    # Rounding keeps a slack such as 0.05 × 120 s from falling a hair short of a whole step.
+    slack = np.round(network.graph.slack_s / step_s, 9)
+    graph = GridGraph(
+        network.graph.first_activity, a.source, slack, a.max_wait_s / step_s, primary.law.copy(), primary.share.copy()
+    )
+    phases = [law.phases() for law in primary.laws]
+    tables = [np.empty(0) if own else on_grid(law, step_s, points) for law, own in zip(primary.laws, phases, strict=True)]
+    tables += _merge_parallel_delays(graph, primary.laws, step_s, points)
+    phases += [[]] * (len(tables) - len(phases))
+    weight, stage_s, stages = np.array([phase for own in phases for phase in own]).reshape(-1, 3).T.copy()
+    masses = [-np.diff(table[table >= TAIL / 10], prepend=1, append=0) for table in tables]
+    return graph, GridLaws(
+        first_phase=np.cumsum([0, *map(len, phases)]),
+        weight=weight,
+        occurs=-np.expm1(-step_s / stage_s) * stage_s / step_s,
+        ratio=np.exp(-step_s / stage_s),
+        stages=stages.astype(np.int64),
+        first_mass=np.cumsum([0, *map(len, masses)]),
+        mass=np.concatenate([np.empty(0), *masses]),
+    )
+
+
+def _merge_parallel_delays(graph: GridGraph, laws: list[Law], step_s: float, points: int) -> list[np.ndarray]:
+    """Make parallel activities exact where they have primary delays of their own.
+
+    The kernel takes the greater of two parallel results, which is right if one always outlasts the other.
+    So each activity is given the longest of its own delay and those before it, as a new table.
+    """
+    target = np.repeat(np.arange(len(graph.first) - 1), np.diff(graph.first))
+    held = np.flatnonzero((graph.source >= 0) & np.isinf(graph.max_wait))
+    starts = np.flatnonzero(np.diff(graph.source[held], prepend=-1) | np.diff(target[held], prepend=-1))
+    if not len(starts):
+        return []
+    bounds = np.append(starts, len(held))
+    disturbed = np.maximum.reduceat(graph.share[held], starts) > 0
+    index_of: dict[tuple[tuple[int, float, float], ...], int] = {}
+    tables: list[np.ndarray] = []
+    for group in np.flatnonzero(disturbed & (np.diff(bounds) > 1)).tolist():
+        members = held[bounds[group] : bounds[group + 1]]
+        own = [(int(graph.law[m]), float(graph.share[m]), float(graph.slack[m])) for m in members]
+        for count, (_, activity) in enumerate(pairwise(members), start=2):
+            least = min(slack for *_, slack in own[:count])
+            if own[count - 1][1] == 0 and any(slack == least for *_, slack in own[: count - 1]):
+                continue  # it never asks for more than those before it
+            key = tuple((law, share, slack - least) for law, share, slack in own[:count] if share > 0)
+            if not key:
+                continue
+            if key not in index_of:
+                index_of[key] = len(laws) + len(tables)
+                grid, in_time = np.arange(points), np.ones(points)
+                for law, share, extra in key:
+                    table = np.append(on_grid(laws[law], step_s, points), 0)
+                    in_time *= 1 - share * np.interp(grid + extra, np.arange(len(table)), table)
+                tables.append(1 - in_time)
+            graph.law[activity], graph.share[activity], graph.slack[activity] = index_of[key], 1, least
+    return tables

@@ -1,0 +1,93 @@
+"""An event graph with its primary delays, ready for either method, and what the methods return."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railslack.engine.compiled import kernel
+from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.rules import PrimaryDelays
+from railslack.engine.keys import mix
+from railslack.engine.plan.links import Kind
+
+# Rows of `Outcome.links`.
+BINDS, PASSED_ON, MISSED = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    graph: EventGraph
+    primary: PrimaryDelays
+    order: np.ndarray
+
+    @cached_property
+    def slots(self) -> np.ndarray:
+        """The row of working memory for each event. A row is reused once its event's successors are done."""
+        source = self.graph.activities.source
+        readers = np.bincount(source[source >= 0], minlength=len(self.order))
+        slot, free = np.empty_like(self.order), np.empty_like(self.order)
+        _assign_slots(self.order, self.graph.first_activity, source, readers, slot, free)
+        return slot
+
+    @cached_property
+    def activity_key(self) -> np.ndarray:
+        """Ties random numbers to what an activity is, and not to its place in the arrays."""
+        a, event_key = self.graph.activities, self.graph.day.event_key
+        key = mix(event_key[a.target], a.kind)
+        links = np.flatnonzero(a.kind >= Kind.SIGN_ON)
+        key[links] = mix(key[links], np.where(a.source[links] >= 0, event_key[a.source[links]], np.uint64(0)))
+        # Two crews on the same way are held up independently of each other.
+        repeat = np.zeros(len(key), np.int64)
+        for activity in np.flatnonzero(key[1:] == key[:-1]).tolist():
+            repeat[activity + 1] = repeat[activity] + 1
+        return mix(key, repeat)
+
+
+@kernel
+def _assign_slots(
+    order: np.ndarray, first: np.ndarray, source: np.ndarray, readers: np.ndarray, slot: np.ndarray, free: np.ndarray
+) -> None:
+    used = spare = 0
+    for event in order:
+        if spare:
+            spare -= 1
+            slot[event] = free[spare]
+        else:
+            slot[event] = used
+            used += 1
+        for activity in range(first[event], first[event + 1]):
+            before = source[activity]
+            if before >= 0:
+                readers[before] -= 1
+                if readers[before] == 0:
+                    free[spare] = slot[before]
+                    spare += 1
+        if readers[event] == 0:
+            free[spare] = slot[event]
+            spare += 1
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What to measure beyond each event's mean and punctuality."""
+
+    punctual_under_s: float = 360
+    links: np.ndarray | None = None  # marks the activities whose effect is wanted
+    knots_s: np.ndarray | None = None  # the delays at which each event's distribution is wanted
+
+    def link_mask(self, network: Network) -> np.ndarray:
+        return np.zeros(len(network.graph.slack_s), bool) if self.links is None else self.links
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    mean_s: np.ndarray  # by event
+    punctual: np.ndarray  # by event
+    links: np.ndarray  # BINDS, PASSED_ON and MISSED by activity; 0 where not requested
+    curves: np.ndarray  # P(delay > knot) by event and knot; no columns unless requested
+    at_horizon: float = 0  # the largest share of any event's delays that the grid had to cut short
+
+    def figures(self, counted: np.ndarray) -> tuple[float, float]:
+        """Return the mean delay and the punctuality over the marked events."""
+        return float(self.mean_s[counted].mean()), float(self.punctual[counted].mean())

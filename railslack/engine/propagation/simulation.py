@@ -1,0 +1,142 @@
+"""Monte Carlo simulation of one or more variants on the same random numbers."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+
+from railslack.engine.delays.distributions import TABLE_END, TABLE_STEPS_PER_UNIT, Law, quantile_table
+from railslack.engine.keys import keys_of_names, mix
+from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
+from railslack.engine.propagation.sampling import TICKS_PER_S, SampledGraph, SampledLaws, simulate_events
+
+# Sampled days per block: a few rows of this length stay in the first-level cache.
+LANES = 256
+_BLOCKS_PER_TURN = 16
+MEAN_DELAY, PUNCTUALITY = range(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    outcomes: list[Outcome]
+    samples: int
+    covariance: np.ndarray  # of the daily figures, by figure, variant and variant
+
+    def standard_error(self, figure: int, variant: int, less: int | None = None) -> float:
+        """Return the standard error of a variant's figure, or of its difference from another's."""
+        c = self.covariance[figure]
+        variance = c[variant, variant] + (0 if less is None else c[less, less] - 2 * c[variant, less])
+        return float(np.sqrt(max(variance, 0) / self.samples))
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def sampled_graph(network: Network, seed: int) -> SampledGraph:
+    a, primary = network.graph.activities, network.primary
+    key = mix(network.activity_key, keys_of_names([str(seed)])).view(np.uint32).reshape(-1, 2)
+    slack_s, max_wait_s, share = (c.astype(np.float32) for c in (network.graph.slack_s, a.max_wait_s, primary.share))
+    return SampledGraph(network.graph.first_activity, a.source, slack_s, max_wait_s, primary.law, share, key)
+
+
+def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
+    by_formula = [law.family == "exponential" for law in laws]
+    tables = [(np.empty(0), np.empty(0)) if direct else quantile_table(law) for law, direct in zip(laws, by_formula, strict=True)]
+    chances = [chance.astype(np.float32) for chance, _ in tables]
+    steps = np.exp(-(np.arange(TABLE_END * TABLE_STEPS_PER_UNIT) - 0.01) / TABLE_STEPS_PER_UNIT)
+    guide = np.zeros((len(laws), len(steps)), np.int32)
+    for row, chance, start in zip(guide, chances, np.cumsum([0, *map(len, chances)]), strict=False):
+        row[:] = start + np.maximum(np.searchsorted(-chance, -steps, side="right") - 1, 0)
+    return SampledLaws(
+        np.array([law.mean_s * direct for law, direct in zip(laws, by_formula, strict=True)], np.float32),
+        np.array([law.max_s for law in laws], np.float32),
+        guide,
+        np.concatenate([np.empty(0), *chances], dtype=np.float32),
+        np.concatenate([np.empty(0), *(delay_s for _, delay_s in tables)], dtype=np.float32),
+    )
+
+
+def sampled_days(start: int, end: int) -> np.ndarray:
+    """Return a well-mixed word for each of these samples."""
+    return mix(np.arange(start, end, dtype=np.uint64), 1).astype(np.uint32)
+
+
+class _Tally:
+    """One thread's working memory and sums for one variant."""
+
+    def __init__(self, network: Network, request: Request, graph: SampledGraph, laws: SampledLaws) -> None:
+        events, knots_s = len(network.order), request.knots_s
+        knot_of, unit_s = np.empty(0, np.int64), 1.0
+        if knots_s is not None:
+            unit_s = float(knots_s[1])
+            knot_of = np.searchsorted(np.round(knots_s / unit_s), np.arange(round(knots_s[-1] / unit_s) + 2))
+        self.events = np.zeros((2, events), np.int64)
+        self.links = np.zeros((3, len(graph.source)), np.int64)
+        self.histogram = np.zeros((events, 0 if knots_s is None else len(knots_s) + 1), np.int32)
+        self._arrivals = int(network.graph.day.counted.sum())
+        self._plan = (graph, laws, network.order, network.slots, network.graph.day.counted)
+        self._rest = (
+            np.float32(request.punctual_under_s),
+            request.link_mask(network),
+            knot_of,
+            np.float32(unit_s),
+            np.zeros((network.slots.max() + 2, LANES), np.float32),
+            np.zeros((np.diff(graph.first).max() + 3, LANES), np.float32),
+            self.events,
+            self.links,
+            self.histogram,
+        )
+
+    def add(self, days: np.ndarray) -> np.ndarray:
+        """Simulate a block, and return each day's mean delay and share of late arrivals."""
+        totals = np.zeros((2, len(days)))
+        simulate_events(*self._plan, days, *self._rest, totals)  # type: ignore[call-arg]
+        return totals / max(self._arrivals, 1)
+
+
+def simulate(
+    networks: Sequence[Network], requests: Sequence[Request], samples: int, seed: int = 0, threads: int | None = None
+) -> Simulation:
+    """Simulate `samples` days. The result depends on the seed, and not on the number of threads."""
+    blocks = range(0, samples, LANES)
+    threads = min(threads or available_cores(), len(blocks))
+    prepared = [(n, r, sampled_graph(n, seed), sampled_laws(n.primary.laws)) for n, r in zip(networks, requests, strict=True)]
+    tallies = [[_Tally(*variant) for variant in prepared] for _ in range(threads)]
+
+    def work(thread: int, turn: range) -> list[tuple[np.ndarray, np.ndarray]]:
+        moments = []
+        for start in turn[thread::threads]:
+            days = sampled_days(start, min(start + LANES, samples))
+            daily = np.stack([tally.add(days) for tally in tallies[thread]], axis=1)
+            moments.append((daily.sum(axis=2), np.einsum("fad,fbd->fab", daily, daily)))
+        return moments
+
+    sums, products = np.zeros((2, len(networks))), np.zeros((2, len(networks), len(networks)))
+    with ThreadPoolExecutor(threads) as pool:
+        for start in range(0, len(blocks), threads * _BLOCKS_PER_TURN):
+            turn = blocks[start : start + threads * _BLOCKS_PER_TURN]
+            done = list(pool.map(work, range(threads), repeat(turn)))
+            # Adding in the order of the blocks keeps the last digit the same on any number of threads.
+            for block in range(len(turn)):
+                block_sums, block_products = done[block % threads][block // threads]
+                sums += block_sums
+                products += block_products
+    covariance = (products - sums[:, :, None] * sums[:, None, :] / samples) / max(samples - 1, 1)
+    return Simulation([_outcome(own, samples) for own in zip(*tallies, strict=True)], samples, covariance)
+
+
+def _outcome(tallies: Sequence[_Tally], samples: int) -> Outcome:
+    total, *others = tallies
+    for tally in others:
+        total.events += tally.events
+        total.links += tally.links
+        total.histogram += tally.histogram
+    links = total.links / samples
+    links[PASSED_ON] /= TICKS_PER_S
+    curves = np.cumsum(total.histogram[:, :0:-1], axis=1, dtype=np.float32)[:, ::-1]
+    curves /= samples
+    return Outcome(total.events[0] / (TICKS_PER_S * samples), 1 - total.events[1] / samples, links, curves)

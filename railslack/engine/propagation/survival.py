@@ -1,0 +1,304 @@
+"""Compiled arithmetic on delay distributions, and the convolution pass that is built from it.
+
+A distribution is a row s with s[k] = P(delay > k steps), and a length beyond which s is 0.
+In this form the total mass is 1 by construction, so rounding cannot make it drift.
+The kernels share one file because the compile cache notices changes file by file.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railslack.engine.compiled import kernel
+
+# A tail with less mass than this is moved onto the last point before it.
+TAIL = 1e-7
+# An empty length. A literal 0 would have its callee compiled a second time, for that value.
+_NOTHING: Any = np.int64(0)
+
+
+class GridGraph(NamedTuple):
+    """Activities sorted by target, with times in grid steps."""
+
+    first: np.ndarray
+    source: np.ndarray
+    slack: np.ndarray
+    max_wait: np.ndarray
+    law: np.ndarray
+    share: np.ndarray
+
+
+class GridLaws(NamedTuple):
+    """A law is a mix of chains of exponential stages, or else a table of masses."""
+
+    first_phase: np.ndarray
+    weight: np.ndarray
+    occurs: np.ndarray  # the chance that a stage is at least one step
+    ratio: np.ndarray  # of successive masses within a stage
+    stages: np.ndarray
+    first_mass: np.ndarray
+    mass: np.ndarray
+
+
+@kernel
+def _trimmed(s: np.ndarray, length: int) -> int:
+    while length > 0 and s[length - 1] < TAIL:
+        length -= 1
+    return length
+
+
+@kernel
+def _add_stage(s: np.ndarray, length: int, occurs: float, ratio: float, out: np.ndarray) -> int:
+    """Add an exponential stage in linear time, by recursion over its geometric masses. `out` may be `s`."""
+    pending, rest, stays = 1.0, 1 - ratio, 1 - occurs
+    for k in range(length):
+        here = s[k]
+        out[k] = stays * here + occurs * pending
+        pending = ratio * pending + rest * here
+    pending *= occurs
+    while pending >= TAIL and length < len(out):
+        out[length] = pending
+        pending *= ratio
+        length += 1
+    return length
+
+
+@kernel
+def _accumulate(total: np.ndarray, have: int, part: np.ndarray, length: int, weight: float) -> int:
+    for k in range(have, length):
+        total[k] = 0.0
+    for k in range(length):
+        total[k] += weight * part[k]
+    return max(have, length)
+
+
+@kernel
+def _add_table(s: np.ndarray, length: int, mass: np.ndarray, out: np.ndarray) -> int:
+    total = min(length + len(mass) - 1, len(out))
+    for k in range(total):
+        out[k] = 0.0
+    beyond = 0.0
+    for j in range(len(mass) - 1, -1, -1):
+        if j < total:
+            out[j] += beyond
+            weight, shifted = mass[j], out[j:]
+            if weight > 0:
+                for k in range(min(length, total - j)):
+                    shifted[k] += weight * s[k]
+        beyond += mass[j]
+    return total
+
+
+@kernel
+def _add_primary(
+    s: np.ndarray, length: int, laws: GridLaws, law: int, share: float, out: np.ndarray, work: np.ndarray
+) -> int:
+    first, end = laws.first_phase[law], laws.first_phase[law + 1]
+    if end == first + 1 and laws.stages[first] == 1:
+        return _add_stage(s, length, share * laws.occurs[first], laws.ratio[first], out)
+    total = _accumulate(out, _NOTHING, s, length, 1 - share)
+    if first == end:
+        added = _add_table(s, length, laws.mass[laws.first_mass[law] : laws.first_mass[law + 1]], work)
+        total = _accumulate(out, total, work, added, share)
+    for phase in range(first, end):
+        added = _add_stage(s, length, laws.occurs[phase], laws.ratio[phase], work)
+        for _ in range(1, laws.stages[phase]):
+            added = _add_stage(work, added, laws.occurs[phase], laws.ratio[phase], work)
+        total = _accumulate(out, total, work, added, share * laws.weight[phase])
+    return total
+
+
+@kernel
+def _less_slack(s: np.ndarray, length: int, slack: float, out: np.ndarray) -> int:
+    """Write max(0, delay - slack), splitting the mass between neighbours where slack is no whole step."""
+    whole = math.floor(slack)
+    part = slack - whole
+    total = max(0, min(length - whole, len(out)))
+    start = min(max(0, -whole), total)
+    for k in range(start):
+        out[k] = 1.0
+    if 0 < start == -whole:
+        out[start - 1] = 1 - part + (part * s[0] if length else 0.0)
+    count = total - start
+    if count > 0:
+        low, high, to = s[start + whole :], s[start + whole + 1 :], out[start:]
+        for k in range(count - 1):
+            to[k] = low[k] + part * (high[k] - low[k])
+        last = high[count - 1] if total + whole < length else 0.0
+        to[count - 1] = low[count - 1] + part * (last - low[count - 1])
+    return _trimmed(out, total)
+
+
+@kernel
+def _capped(s: np.ndarray, length: int, cap: float) -> int:
+    if cap >= length:
+        return length
+    whole = int(cap)
+    s[whole] *= cap - whole
+    return _trimmed(s, whole + 1)
+
+
+@kernel
+def _passed_on(
+    graph: GridGraph, laws: GridLaws, activity: int, s: np.ndarray, length: int, out: np.ndarray, work: np.ndarray
+) -> int:
+    """Write the delay that an activity asks of its target, before any longest wait."""
+    if graph.share[activity] > 0:
+        length = _add_primary(s, length, laws, graph.law[activity], graph.share[activity], work[0], work[1])
+        return _less_slack(work[0], length, graph.slack[activity], out)
+    return _less_slack(s, length, graph.slack[activity], out)
+
+
+@kernel
+def _later_of(total: np.ndarray, have: int, s: np.ndarray, length: int, shared: float) -> int:
+    """Replace `total` with the maximum of it and `s`.
+
+    With `shared` 0 the two are independent; with 1 they rise and fall together.
+    """
+    both = min(have, length)
+    for k in range(both):
+        high, low = (total[k], s[k]) if total[k] > s[k] else (s[k], total[k])
+        total[k] = high + (1 - shared) * low * (1 - high)
+    for k in range(both, length):
+        total[k] = s[k]
+    return max(have, length)
+
+
+@kernel
+def _merge(
+    source: np.ndarray, rows: np.ndarray, lengths: np.ndarray, skip: int, until: int, out: np.ndarray, group: np.ndarray
+) -> int:
+    """Write the maximum over the activities into an event, leaving out those from `skip` up to `until`."""
+    total = grouped = _NOTHING
+    for index in range(len(source)):
+        length = _NOTHING if skip <= index < until else lengths[index]
+        closes = index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]
+        if closes and not grouped:
+            total = _later_of(out, total, rows[index], length, 0.0)
+            continue
+        # Parallel activities carry the same delay, which must not count twice.
+        grouped = _later_of(group, grouped, rows[index], length, 1.0)
+        if closes:
+            total = _later_of(out, total, group, grouped, 0.0)
+            grouped = _NOTHING
+    return total
+
+
+@kernel
+def _area(s: np.ndarray, length: int) -> float:
+    total = 0.0
+    for k in range(length):
+        total += s[k]
+    return total
+
+
+@kernel
+def _at(s: np.ndarray, length: int, k: int) -> float:
+    return 1.0 if k < 0 else s[k] if k < length else 0.0
+
+
+@kernel
+def _above(s: np.ndarray, length: int, steps: float, smooth: float) -> float:
+    """Return P(delay > steps), reading a grid point as the middle of a stretch of delays.
+
+    Mass beyond that of the neighbouring point is taken to be exactly there, as at 0 or at a cap.
+    """
+    k = math.floor(steps)
+    before, here, after = _at(s, length, k - 1), _at(s, length, k), _at(s, length, k + 1)
+    return here + smooth * min(before - here, here - after) * (0.5 - (steps - k))
+
+
+@kernel
+def _exceeds(s: np.ndarray, length: int, other: np.ndarray, have: int, floor: float, smooth: float) -> float:
+    """Return P(s > max(floor, other)) for independent delays."""
+    start = math.floor(floor)
+    chance = (1 - _at(other, have, start)) * _above(s, length, floor, smooth)
+    for k in range(start + 1, min(length, have) + 1):
+        chance += (other[k - 1] - _at(other, have, k)) * _above(s, length, float(k), smooth)
+    return chance
+
+
+@kernel
+def _measure_link(
+    graph: GridGraph,
+    event: int,
+    activity: int,
+    rows: np.ndarray,
+    lengths: np.ndarray,
+    uncapped: np.ndarray,
+    uncapped_length: int,
+    smooth: float,
+    work: np.ndarray,
+    links: np.ndarray,
+) -> None:
+    first = graph.first[event]
+    source = graph.source[first : graph.first[event + 1]]
+    index = activity - first
+    start, end = index, index + 1
+    while source[index] >= 0 and start > 0 and source[start - 1] == source[index]:
+        start -= 1
+    while source[index] >= 0 and end < len(source) and source[end] == source[index]:
+        end += 1
+    others, group = work[0], work[1]
+    with_it = _area(others, _merge(source, rows, lengths, index + 1, end, others, group))
+    passed_on = with_it - _area(others, _merge(source, rows, lengths, index, end, others, group))
+    have = _merge(source, rows, lengths, start, end, others, group)
+    if passed_on > 1e-12:
+        links[0, activity] = _exceeds(rows[index], lengths[index], others, have, 0.0, smooth)
+        links[1, activity] = passed_on
+    wait = graph.max_wait[activity]
+    for twin in range(first + start, first + end):
+        if twin != activity and graph.slack[twin] <= graph.slack[activity]:
+            wait = max(wait, graph.max_wait[twin])
+    if wait < uncapped_length:
+        links[2, activity] = _exceeds(uncapped, uncapped_length, others, have, wait, smooth)
+
+
+@kernel
+def convolve_events(
+    graph: GridGraph,
+    laws: GridLaws,
+    order: np.ndarray,
+    slot: np.ndarray,
+    smooth: float,
+    late_from: float,
+    wanted: np.ndarray,
+    knots: np.ndarray,
+    pool: np.ndarray,
+    pool_length: np.ndarray,
+    rows: np.ndarray,
+    lengths: np.ndarray,
+    work: np.ndarray,
+    events: np.ndarray,
+    links: np.ndarray,
+    curves: np.ndarray,
+) -> float:
+    """Fill `events` with mean and lateness, and return the largest mass that reached the end of the grid."""
+    at_horizon = 0.0
+    for event in order:
+        first, end = graph.first[event], graph.first[event + 1]
+        out = pool[slot[event]]
+        length = _NOTHING
+        for activity in range(first, end):
+            before = graph.source[activity]
+            row = out if end == first + 1 else rows[activity - first]
+            have = pool_length[slot[before]] if before >= 0 else _NOTHING
+            length = _passed_on(graph, laws, activity, pool[slot[before]], have, row, work)
+            length = lengths[activity - first] = _capped(row, length, graph.max_wait[activity])
+        if end > first + 1:
+            length = _merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
+            for activity in range(first, end):
+                if wanted[activity]:
+                    before, have = graph.source[activity], _NOTHING
+                    if before >= 0 and graph.max_wait[activity] < np.inf:
+                        have = _passed_on(graph, laws, activity, pool[slot[before]], pool_length[slot[before]], work[2], work)
+                    _measure_link(graph, event, activity, rows, lengths, work[2], have, smooth, work, links)
+        pool_length[slot[event]] = length
+        events[0, event] = _area(out, length)
+        events[1, event] = _above(out, length, late_from, smooth)
+        for knot in range(len(knots)):
+            curves[event, knot] = _above(out, length, knots[knot], smooth)
+        # Slack takes a little off the end of a distribution that has reached the horizon.
+        at_horizon = max(at_horizon, _at(out, length, len(out) - 1 - len(out) // 16))
+    return at_horizon

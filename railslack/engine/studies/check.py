@@ -1,0 +1,62 @@
+"""Checks a plan, and readies a sound one for propagation."""
+
+import datetime as dt
+
+from pydantic import BaseModel, ConfigDict
+
+from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
+from railslack.engine.graph.build import build_graph
+from railslack.engine.graph.order import circular_dependencies, topological_order
+from railslack.engine.graph.rules import primary_delays
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.network import Network
+
+
+class Summary(BaseModel):
+    """A result as plain data. `--json` prints these."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Check(Summary):
+    name: str
+    date: dt.date | None
+    trains: int
+    events: int
+    links: dict[str, int]
+    inferred_turns: int
+    diagnostics: list[Diagnostic]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan can be analysed. There may still be warnings."""
+        return not has_errors(self.diagnostics)
+
+
+def check(plan: Plan, delays: DelayModel | None = None) -> Check:
+    """Report every problem of a plan. A delay model adds its headways and has its rules checked."""
+    return prepare(plan, delays or DelayModel())[0]
+
+
+def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
+    """Return the findings and, unless there are errors among them, the network to propagate."""
+    graph = build_graph(plan, delays.defaults)
+    order = topological_order(graph)
+    primary = primary_delays(graph, delays)
+    found = [*plan.diagnostics, *delays.diagnostics, *primary.diagnostics]
+    if order is None:
+        found += circular_dependencies(graph)
+    if plan.day.events and not plan.day.counted.any():
+        cause = "No train stops anywhere, so there is no arrival to be punctual at."
+        found.append(error("no-trains", Origin(plan.timetable.file), cause, "Mark the stops as stops."))
+    report = Check(
+        name=plan.name,
+        date=plan.calendar_date,
+        trains=len(plan.day.timetable.numbers),
+        events=plan.day.events,
+        links=graph.link_counts(),
+        inferred_turns=sum(plan.circulations[owner].inferred for owner in plan.vehicles.links.owner.tolist()),
+        diagnostics=in_reading_order(found),
+    )
+    return report, Network(graph, primary, order) if order is not None and report.ok else None

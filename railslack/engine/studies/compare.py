@@ -1,0 +1,185 @@
+"""Which crew plan runs more punctually, by how much, and which crew changes are to blame."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, counted, in_reading_order, warning
+from railslack.engine.plan.duties import driven_runs
+from railslack.engine.plan.links import Kind
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
+from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
+from railslack.engine.studies import tables
+from railslack.engine.studies.check import Summary
+from railslack.engine.studies.forecast import Forecast, forecast_together
+
+# No delay model is good enough to tell plans apart that differ by less than this share of their mean delay.
+SMALLEST_DIFFERENCE = 0.0025
+
+
+class CrewLink(Summary):
+    shift: str
+    station: str
+    time: str
+    from_train: str
+    to_train: str
+    slack_s: float
+    binding_chance: float
+    passed_on_s: float
+    added: bool
+
+
+class Difference(Summary):
+    """A variant less another. Uncertainties are as in `Forecast`, and small since random numbers are shared."""
+
+    mean_delay_s: float
+    mean_delay_uncertainty_s: float
+    punctuality: float
+    punctuality_uncertainty: float
+    too_small_to_call: bool
+
+
+class Variant(Summary):
+    name: str
+    rank: int
+    shifts: int
+    crew_links: int
+    punctuality: float
+    mean_delay_s: float
+    difference: Difference | None  # from the reference
+    added_links: list[CrewLink]
+    removed_links: list[CrewLink]  # with the figures they have in the reference
+    worst_links: list[CrewLink]
+
+
+class ComparisonSummary(Summary):
+    verdict: str
+    best: str | None
+    method: str
+    samples: int | None
+    punctual_under_s: float
+    date: dt.date | None
+    trains: int
+    events: int
+    variants: list[Variant]
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`variants` and `forecasts` are in the order given. `best` is None if the lead is too small to call."""
+
+    verdict: str
+    best: str | None
+    method: str
+    variants: list[Variant] = field(repr=False)
+    forecasts: list[Forecast] = field(repr=False)
+    diagnostics: list[Diagnostic] = field(repr=False)
+
+    def summary(self) -> ComparisonSummary:
+        reference = self.forecasts[0].summary()
+        shared = {key: getattr(reference, key) for key in ("samples", "punctual_under_s", "date", "trains", "events")}
+        own = {key: getattr(self, key) for key in ("verdict", "best", "method", "variants", "diagnostics")}
+        return ComparisonSummary(**shared, **own)
+
+
+def compare(plans: Iterable[Plan], delays: DelayModel | None = None, *, worst: int = 10, **options: Any) -> Comparison:
+    """Compare variants with the first and rank them by mean delay. `options` are those of `forecast`."""
+    plans = list(plans)
+    if len(plans) < 2:
+        raise ValueError("A comparison needs at least two plans.")
+    forecasts = forecast_together(plans, delays, Options(**options), measure=Kind.CREW)
+    names = _distinct([plan.name for plan in plans])
+    ranking = sorted(range(len(plans)), key=lambda i: (forecasts[i].mean_delay_s, -forecasts[i].punctuality))
+    links = [_crew_links(result) for result in forecasts]
+    variants = []
+    for index, (result, own) in enumerate(zip(forecasts, links, strict=True)):
+        own = own.with_columns(added=~pl.col("key").is_in(links[0]["key"].implode()))
+        removed = links[0].filter(~pl.col("key").is_in(own["key"].implode())).with_columns(added=False)
+        variants.append(
+            Variant(
+                name=names[index],
+                rank=ranking.index(index) + 1,
+                shifts=len(result.plan.crew.legs),
+                crew_links=len(own),
+                punctuality=result.punctuality,
+                mean_delay_s=result.mean_delay_s,
+                difference=_difference(forecasts, index, 0) if index else None,
+                added_links=_records(own.filter("added")),
+                removed_links=_records(removed),
+                worst_links=_records(own.filter(pl.col("passed_on_s") >= NEGLIGIBLE_S).head(worst)),
+            )
+        )
+    lead = _difference(forecasts, ranking[1], ranking[0])
+    found = [d for result in forecasts for d in result.diagnostics] + _unequal_cover(plans, names)
+    best = None if lead.too_small_to_call else names[ranking[0]]
+    verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
+    return Comparison(verdict, best, forecasts[0].method, variants, forecasts, in_reading_order(found))
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    count = Counter(names)
+    return [name if count[name] == 1 else f"{name} ({index + 1})" for index, name in enumerate(names)]
+
+
+def _crew_links(result: Forecast) -> pl.DataFrame:
+    """Return the crew links, costliest first. The key says which trains a link joins, whoever works it."""
+    network = result._network
+    activities = np.flatnonzero(network.graph.activities.kind == Kind.CREW)
+    frame = tables.by_link(network.graph, result._outcome, activities).rename({"duty": "shift"})
+    return frame.with_columns(key=network.activity_key[activities]).sort(
+        ["passed_on_s", "planned_s"], descending=[True, False], maintain_order=True
+    )
+
+
+def _records(links: pl.DataFrame) -> list[CrewLink]:
+    return [CrewLink(**row) for row in links.select(*CrewLink.model_fields).iter_rows(named=True)]
+
+
+def _difference(forecasts: Sequence[Forecast], index: int, less: int) -> Difference:
+    this, other = forecasts[index], forecasts[less]
+    simulation = this._propagation.simulation
+    assert simulation is not None  # several variants are always simulated, if only as a control
+    simulated_s, simulated = np.subtract(
+        simulation.outcomes[index].figures(this.plan.day.counted),
+        simulation.outcomes[less].figures(other.plan.day.counted),
+    )
+    change_s, change = this.mean_delay_s - other.mean_delay_s, this.punctuality - other.punctuality
+    doubt_s = abs(change_s - simulated_s) + Z_95 * simulation.standard_error(MEAN_DELAY, index, less)
+    return Difference(
+        mean_delay_s=change_s,
+        mean_delay_uncertainty_s=doubt_s,
+        punctuality=change,
+        punctuality_uncertainty=abs(change - simulated) + Z_95 * simulation.standard_error(PUNCTUALITY, index, less),
+        too_small_to_call=bool(abs(change_s) <= max(doubt_s, NEGLIGIBLE_S, SMALLEST_DIFFERENCE * other.mean_delay_s)),
+    )
+
+
+def _verdict(best: str, second: str, lead: Difference) -> str:
+    gap = f"{lead.mean_delay_s:.1f} ± {max(lead.mean_delay_uncertainty_s, 0.1):.1f} s"
+    if lead.too_small_to_call:
+        return f"Too close to call: {best} and {second} differ by only {gap} in mean delay."
+    points = f"{abs(lead.punctuality) * 100:.2f} points"
+    if lead.punctuality > lead.punctuality_uncertainty:
+        return f"{best} has {gap} less mean delay per arrival than {second}, but {points} less punctuality."
+    gain = f", and {points} more punctuality" if -lead.punctuality > lead.punctuality_uncertainty else ""
+    return f"{best} runs best: {gap} less mean delay per arrival than {second}{gain}."
+
+
+def _unequal_cover(plans: Sequence[Plan], names: Sequence[str]) -> list[Diagnostic]:
+    """A plan that leaves work out has fewer links, and would win for that alone."""
+    driven = [plan.day.event_key[driven_runs(plan.day, plan.shifts, plan.crew.legs)] for plan in plans]
+    found = []
+    for name, own in zip(names[1:], driven[1:], strict=True):
+        if differing := len(np.setxor1d(driven[0], own)):
+            cause = f"{counted(differing, 'run')}: a driver in only one of {names[0]} and {name}."
+            fix = "Compare plans that cover the same work; the one that covers less looks too good."
+            found.append(warning("variants-cover-different-work", NOWHERE, cause, fix))
+    return found

@@ -1,0 +1,168 @@
+"""How punctually a plan will run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.delays.model import DelayModel, assumed_delays
+from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
+from railslack.engine.plan.links import Kind
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
+from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
+from railslack.engine.studies import tables
+from railslack.engine.studies.check import Check, prepare
+
+
+class ForecastSummary(Check):
+    method: str
+    punctuality: float
+    mean_delay_s: float
+    punctuality_uncertainty: float | None
+    mean_delay_uncertainty_s: float | None
+    punctual_under_s: float
+    samples: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The figures are over all arrivals at stops. Tables are computed when first asked for.
+
+    An uncertainty is the 95 % sampling interval, plus for convolution its gap to the control simulation.
+    It is None where nothing was simulated, and never covers the choice of the delay model.
+    """
+
+    method: str
+    punctuality: float
+    mean_delay_s: float
+    punctuality_uncertainty: float | None
+    mean_delay_uncertainty_s: float | None
+    plan: Plan = field(repr=False)
+    delays: DelayModel = field(repr=False)
+    _check: Check = field(repr=False)
+    _network: Network = field(repr=False)
+    _propagation: Propagation = field(repr=False)
+    _outcome: Outcome = field(repr=False)
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return in_reading_order([*self._check.diagnostics, *self._propagation.diagnostics])
+
+    def summary(self) -> ForecastSummary:
+        simulation = self._propagation.simulation
+        return ForecastSummary(
+            **dict(self._check, diagnostics=self.diagnostics),
+            method=self.method,
+            punctuality=self.punctuality,
+            mean_delay_s=self.mean_delay_s,
+            punctuality_uncertainty=self.punctuality_uncertainty,
+            mean_delay_uncertainty_s=self.mean_delay_uncertainty_s,
+            punctual_under_s=self._propagation.options.punctual_under_s,
+            samples=simulation.samples if simulation else None,
+        )
+
+    @cached_property
+    def _details(self) -> tables.Details:
+        options, graph = self._propagation.options, self._network.graph
+        knots_s = tables.knots_for(graph.day.events, options.step_s)
+        request = Request(options.punctual_under_s, graph.activities.kind >= Kind.SIGN_ON, knots_s)
+        return tables.Details(graph, request, self._propagation.again(self._network, request))
+
+    @cached_property
+    def by_event(self) -> pl.DataFrame:
+        return tables.by_event(self._details)
+
+    @cached_property
+    def by_train(self) -> pl.DataFrame:
+        return tables.by_train(self._details)
+
+    @cached_property
+    def by_station(self) -> pl.DataFrame:
+        return tables.by_group(self._details, "station")
+
+    @cached_property
+    def by_line(self) -> pl.DataFrame:
+        return tables.by_group(self._details, "line")
+
+    @cached_property
+    def by_hour(self) -> pl.DataFrame:
+        return tables.by_group(self._details, "hour")
+
+    @cached_property
+    def by_shift(self) -> pl.DataFrame:
+        return tables.by_shift(self._details)
+
+    @cached_property
+    def by_link(self) -> pl.DataFrame:
+        graph = self._network.graph
+        return tables.by_link(graph, self._details.outcome, np.flatnonzero(graph.activities.kind >= Kind.VEHICLE))
+
+    @cached_property
+    def by_connection(self) -> pl.DataFrame:
+        return self.by_link.filter(pl.col("kind") == "connection").drop("kind", "duty", "inferred")
+
+    def distribution(self, train: str, station: str, *, arrival: bool = True, visit: int | None = None) -> pl.DataFrame:
+        """Return the chance that a train is later than each `delay_s` at a station."""
+        day = self.plan.day
+        events = day.calls(day.train_of[train], station, visit, arrival=arrival) if train in day.train_of else []
+        if not events:
+            raise KeyError(f"Train {train} has no {'arrival at' if arrival else 'departure from'} {station}.")
+        return pl.DataFrame({"delay_s": self._details.knots_s, "chance_later": self._details.outcome.curves[events[0]]})
+
+
+def forecast(
+    plan: Plan,
+    delays: DelayModel | None = None,
+    *,
+    method: Method = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
+) -> Forecast:
+    """Forecast a plan's delays. Raises InputError, with every finding, if the plan has errors.
+
+    `auto` convolves, checks against a short simulation, and simulates in full where the two disagree.
+    Without `samples`, their number follows the size of the plan.
+    """
+    options = Options(
+        method=method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
+    return forecast_together([plan], delays, options)[0]
+
+
+def forecast_together(
+    plans: Sequence[Plan], delays: DelayModel | None, options: Options, *, measure: Kind | None = None
+) -> list[Forecast]:
+    """Forecast variants by one method, on the same random numbers, with the effect of one kind of link."""
+    delays = delays or assumed_delays()
+    prepared = [prepare(plan, delays) for plan in plans]
+    raise_on_errors(diagnostic for report, _ in prepared for diagnostic in report.diagnostics)
+    networks = [network for _, network in prepared if network]
+    request = Request(options.punctual_under_s)
+    requests = [request if measure is None else replace(request, links=n.graph.activities.kind == measure) for n in networks]
+    run = propagate(networks, requests, options)
+    results = []
+    for index, (plan, network, outcome) in enumerate(zip(plans, networks, run.outcomes, strict=True)):
+        mean_s, punctuality = outcome.figures(plan.day.counted)
+        doubt_s = doubt = None
+        if run.simulation:
+            simulated_s, simulated = run.simulation.outcomes[index].figures(plan.day.counted)
+            doubt_s = abs(mean_s - simulated_s) + Z_95 * run.simulation.standard_error(MEAN_DELAY, index)
+            doubt = abs(punctuality - simulated) + Z_95 * run.simulation.standard_error(PUNCTUALITY, index)
+        report = prepared[index][0]
+        results.append(Forecast(run.method, punctuality, mean_s, doubt, doubt_s, plan, delays, report, network, run, outcome))
+    return results

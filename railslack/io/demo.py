@@ -1,0 +1,26 @@
+"""The example files that ship in the package."""
+
+import shutil
+from pathlib import Path
+
+from railslack.engine.diagnostics import InputError, Origin, error
+from railslack.io.output import whole_files
+from railslack.io.source import PathLike
+
+
+def demo_folder(name: str = "crew") -> Path:
+    """Return the folder with a demo's files."""
+    return Path(__file__).parent.parent / "demo" / name
+
+
+def copy_demo(name: str, folder: PathLike) -> list[Path]:
+    originals = sorted(demo_folder(name).iterdir())
+    copies = [Path(folder, original.name) for original in originals]
+    for original, copy in zip(originals, copies, strict=True):
+        if copy.is_file() and copy.read_bytes() != original.read_bytes():
+            cause = "A different file of this name is already there."
+            raise InputError(error("unwritable-file", Origin(str(copy)), cause, "Choose another folder."))
+    with whole_files(*copies, inputs=originals) as drafts:
+        for original, draft in zip(originals, drafts, strict=True):
+            shutil.copyfile(original, draft)
+    return copies

@@ -1,0 +1,97 @@
+"""Puts a plan together from its files."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from pathlib import PurePath
+from typing import TypeVar
+
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info
+from railslack.engine.plan.plan import Plan
+from railslack.io import formats
+from railslack.io.source import PathLike, Source, as_source
+from railslack.io.values import parse_date
+
+_T = TypeVar("_T")
+File = PathLike | Source
+
+
+def read_plan(
+    timetable: File,
+    vehicles: File | None = None,
+    crew: File | None = None,
+    date: dt.date | str | None = None,
+    *,
+    infer_turns: bool = False,
+) -> Plan:
+    """Read a plan; formats are recognised by content. Without a date, the busiest day is analysed.
+
+    Raises InputError if a file cannot be read at all. Other problems stay with the plan:
+    `check` lists them, and an analysis refuses a plan with errors.
+    """
+    return read_variants(timetable, vehicles, [] if crew is None else [crew], date, infer_turns=infer_turns)[0]
+
+
+def read_variants(
+    timetable: File,
+    vehicles: File | None = None,
+    crews: Sequence[File] = (),
+    date: dt.date | str | None = None,
+    *,
+    infer_turns: bool = False,
+) -> list[Plan]:
+    """Read one plan per crew file. They share the timetable, the circulations and the day."""
+    failures: list[Diagnostic] = []
+
+    def attempt(read: Callable[..., _T], *arguments: object) -> _T | None:
+        # One unreadable file must not hide what is wrong with the others.
+        try:
+            return read(*arguments)
+        except InputError as failure:
+            failures.extend(failure.diagnostics)
+            return None
+
+    day = attempt(_as_date, date)
+    main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
+    contents = attempt(formats.read_contents, main)
+    trains = contents.timetable if contents else None
+    circulations, notes = contents.circulations if contents else (), list(main.found)
+    if vehicles is not None:
+        source = as_source(vehicles)
+        notes += _replaced(main, source, circulations, "circulations")
+        circulations = attempt(formats.read_circulations, source, trains) or ()
+        notes += source.found
+    rosters = [attempt(formats.read_shifts, source, trains) or () for source in crew_files]
+    if contents is None:
+        raise InputError(*failures, *notes, *(d for source in crew_files for d in source.found))
+
+    shifts = rosters[0] if rosters else contents.shifts
+    plans = [Plan(contents.timetable, circulations, shifts, day, PurePath(main.name).name, tuple(notes))]
+    if infer_turns:
+        plans = [plans[0].with_inferred_turns()]
+    if crew_files:
+        names = [PurePath(source.name).name for source in crew_files]
+        plans = [
+            plans[0].with_crew(
+                roster,
+                name if names.count(name) == 1 else source.name,
+                source.found + _replaced(main, source, contents.shifts, "shifts"),
+            )
+            for source, roster, name in zip(crew_files, rosters, names, strict=True)
+        ]
+    if failures:
+        raise InputError(*failures, *(d for plan in plans for d in plan.diagnostics))
+    return plans
+
+
+def _as_date(date: dt.date | str | None) -> dt.date | None:
+    try:
+        return parse_date(date.strip()) if isinstance(date, str) else date.date() if isinstance(date, dt.datetime) else date
+    except ValueError as problem:
+        raise InputError(error("bad-value", NOWHERE, f"The date {problem}.", "Write YYYY-MM-DD.")) from None
+
+
+def _replaced(main: Source, other: Source, own: Sequence[object], what: str) -> list[Diagnostic]:
+    if not own:
+        return []
+    cause = f"The {what} in this file are set aside for those in {other.name}."
+    return [info("duties-replaced", main.at(None), cause, "Leave out the other file to use these.")]

@@ -1,0 +1,117 @@
+"""Reads TOML settings into a pydantic model, with a line and a fix for each mistake."""
+
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error, warning
+from railslack.io.source import PathLike, Source, as_source
+
+_Model = TypeVar("_Model", bound=BaseModel)
+_TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
+_KEY = re.compile(r"\s*\"?(\w+)\"?\s*=")
+
+
+class SettingsFile:
+    def __init__(self, given: PathLike | Source) -> None:
+        self.source = source = as_source(given)
+        if source.head.lstrip().startswith(("<", "{", "PK\x03")):
+            raise source.failure("wrong-kind-of-file", "This is not a TOML settings file.", "Check the file's name.")
+        self.text = re.sub("\r\n?", "\n", source.text())
+        try:
+            self.data = _tidied(tomllib.loads(self.text))
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as problem:
+            line = re.search(r"at line (\d+)", str(problem))
+            fix = "Write key = value, with quotes around text and a point in numbers."
+            raise source.failure("broken-settings", f"The TOML is broken: {problem}.", fix, int(line[1]) if line else None) from None
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str | int, ...], int]:
+        # tomllib keeps no positions, so tables and keys are found again by their look.
+        lines: dict[tuple[str | int, ...], int] = {}
+        latest: dict[tuple[str | int, ...], int] = {}
+        table: tuple[str | int, ...] = ()
+        for number, line in enumerate(self.text.lower().split("\n"), start=1):
+            if header := _TABLE.match(line):
+                *parents, name = header[2].split(".")
+                table = ()
+                for parent in parents:
+                    table += (parent,)
+                    table += (latest[table],) if table in latest else ()
+                table += (name,)
+                lines.setdefault(table, number)
+                if header[1] == "[[":
+                    latest[table] = latest.get(table, -1) + 1
+                    table += (latest[table],)
+                lines[table] = number
+            elif key := _KEY.match(line):
+                lines.setdefault((*table, key[1]), number)
+        return lines
+
+    def origin(self, *path: str | int) -> Origin:
+        known = (self._lines[path[:end]] for end in range(len(path), 0, -1) if path[:end] in self._lines)
+        return self.source.at(next(known, None))
+
+    def as_model(self, model: type[_Model]) -> _Model:
+        try:
+            return model.model_validate(self.data)
+        except ValidationError as problems:
+            raise InputError(*self.source.found, *self._explain(model, problems)) from None
+
+    def _explain(self, model: type[BaseModel], problems: ValidationError) -> Iterator[Diagnostic]:
+        for problem in problems.errors():
+            path = problem["loc"]
+            origin = self.origin(*path)
+            name = " ".join(str(part + 1) if isinstance(part, int) else part for part in path if "[" not in str(part))
+            if problem["type"] == "extra_forbidden":
+                keys = _keys_at(model, path[:-1])
+                fix = did_you_mean(str(path[-1]), keys) or f"The keys here are {', '.join(keys)}."
+                yield error("unknown-setting", origin, f"There is no setting '{path[-1]}'.", fix.strip())
+            elif path == ("version",):
+                cause = f"Version {problem['input']} of this file is not known."
+                yield error("unknown-version", origin, cause, "Write version = 1, or upgrade railslack.")
+            else:
+                given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"[:60]
+                cause = f"{name or 'The settings'}{given}: {problem['msg'].removeprefix('Value error, ')}."
+                yield error("bad-setting", origin, cause, "Correct or add the value.")
+
+
+def _tidied(data: Any) -> Any:
+    """Keys count in any letter case, and stray spaces in text do not count."""
+    if isinstance(data, dict):
+        tidy = {key.strip().lower(): _tidied(value) for key, value in data.items()}
+        if len(tidy) < len(data):
+            raise ValueError("a key is given twice, in different letter case")
+        return tidy
+    if isinstance(data, list):
+        return [_tidied(value) for value in data]
+    return data.strip() if isinstance(data, str) else data
+
+
+def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    def models_in(annotation: Any) -> list[type[BaseModel]]:
+        if typing.get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return [annotation]
+        return [inner for argument in typing.get_args(annotation) for inner in models_in(argument)]
+
+    models = [model]
+    for part in path:
+        models = [m for outer in models if part in outer.model_fields for m in models_in(outer.model_fields[str(part)].annotation)] or models
+    return list(dict.fromkeys(field.alias or key for m in models for key, field in m.model_fields.items()))
+
+
+def read_delays(path: PathLike | Source) -> DelayModel:
+    """Read a delay model. Raises InputError with every mistake in it."""
+    file = SettingsFile(path)
+    model = file.as_model(DelayModel)
+    if not model.delay:
+        cause = "The file has no [[delay]] rule, so no train is ever disturbed."
+        file.source.found.append(warning("no-delay-rules", file.source.at(None), cause, "Add a rule."))
+    origins = tuple(file.origin("delay", index) for index in range(len(model.delay)))
+    return model.read_from(origins, tuple(file.source.found))

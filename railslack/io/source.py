@@ -1,0 +1,126 @@
+"""The one place where input is opened and decoded. Readers see UTF-8 without a byte-order mark."""
+
+import codecs
+import io
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
+
+PathLike = str | os.PathLike[str]
+
+_BLOCK = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+@dataclass(eq=False)
+class Source:
+    """A named run of bytes. What reading it turns up is collected in `found`."""
+
+    name: str
+    open: Callable[[], IO[bytes]]
+    found: list[Diagnostic] = field(default_factory=list)
+
+    @classmethod
+    def of_path(cls, path: PathLike) -> "Source":
+        def open_file() -> IO[bytes]:
+            try:
+                return Path(path).open("rb")
+            except OSError as problem:
+                cause = f"The file cannot be opened: {problem.strerror}."
+                raise source.failure("unreadable-file", cause, "Check the path and its permissions.") from None
+
+        source = cls(os.fspath(path), open_file)
+        return source
+
+    @classmethod
+    def of_bytes(cls, name: str, content: bytes) -> "Source":
+        return cls(name, lambda: io.BytesIO(content))
+
+    def at(self, line: int | None) -> Origin:
+        return Origin(self.name, line)
+
+    def failure(self, code: str, cause: str, fix: str, line: int | None = None) -> InputError:
+        """Return the exception for a file that cannot be read any further."""
+        return InputError(*self.found, error(code, self.at(line), cause, fix))
+
+    @cached_property
+    def start(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(4096)
+
+    @cached_property
+    def head(self) -> str:
+        """The first lines, well enough decoded to tell the format."""
+        text = self.start.decode(self._marked_encoding() or "utf-8", "replace").lstrip("\ufeff")
+        if not text.strip() and len(self.start) < 4096:
+            raise self.failure("empty-file", "The file is empty.", "Export it again.")
+        return text
+
+    def _marked_encoding(self) -> str | None:
+        start = self.start
+        for mark, encoding in _MARKS:
+            if start.startswith(mark):
+                return encoding
+        for encoding, zeros, letters in (("utf-16-le", start[1:40:2], start[:40:2]), ("utf-16-be", start[:40:2], start[1:40:2])):
+            if len(zeros) > 1 and zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+                return encoding
+        return None
+
+    @cached_property
+    def _encoding(self) -> str:
+        if marked := self._marked_encoding():
+            return marked
+        # Text in a code page is hardly ever valid UTF-8, whereas editors often leave a stale declaration.
+        line = self._first_line_not_utf8()
+        if line is None:
+            return "utf-8"
+        declared = _DECLARED.match(self.start)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        cause = "The file is not UTF-8 and names no other encoding, so it is read as Western European (Windows-1252)."
+        self.found.append(warning("encoding-assumed", self.at(line), cause, "If names look wrong, save it as UTF-8."))
+        return "cp1252"
+
+    def _first_line_not_utf8(self) -> int | None:
+        decoder, line = codecs.getincrementaldecoder("utf-8")(), 1
+        with self.open() as stream:
+            while block := stream.read(_BLOCK):
+                try:
+                    decoder.decode(block)
+                except UnicodeDecodeError as problem:
+                    return line + block.count(b"\n", 0, problem.start)
+                line += block.count(b"\n")
+        return None
+
+    def utf8(self) -> IO[bytes]:
+        stream = self.open()
+        if self._encoding == "utf-8":
+            if self.start.startswith(codecs.BOM_UTF8):
+                stream.read(len(codecs.BOM_UTF8))
+            return stream
+        with stream:
+            try:
+                return io.BytesIO(stream.read().decode(self._encoding).lstrip("\ufeff").encode())
+            except (UnicodeError, LookupError):
+                cause = f"The file is not text in {self._encoding} or UTF-8."
+                raise self.failure("bad-encoding", cause, "Save it as UTF-8.") from None
+
+    def text(self) -> str:
+        with self.utf8() as stream:
+            return stream.read().decode(errors="replace")
+
+
+def as_source(given: PathLike | Source) -> Source:
+    return given if isinstance(given, Source) else Source.of_path(given)

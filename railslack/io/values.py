@@ -1,0 +1,83 @@
+"""Numbers, dates and durations as people and programs write them. Each parser raises ValueError."""
+
+import datetime as dt
+import re
+
+from railslack.engine.plan.records import LONGEST_S
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_ISO_DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ].*|Z|[+-]\d\d:\d\d)?", re.ASCII)
+_GERMAN_DATE = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)(?: .*)?", re.ASCII)
+_SLASHED_DATE = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4})(?: .*)?", re.ASCII)
+_PART = r"(?:(\d+(?:\.\d+)?){})?"
+_ISO_DURATION = re.compile(
+    f"P(?:0+Y)?(?:0+M)?{_PART.format('D')}(?:T{''.join(map(_PART.format, 'HMS'))})?", re.ASCII | re.IGNORECASE
+)
+_FLAGS = {
+    **dict.fromkeys(("true", "1", "yes", "ja", "wahr", "x"), True),
+    **dict.fromkeys(("false", "0", "no", "nein", "falsch"), False),
+}
+
+
+def parse_number(text: str) -> float:
+    if _GROUPED.fullmatch(text):
+        raise ValueError(f"'{text}' could have a decimal comma or a thousands separator")
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"'{text}' is not a number")
+    return float(text.replace(",", "."))
+
+
+def checked_duration(seconds: float, text: str) -> float:
+    if not 0 <= seconds <= LONGEST_S:
+        raise ValueError(f"'{text}' is negative or longer than six weeks")
+    return seconds
+
+
+def parse_seconds(text: str) -> float:
+    return checked_duration(parse_number(text), text)
+
+
+def parse_integer(text: str) -> int:
+    number = parse_number(text)
+    if number % 1 or abs(number) > 2**31:
+        raise ValueError(f"'{text}' is not a whole number of a usual size")
+    return int(number)
+
+
+def parse_count(text: str) -> int:
+    if (number := parse_integer(text)) < 1:
+        raise ValueError(f"'{text}' is less than 1")
+    return number
+
+
+def parse_flag(text: str) -> bool:
+    if text.lower() not in _FLAGS:
+        raise ValueError(f"'{text}' is neither true nor false")
+    return _FLAGS[text.lower()]
+
+
+def parse_iso_duration(text: str) -> float:
+    match = _ISO_DURATION.fullmatch(text)
+    if match is None or not any(map(str.isdigit, text)):
+        raise ValueError(f"'{text}' is not a duration such as PT1M30S")
+    seconds = sum(float(part or 0) * unit for part, unit in zip(match.groups(), (86_400, 3600, 60, 1), strict=True))
+    return checked_duration(seconds, text)
+
+
+def parse_date(text: str) -> dt.date:
+    """Read 2026-03-02, 20260302 or 02.03.2026. With slashes, the numbers must settle which is the day."""
+    if (match := _ISO_DATE.fullmatch(text)) and (match[2] or match.end(4) == 8):
+        year, month, day = int(match[1]), int(match[3]), int(match[4])
+    elif match := _GERMAN_DATE.fullmatch(text):
+        year, month, day = int(match[3]) + (2000 if len(match[3]) == 2 else 0), int(match[2]), int(match[1])
+    elif match := _SLASHED_DATE.fullmatch(text):
+        year, (month, day) = int(match[3]), sorted((int(match[1]), int(match[2])))
+        if month != day <= 12:
+            raise ValueError(f"'{text}' could be day/month or month/day; write it as YYYY-MM-DD")
+    else:
+        raise ValueError(f"'{text}' is not a date such as 2026-03-02")
+    try:
+        return dt.date(year, month, day)
+    except ValueError:
+        raise ValueError(f"'{text}' is not a day of the calendar") from None
