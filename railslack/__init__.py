@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _EXPORTS = {
-    "engine.delays.model": ('DelayModel', 'DelayRule'),
-    "engine.diagnostics": ('Diagnostic', 'InputError'),
-    "engine.plan.calendar": ('Calendar',),
-    "engine.plan.plan": ('Plan',),
-    "engine.plan.records": ('Circulation', 'Connection', 'Headway', 'Leg', 'Shift', 'Stop', 'Task', 'Train'),
-    "engine.studies.check": ('check',),
-    "engine.studies.compare": ('compare',),
-    "engine.studies.forecast": ('forecast',),
-    "io.demo": ('demo_folder',),
-    "io.own.write": ('write_plan',),
-    "io.plans": ('read_plan',),
-    "io.settings": ('read_delays',),
+    "engine.delays.model": ("DelayModel", "DelayRule"),
+    "engine.diagnostics": ("Diagnostic", "InputError"),
+    "engine.plan.calendar": ("Calendar",),
+    "engine.plan.plan": ("Plan",),
+    "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
+    "engine.studies.check": ("check",),
+    "engine.studies.compare": ("compare",),
+    "engine.studies.forecast": ("forecast",),
+    "io.demo": ("demo_folder",),
+    "io.own.write": ("write_plan",),
+    "io.plans": ("read_plan",),
+    "io.settings": ("read_delays",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)

@@ -14,8 +14,12 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and keep the machine code on disk where that is possible."""
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    """Compile on first use, release the GIL, and keep the machine code on disk where that is possible.
+
+    A kernel allocates nothing: its caller hands it all working memory. That allows reference
+    counting to be switched off, which otherwise costs more than the arithmetic on short rows.
+    """
+    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable, so every process compiles afresh

@@ -85,7 +85,13 @@ def read_variants(
 
 def _as_date(date: dt.date | str | None) -> dt.date | None:
     try:
-        return parse_date(date.strip()) if isinstance(date, str) else date.date() if isinstance(date, dt.datetime) else date
+        return (
+            parse_date(date.strip())
+            if isinstance(date, str)
+            else date.date()
+            if isinstance(date, dt.datetime)
+            else date
+        )
     except ValueError as problem:
         raise InputError(error("bad-value", NOWHERE, f"The date {problem}.", "Write YYYY-MM-DD.")) from None
 

@@ -23,13 +23,15 @@ class SettingsFile:
         self.source = source = as_source(given)
         if source.head.lstrip().startswith(("<", "{", "PK\x03")):
             raise source.failure("wrong-kind-of-file", "This is not a TOML settings file.", "Check the file's name.")
-        self.text = re.sub("\r\n?", "\n", source.text())
+        self.text = re.sub("\r\n?", "\n", source.text()).replace("\N{NO-BREAK SPACE}", " ")
         try:
             self.data = _tidied(tomllib.loads(self.text))
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as problem:
             line = re.search(r"at line (\d+)", str(problem))
             fix = "Write key = value, with quotes around text and a point in numbers."
-            raise source.failure("broken-settings", f"The TOML is broken: {problem}.", fix, int(line[1]) if line else None) from None
+            raise source.failure(
+                "broken-settings", f"The TOML is broken: {problem}.", fix, int(line[1]) if line else None
+            ) from None
 
     @cached_property
     def _lines(self) -> dict[tuple[str | int, ...], int]:
@@ -62,7 +64,19 @@ class SettingsFile:
         try:
             return model.model_validate(self.data)
         except ValidationError as problems:
+            # Keywords count in any letter case. Only the model knows which texts are keywords and which are names.
+            if [p for p in problems.errors() if p["type"] == "literal_error" and self._as_keyword(p["loc"])]:
+                return self.as_model(model)
             raise InputError(*self.source.found, *self._explain(model, problems)) from None
+
+    def _as_keyword(self, path: Sequence[str | int]) -> bool:
+        table: Any = self.data
+        for part in path[:-1]:
+            table = table[part] if isinstance(part, int) else table.get(part, table)
+        given = table.get(path[-1]) if isinstance(table, dict) else None
+        if isinstance(given, str):
+            table[path[-1]] = int(given) if given.isdecimal() else given.lower()
+        return isinstance(given, str) and table[path[-1]] != given
 
     def _explain(self, model: type[BaseModel], problems: ValidationError) -> Iterator[Diagnostic]:
         for problem in problems.errors():
@@ -102,7 +116,12 @@ def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
 
     models = [model]
     for part in path:
-        models = [m for outer in models if part in outer.model_fields for m in models_in(outer.model_fields[str(part)].annotation)] or models
+        models = [
+            m
+            for outer in models
+            if part in outer.model_fields
+            for m in models_in(outer.model_fields[str(part)].annotation)
+        ] or models
     return list(dict.fromkeys(field.alias or key for m in models for key, field in m.model_fields.items()))
 
 

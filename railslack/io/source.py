@@ -73,7 +73,10 @@ class Source:
         for mark, encoding in _MARKS:
             if start.startswith(mark):
                 return encoding
-        for encoding, zeros, letters in (("utf-16-le", start[1:40:2], start[:40:2]), ("utf-16-be", start[:40:2], start[1:40:2])):
+        for encoding, zeros, letters in (
+            ("utf-16-le", start[1:40:2], start[:40:2]),
+            ("utf-16-be", start[:40:2], start[1:40:2]),
+        ):
             if len(zeros) > 1 and zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
                 return encoding
         return None

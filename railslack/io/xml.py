@@ -1,7 +1,7 @@
 """Streams XML without entities, DTDs or the network, and reads its values with their line numbers."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from lxml import etree
 
@@ -40,7 +40,7 @@ def line_of(element: Element) -> int:
     return line - (element.text or element.tail or "").count("\n")
 
 
-def _parsed(source: Source, event: str, tags: list[str] | None) -> Iterator[list[Element]]:
+def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | None) -> Iterator[list[Any]]:
     """Parse block by block, and yield the elements that each block starts or ends."""
     parser: Any = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     try:

@@ -31,7 +31,9 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
     a, day = graph.activities, graph.day
     rule, matched = last_matching_rule(day, a.kind, a.target, model.delay)
     index_of: dict[Law, int] = {}
-    laws = [index_of.setdefault(r.law, len(index_of)) if used else 0 for r, used in zip(model.delay, matched, strict=True)]
+    laws = [
+        index_of.setdefault(r.law, len(index_of)) if used else 0 for r, used in zip(model.delay, matched, strict=True)
+    ]
     # The extra entry at the end serves the activities without a rule, whose index is -1.
     share = np.array([r.share for r in model.delay] + [0.0])[rule]
     passing = day.timetable.passing[day.stop]

@@ -70,9 +70,9 @@ def busiest_day(trains: Sequence[Calendar | None], others: Sequence[Calendar | N
     groups = [Counter(filter(None, calendars)) for calendars in (trains, others)]
     if not any(groups):
         return None
-    spans = [
-        (c.valid_from.toordinal(), len(c.days)) for group in groups for c in group if c.valid_from
-    ] or [(UNDATED_MONDAY.toordinal(), 7)]
+    spans = [(c.valid_from.toordinal(), len(c.days)) for group in groups for c in group if c.valid_from] or [
+        (UNDATED_MONDAY.toordinal(), 7)
+    ]
     first = min(start for start, _ in spans)
     ordinals = np.arange(first, max(start + length for start, length in spans))
     running = np.zeros((2, len(ordinals)), np.int64)
@@ -100,7 +100,7 @@ def day_patterns(calendars: Sequence[Calendar | None]) -> list[tuple[Calendar | 
         groups.setdefault(tuple(calendar.runs_on(date) for calendar in distinct), []).append(date)
     patterns: list[tuple[Calendar | None, tuple[bool, ...]]] = []
     for running, dates in groups.items():
-        applies = {None: True, **dict(zip(distinct, running, strict=True))}
+        applies = dict(zip([None, *distinct], [True, *running], strict=True))
         weekdays = {date.weekday() for date in dates}
         days = Calendar.of_dates(dates) if spans else Calendar("".join("01"[day in weekdays] for day in range(7)))
         if any(marks := tuple(applies[calendar] for calendar in calendars)):

@@ -103,8 +103,7 @@ def _transfer_problems(
     planned_s = day.planned_s[after.departure] - day.planned_s[before.arrival]
     if planned_s < 0:
         cause = (
-            f"{name_of(duty)} is in two places: {day.describe(after.departure)}, "
-            f"before {day.describe(before.arrival)}."
+            f"{name_of(duty)} is in two places: {day.describe(after.departure)}, before {day.describe(before.arrival)}."
         )
         fix = "Put the legs in running order, or give one of them to another duty."
         yield error("crew-in-two-places" if is_crew else "unit-in-two-places", origin, cause, fix)

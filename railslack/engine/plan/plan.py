@@ -46,9 +46,7 @@ class Plan:
         """Build a plan in memory."""
         return cls(timetable_of(trains, connections, headways), tuple(circulations), tuple(shifts), date, name)
 
-    def with_crew(
-        self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()
-    ) -> "Plan":
+    def with_crew(self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()) -> "Plan":
         """Return the same trains, vehicles and day with another crew plan."""
         changes = {"shifts": tuple(shifts), "name": name or self.name, "crew_notes": tuple(notes)}
         return self._changed(changes, keep=("day", "vehicles", "_timetable_links"))

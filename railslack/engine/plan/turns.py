@@ -7,9 +7,7 @@ from railslack.engine.plan.duties import Vehicles
 from railslack.engine.plan.records import Circulation, Leg
 
 
-def infer_circulations(
-    day: Day, known: Vehicles, *, min_turn_s: float, max_turn_s: float
-) -> list[Circulation]:
+def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn_s: float) -> list[Circulation]:
     """Give each starting train the unit of its line and category that has waited longest there.
 
     Train ends that a known circulation already links are left alone.

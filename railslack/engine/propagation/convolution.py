@@ -1,7 +1,6 @@
 """Propagates discretised delay distributions through a network."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -51,11 +50,21 @@ def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph
     # Rounding keeps a slack such as 0.05 × 120 s from falling a hair short of a whole step.
     slack = np.round(network.graph.slack_s / step_s, 9)
     graph = GridGraph(
-        network.graph.first_activity, a.source, slack, a.max_wait_s / step_s, primary.law.copy(), primary.share.copy()
+        first=network.graph.first_activity,
+        source=a.source,
+        slack=slack,
+        max_wait=a.max_wait_s / step_s,
+        law=primary.law,
+        share=primary.share,
+        merged_law=np.full(len(slack), -1),
+        merged_slack=slack.copy(),
+        unprotected=np.ones(len(slack)),
     )
     phases = [law.phases() for law in primary.laws]
-    tables = [np.empty(0) if own else on_grid(law, step_s, points) for law, own in zip(primary.laws, phases, strict=True)]
-    tables += _merge_parallel_delays(graph, primary.laws, step_s, points)
+    tables = [
+        np.empty(0) if own else on_grid(law, step_s, points) for law, own in zip(primary.laws, phases, strict=True)
+    ]
+    tables += _merge_parallel(graph, primary.laws, step_s, points)
     phases += [[]] * (len(tables) - len(phases))
     weight, stage_s, stages = np.array([phase for own in phases for phase in own]).reshape(-1, 3).T.copy()
     masses = [-np.diff(table[table >= TAIL / 10], prepend=1, append=0) for table in tables]
@@ -70,37 +79,40 @@ def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph
     )
 
 
-def _merge_parallel_delays(graph: GridGraph, laws: list[Law], step_s: float, points: int) -> list[np.ndarray]:
-    """Make parallel activities exact where they have primary delays of their own.
+def _merge_parallel(graph: GridGraph, laws: list[Law], step_s: float, points: int) -> list[np.ndarray]:
+    """Make parallel activities exact where they have primary delays or longest waits.
 
     The kernel takes the greater of two parallel results, which is right if one always outlasts the other.
     So each activity is given the longest of its own delay and those before it, as a new table.
     """
     target = np.repeat(np.arange(len(graph.first) - 1), np.diff(graph.first))
-    held = np.flatnonzero((graph.source >= 0) & np.isinf(graph.max_wait))
-    starts = np.flatnonzero(np.diff(graph.source[held], prepend=-1) | np.diff(target[held], prepend=-1))
-    if not len(starts):
-        return []
-    bounds = np.append(starts, len(held))
-    disturbed = np.maximum.reduceat(graph.share[held], starts) > 0
+    starts = np.flatnonzero(np.diff(graph.source, prepend=-2) | np.diff(target, prepend=-1) | (graph.source < 0))
+    bounds = np.append(starts, len(target))
+    special = np.logical_or.reduceat((graph.share > 0) | np.isfinite(graph.max_wait), starts)
+    grid = np.arange(points)
     index_of: dict[tuple[tuple[int, float, float], ...], int] = {}
     tables: list[np.ndarray] = []
-    for group in np.flatnonzero(disturbed & (np.diff(bounds) > 1)).tolist():
-        members = held[bounds[group] : bounds[group + 1]]
-        own = [(int(graph.law[m]), float(graph.share[m]), float(graph.slack[m])) for m in members]
-        for count, (_, activity) in enumerate(pairwise(members), start=2):
-            least = min(slack for *_, slack in own[:count])
-            if own[count - 1][1] == 0 and any(slack == least for *_, slack in own[: count - 1]):
+
+    def within(law: int, share: float, steps: np.ndarray | float) -> np.ndarray:
+        table = np.append(on_grid(laws[law], step_s, points), 0) if share else np.zeros(1)
+        return np.asarray(1 - share * np.interp(steps, np.arange(len(table)), table))
+
+    for group in np.flatnonzero(special & (np.diff(bounds) > 1)).tolist():
+        members = range(bounds[group], bounds[group + 1])
+        own = {m: (int(graph.law[m]), float(graph.share[m]), float(graph.slack[m])) for m in members}
+        for activity in members:
+            _, share, slack = own[activity]
+            for twin in members:
+                if twin != activity and graph.max_wait[twin] > graph.max_wait[activity]:
+                    lead = own[twin][2] - slack
+                    graph.unprotected[activity] *= within(*own[twin][:2], lead) if lead > 0 else 0
+            earlier = [own[m] for m in members if m < activity and graph.max_wait[m] >= graph.max_wait[activity]]
+            least = min([slack, *(other[2] for other in earlier)])
+            if not earlier or (share == 0 and any(other[2] == least for other in earlier)):
                 continue  # it never asks for more than those before it
-            key = tuple((law, share, slack - least) for law, share, slack in own[:count] if share > 0)
-            if not key:
-                continue
-            if key not in index_of:
-                index_of[key] = len(laws) + len(tables)
-                grid, in_time = np.arange(points), np.ones(points)
-                for law, share, extra in key:
-                    table = np.append(on_grid(laws[law], step_s, points), 0)
-                    in_time *= 1 - share * np.interp(grid + extra, np.arange(len(table)), table)
-                tables.append(1 - in_time)
-            graph.law[activity], graph.share[activity], graph.slack[activity] = index_of[key], 1, least
+            if key := tuple((law, p, s - least) for law, p, s in [*earlier, own[activity]] if p > 0):
+                if key not in index_of:
+                    index_of[key] = len(laws) + len(tables)
+                    tables.append(1 - np.prod([within(law, p, grid + extra) for law, p, extra in key], axis=0))
+                graph.merged_law[activity], graph.merged_slack[activity] = index_of[key], least
     return tables

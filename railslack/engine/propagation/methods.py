@@ -99,7 +99,9 @@ def _disagreement(networks: Sequence[Network], outcomes: Sequence[Outcome], cont
         change_s, true_s = (figures[index][0] - figures[0][0] for figures in (convolved, simulated))
         allowed_s = max(DIFFERENCE_TOLERANCE * abs(true_s), NEGLIGIBLE_S)
         if abs(change_s - true_s) > allowed_s + Z_95 * control.standard_error(MEAN_DELAY, index, 0):
-            return f"Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s.{why}"
+            return (
+                f"Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s.{why}"
+            )
     return ""
 
 

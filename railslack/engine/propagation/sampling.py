@@ -74,15 +74,18 @@ def _asked(
     law, scale = graph.law[activity], _f32(1) / share
     first_key, second_key = graph.key[activity, 0], graph.key[activity, 1]
     mean_s, max_s = laws.exponential_mean_s[law], laws.max_s[law]
+    # Short loops let the processor overlap their iterations; fused into one they take twice as long.
+    for lane in range(len(days)):
+        out[lane] = _uniform(days[lane], first_key, second_key) * scale
     if mean_s > 0:
         for lane in range(len(days)):
-            own_s = mean_s * _minus_log(_uniform(days[lane], first_key, second_key) * scale)
+            out[lane] = _minus_log(out[lane])
+        for lane in range(len(days)):
+            own_s = mean_s * out[lane]
             own_s = own_s if own_s > zero else zero
             delay_s = before[lane] + (own_s if own_s < max_s else max_s) - slack_s
             out[lane] = delay_s if delay_s > zero else zero
         return
-    for lane in range(len(days)):
-        out[lane] = _uniform(days[lane], first_key, second_key) * scale
     guide = laws.guide[law]
     for lane in range(len(days)):
         chance, own_s = out[lane], zero

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Re
 from railslack.engine.propagation.sampling import TICKS_PER_S, SampledGraph, SampledLaws, simulate_events
 
 # Sampled days per block: a few rows of this length stay in the first-level cache.
-LANES = 256
+LANES = 512
 _BLOCKS_PER_TURN = 16
 MEAN_DELAY, PUNCTUALITY = range(2)
 
@@ -45,7 +46,10 @@ def sampled_graph(network: Network, seed: int) -> SampledGraph:
 
 def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
     by_formula = [law.family == "exponential" for law in laws]
-    tables = [(np.empty(0), np.empty(0)) if direct else quantile_table(law) for law, direct in zip(laws, by_formula, strict=True)]
+    tables = [
+        (np.empty(0), np.empty(0)) if direct else quantile_table(law)
+        for law, direct in zip(laws, by_formula, strict=True)
+    ]
     chances = [chance.astype(np.float32) for chance, _ in tables]
     steps = np.exp(-(np.arange(TABLE_END * TABLE_STEPS_PER_UNIT) - 0.01) / TABLE_STEPS_PER_UNIT)
     guide = np.zeros((len(laws), len(steps)), np.int32)
@@ -78,8 +82,8 @@ class _Tally:
         self.links = np.zeros((3, len(graph.source)), np.int64)
         self.histogram = np.zeros((events, 0 if knots_s is None else len(knots_s) + 1), np.int32)
         self._arrivals = int(network.graph.day.counted.sum())
-        self._plan = (graph, laws, network.order, network.slots, network.graph.day.counted)
-        self._rest = (
+        self._plan: tuple[Any, ...] = (graph, laws, network.order, network.slots, network.graph.day.counted)
+        self._rest: tuple[Any, ...] = (
             np.float32(request.punctual_under_s),
             request.link_mask(network),
             knot_of,
@@ -94,7 +98,7 @@ class _Tally:
     def add(self, days: np.ndarray) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals."""
         totals = np.zeros((2, len(days)))
-        simulate_events(*self._plan, days, *self._rest, totals)  # type: ignore[call-arg]
+        simulate_events(*self._plan, days, *self._rest, totals)
         return totals / max(self._arrivals, 1)
 
 
@@ -104,7 +108,9 @@ def simulate(
     """Simulate `samples` days. The result depends on the seed, and not on the number of threads."""
     blocks = range(0, samples, LANES)
     threads = min(threads or available_cores(), len(blocks))
-    prepared = [(n, r, sampled_graph(n, seed), sampled_laws(n.primary.laws)) for n, r in zip(networks, requests, strict=True)]
+    prepared = [
+        (n, r, sampled_graph(n, seed), sampled_laws(n.primary.laws)) for n, r in zip(networks, requests, strict=True)
+    ]
     tallies = [[_Tally(*variant) for variant in prepared] for _ in range(threads)]
 
     def work(thread: int, turn: range) -> list[tuple[np.ndarray, np.ndarray]]:

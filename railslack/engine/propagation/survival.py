@@ -27,6 +27,9 @@ class GridGraph(NamedTuple):
     max_wait: np.ndarray
     law: np.ndarray
     share: np.ndarray
+    merged_law: np.ndarray  # of the longest delay among an activity and its parallels; -1 for its own
+    merged_slack: np.ndarray
+    unprotected: np.ndarray  # the chance that no parallel activity makes the train wait longer anyway
 
 
 class GridLaws(NamedTuple):
@@ -141,13 +144,12 @@ def _capped(s: np.ndarray, length: int, cap: float) -> int:
 
 @kernel
 def _passed_on(
-    graph: GridGraph, laws: GridLaws, activity: int, s: np.ndarray, length: int, out: np.ndarray, work: np.ndarray
+    s: np.ndarray, length: int, laws: GridLaws, law: int, share: float, slack: float, out: np.ndarray, work: np.ndarray
 ) -> int:
     """Write the delay that an activity asks of its target, before any longest wait."""
-    if graph.share[activity] > 0:
-        length = _add_primary(s, length, laws, graph.law[activity], graph.share[activity], work[0], work[1])
-        return _less_slack(work[0], length, graph.slack[activity], out)
-    return _less_slack(s, length, graph.slack[activity], out)
+    if share > 0:
+        return _less_slack(work[0], _add_primary(s, length, laws, law, share, work[0], work[1]), slack, out)
+    return _less_slack(s, length, slack, out)
 
 
 @kernel
@@ -247,12 +249,9 @@ def _measure_link(
     if passed_on > 1e-12:
         links[0, activity] = _exceeds(rows[index], lengths[index], others, have, 0.0, smooth)
         links[1, activity] = passed_on
-    wait = graph.max_wait[activity]
-    for twin in range(first + start, first + end):
-        if twin != activity and graph.slack[twin] <= graph.slack[activity]:
-            wait = max(wait, graph.max_wait[twin])
-    if wait < uncapped_length:
-        links[2, activity] = _exceeds(uncapped, uncapped_length, others, have, wait, smooth)
+    if graph.max_wait[activity] < uncapped_length:
+        missed = _exceeds(uncapped, uncapped_length, others, have, graph.max_wait[activity], smooth)
+        links[2, activity] = graph.unprotected[activity] * missed
 
 
 @kernel
@@ -284,15 +283,20 @@ def convolve_events(
             before = graph.source[activity]
             row = out if end == first + 1 else rows[activity - first]
             have = pool_length[slot[before]] if before >= 0 else _NOTHING
-            length = _passed_on(graph, laws, activity, pool[slot[before]], have, row, work)
+            law, share = graph.law[activity], graph.share[activity]
+            if graph.merged_law[activity] >= 0:
+                law, share = graph.merged_law[activity], 1.0
+            length = _passed_on(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
             length = lengths[activity - first] = _capped(row, length, graph.max_wait[activity])
         if end > first + 1:
             length = _merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
             for activity in range(first, end):
                 if wanted[activity]:
                     before, have = graph.source[activity], _NOTHING
-                    if before >= 0 and graph.max_wait[activity] < np.inf:
-                        have = _passed_on(graph, laws, activity, pool[slot[before]], pool_length[slot[before]], work[2], work)
+                    if graph.max_wait[activity] < np.inf:
+                        have = pool_length[slot[before]] if before >= 0 else _NOTHING
+                        law, share, slack = graph.law[activity], graph.share[activity], graph.slack[activity]
+                        have = _passed_on(pool[slot[before]], have, laws, law, share, slack, work[2], work)
                     _measure_link(graph, event, activity, rows, lengths, work[2], have, smooth, work, links)
         pool_length[slot[event]] = length
         events[0, event] = _area(out, length)

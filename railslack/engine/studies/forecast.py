@@ -153,7 +153,9 @@ def forecast_together(
     raise_on_errors(diagnostic for report, _ in prepared for diagnostic in report.diagnostics)
     networks = [network for _, network in prepared if network]
     request = Request(options.punctual_under_s)
-    requests = [request if measure is None else replace(request, links=n.graph.activities.kind == measure) for n in networks]
+    requests = [
+        request if measure is None else replace(request, links=n.graph.activities.kind == measure) for n in networks
+    ]
     run = propagate(networks, requests, options)
     results = []
     for index, (plan, network, outcome) in enumerate(zip(plans, networks, run.outcomes, strict=True)):
@@ -164,5 +166,7 @@ def forecast_together(
             doubt_s = abs(mean_s - simulated_s) + Z_95 * run.simulation.standard_error(MEAN_DELAY, index)
             doubt = abs(punctuality - simulated) + Z_95 * run.simulation.standard_error(PUNCTUALITY, index)
         report = prepared[index][0]
-        results.append(Forecast(run.method, punctuality, mean_s, doubt, doubt_s, plan, delays, report, network, run, outcome))
+        results.append(
+            Forecast(run.method, punctuality, mean_s, doubt, doubt_s, plan, delays, report, network, run, outcome)
+        )
     return results

@@ -133,7 +133,9 @@ def by_shift(details: Details) -> pl.DataFrame:
             rows.append((shift.id, shift.role, len(legs), end_s, o.mean_s[last], float(late), passed_on_s[index]))
             members.append(np.concatenate([np.arange(leg.departure, leg.arrival + 1) for leg in legs]))
     numbers = dict.fromkeys(("end_s", "final_delay_s", "late_finish_chance", "passed_on_s"), pl.Float64)
-    frame = pl.DataFrame(rows, schema={"shift": pl.String, "role": pl.String, "legs": pl.Int64, **numbers}, orient="row")
+    frame = pl.DataFrame(
+        rows, schema={"shift": pl.String, "role": pl.String, "legs": pl.Int64, **numbers}, orient="row"
+    )
     group = np.repeat(np.arange(len(rows)), [len(events) for events in members])
     return frame.hstack(details.pooled(group, np.concatenate([np.empty(0, np.int64), *members]), len(rows)))
 

@@ -35,7 +35,9 @@ class _Document(xml.Values):
         self.root = self.attributes(root, frozenset(("version", *CALENDAR)))
         if (version := self.root.get("version", "1")) not in ("1", "1.0"):
             cause = f"Version {version} of this format is not known."
-            raise source.failure("unknown-version", cause, 'Write version="1", or upgrade railslack.', xml.line_of(root))
+            raise source.failure(
+                "unknown-version", cause, 'Write version="1", or upgrade railslack.', xml.line_of(root)
+            )
         self.valid_from = self.parse(root, "validFrom", self.root.get("validFrom"), parse_date)
 
     def _unknown(self, element: xml.Element, what: str, name: str, known: Collection[str]) -> None:
@@ -75,7 +77,9 @@ class _Document(xml.Values):
         dated = None
         if days and not start and (valid_from := self._inherited_start):
             cause = f"There is no validFrom, so days count from the timetable's, {valid_from}."
-            self.source.found.append(info("valid-from-inherited", self.source.at(None), cause, "Add validFrom to say otherwise."))
+            self.source.found.append(
+                info("valid-from-inherited", self.source.at(None), cause, "Add validFrom to say otherwise.")
+            )
         if days and valid_from:
             dated = self.parse(element, "days", days, lambda text: Calendar(text, valid_from))
         elif days and not start:
@@ -89,7 +93,10 @@ class _Document(xml.Values):
         values = self.attributes(element, _known(record, duty))
         complete = True
         for name, attribute in RECORDS[record].items():
-            if name in values and (value := self.parse(element, name, values[name], attribute.spelling.parse)) is not None:
+            if (
+                name in values
+                and (value := self.parse(element, name, values[name], attribute.spelling.parse)) is not None
+            ):
                 more[attribute.field] = value
             elif attribute.required:
                 complete = False

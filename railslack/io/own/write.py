@@ -15,8 +15,8 @@ from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.timetable import Timetable
-from railslack.io.own.vocabulary import RECORDS, format_number
 from railslack.io.output import whole_files
+from railslack.io.own.vocabulary import RECORDS, format_number
 from railslack.io.source import PathLike
 from railslack.io.xml import Element
 
@@ -83,15 +83,23 @@ def _timetable_elements(t: Timetable) -> Iterator[Element]:
     clock = cache(format_clock)
     for train, number in enumerate(t.numbers):
         labels = {"number": number, "category": t.categories[train], "line": t.lines[train]}
-        element = etree.Element("train", {name: text for name, text in labels.items() if text} | _days(t.calendars[train]))
+        element = etree.Element(
+            "train", {name: text for name, text in labels.items() if text} | _days(t.calendars[train])
+        )
         stops = slice(t.first_stop[train], t.first_stop[train + 1])
         columns = (t.station, t.arrival_s, t.departure_s, t.min_run_s, t.min_dwell_s, t.passing)
-        for station, arrival_s, departure_s, min_run_s, min_dwell_s, passing in zip(*(c[stops].tolist() for c in columns), strict=True):
+        for station, arrival_s, departure_s, min_run_s, min_dwell_s, passing in zip(
+            *(c[stops].tolist() for c in columns), strict=True
+        ):
             times = {"arrival": arrival_s, "departure": departure_s}
             if passing:
                 times = {"pass": arrival_s if isnan(departure_s) else departure_s}
-            attributes = {"station": t.stations[station]} | {name: clock(s) for name, s in times.items() if not isnan(s)}
+            attributes = {"station": t.stations[station]} | {
+                name: clock(s) for name, s in times.items() if not isnan(s)
+            }
             minima = {"minRun": min_run_s, "minDwell": min_dwell_s}
-            etree.SubElement(element, "stop", attributes | {name: format_number(s) for name, s in minima.items() if not isnan(s)})
+            etree.SubElement(
+                element, "stop", attributes | {name: format_number(s) for name, s in minima.items() if not isnan(s)}
+            )
         yield element
     yield from map(_element, (*t.connections, *t.headways))

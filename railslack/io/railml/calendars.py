@@ -39,7 +39,9 @@ class OperatingPeriods:
         own = self._span(element)
         start, end = own[0] or period_start, own[1] or period_end
         # The mask starts with the timetable period; the operating period's own dates only narrow it.
-        if (mask_start := period_start or start) and (mask := self._values.get(element, "bitMask", lambda text: Calendar(text, mask_start))):
+        if (mask_start := period_start or start) and (
+            mask := self._values.get(element, "bitMask", lambda text: Calendar(text, mask_start))
+        ):
             return mask if own == (None, None) else Calendar.of_dates(d for d in mask.dates() if _within(d, own))
 
         rules = element.findall("{*}operatingDay")
@@ -59,7 +61,9 @@ class OperatingPeriods:
         length = (end - start).days + 1
         if length > _LONGEST_DAYS:
             cause = f"The period runs until {end}; only its first {_LONGEST_DAYS:,} days are read."
-            self._values.source.found.append(warning("calendar-incomplete", self._values.at(element), cause, "Give it an earlier end."))
+            self._values.source.found.append(
+                warning("calendar-incomplete", self._values.at(element), cause, "Give it an earlier end.")
+            )
         return (start + dt.timedelta(offset) for offset in range(min(length, _LONGEST_DAYS)))
 
     def _by_rule(self, rule: xml.Element, days: set[dt.date], holidays: set[dt.date]) -> Iterator[dt.date]:
@@ -68,7 +72,9 @@ class OperatingPeriods:
         holiday_numbers = {holiday.toordinal() for holiday in holidays}
         deviances = [
             (get(d, "holidayOffset", parse_integer) or 0, get(d, "operatingCode", Calendar) or NEVER)
-            for d in sorted(rule.findall("{*}operatingDayDeviance"), key=lambda d: get(d, "ranking", parse_integer) or 0)
+            for d in sorted(
+                rule.findall("{*}operatingDayDeviance"), key=lambda d: get(d, "ranking", parse_integer) or 0
+            )
         ]
         for day in days:
             code = next((code for offset, code in deviances if day.toordinal() - offset in holiday_numbers), usual)

@@ -27,11 +27,17 @@ def connections(
                 others = [ref for refs in elements[given["trainRef"]].sequences for ref in refs]
             if (name := given.get("trainPartRef") or given.get("trainRef")) and not others:
                 cause = f"The connection names {name}, which is not in the file."
-                trains.found.append(error("unknown-reference", meeting.origin, cause, "Correct it, or export that train too."))
+                trains.found.append(
+                    error("unknown-reference", meeting.origin, cause, "Correct it, or export that train too.")
+                )
                 continue
             days = periods.get(given.get("operatingPeriodRef", ""))
             station = stations.get(given.get("ocpRef", ""), part.stops[meeting.stop][0])
-            links = [] if given.get("nonConnection") in ("true", "1") else list(_links(trains, part, meeting, others, station, directions, days))
+            links = (
+                []
+                if given.get("nonConnection") in ("true", "1")
+                else list(_links(trains, part, meeting, others, station, directions, days))
+            )
             held.update(dict.fromkeys(links))
             if not links:
                 left_out.append(meeting.origin)
@@ -45,7 +51,13 @@ def connections(
 
 
 def _links(
-    trains: Trains, part: Part, meeting: Meeting, others: list[str], station: str, directions: tuple[bool, ...], days: Calendar | None
+    trains: Trains,
+    part: Part,
+    meeting: Meeting,
+    others: list[str],
+    station: str,
+    directions: tuple[bool, ...],
+    days: Calendar | None,
 ) -> Iterator[Connection]:
     stop = part.stops[meeting.stop]
     for (own, own_days), waits in product(trains.placed_on(part.id, days), directions):
@@ -57,12 +69,18 @@ def _links(
             for other, both_days in trains.placed_on(ref, own_days):
                 for index, row in enumerate(trains.parts[ref].stops):
                     there = min(other.first + index, other.last)
-                    if row[0] == station and there != (0 if waits else len(other.stations) - 1) and other.number != own.number:
+                    if (
+                        row[0] == station
+                        and there != (0 if waits else len(other.stations) - 1)
+                        and other.number != own.number
+                    ):
                         gap_s = abs(stop[2] - row[1]) if waits else abs(row[2] - stop[1])
                         calls.setdefault((other.number, both_days), []).append((gap_s, other, there))
         for (_, both_days), candidates in calls.items():
             _, other, there = min(candidates, key=lambda call: call[0])  # of several visits, the nearest in time
-            (feeder, arrives), (connector, leaves) = ((other, there), (own, here)) if waits else ((own, here), (other, there))
+            (feeder, arrives), (connector, leaves) = (
+                ((other, there), (own, here)) if waits else ((own, here), (other, there))
+            )
             walk_to = connector.stations[leaves]
             yield Connection(
                 feeder.number,
@@ -80,7 +98,7 @@ def _links(
 
 def through_portions(trains: Trains, commercial: list[TrainElement], rostered: set[str]) -> list[Circulation]:
     """Where a commercial train passes from one operational train to another, its coaches do too."""
-    portions = []
+    portions: list[Circulation] = []
     for train in commercial:
         for before, after in pairwise(train.sequences):
             running = [[(ref, p) for ref in refs for p in trains.placements.get(ref, ())] for refs in (before, after)]
@@ -95,6 +113,8 @@ def through_portions(trains: Trains, commercial: list[TrainElement], rostered: s
                     name = f"portion-{len(portions) + 1}-{train.number or train.id}"
                     portions.append(Circulation(name, legs, calendar=days, origin=train.origin))
     if portions:
-        cause = f"{counted(len(portions), 'portion')} of commercial trains run on in another train; each is a vehicle link."
+        cause = (
+            f"{counted(len(portions), 'portion')} of commercial trains run on in another train; each is a vehicle link."
+        )
         trains.found.append(info("through-portions", portions[0].origin, cause, "Give circulations to replace them."))
     return portions

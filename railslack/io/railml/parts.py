@@ -89,12 +89,18 @@ class PartReader:
         return nan if minimum_s is None else minimum_s
 
     def _times(self, point: xml.Element) -> tuple[float, float]:
-        by_scope = {(times.get("scope") or "scheduled").strip().lower(): times for times in point.iterchildren("{*}times")}
+        by_scope = {
+            (times.get("scope") or "scheduled").strip().lower(): times for times in point.iterchildren("{*}times")
+        }
         times = next((by_scope[scope] for scope in _SCOPES if scope in by_scope), None)
 
         def seconds(name: str) -> float:
             time_s = self._values.get(times, name, self._clock)
-            return nan if time_s is None else time_s + DAY_S * (self._values.get(times, f"{name}Day", parse_day_offset) or 0)
+            return (
+                nan
+                if time_s is None
+                else time_s + DAY_S * (self._values.get(times, f"{name}Day", parse_day_offset) or 0)
+            )
 
         return seconds("arrival"), seconds("departure")
 

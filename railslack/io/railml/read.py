@@ -18,7 +18,17 @@ from railslack.io.source import Source
 from railslack.io.values import parse_flag
 
 # Tracks and vehicles are listed only so that they are let go of.
-_ELEMENTS = ("ocp", "timetablePeriod", "operatingPeriod", "category", "trainPart", "train", "rostering", "track", "vehicle")
+_ELEMENTS = (
+    "ocp",
+    "timetablePeriod",
+    "operatingPeriod",
+    "category",
+    "trainPart",
+    "train",
+    "rostering",
+    "track",
+    "vehicle",
+)
 
 
 class _File:
@@ -100,25 +110,38 @@ class _File:
                 others.append(train)
                 used |= own
         if others:
-            cause = f"No operational train holds the parts of {some(t.number or t.id for t in others)}; they run as trains of their own."
-            self.source.found.append(info("no-operational-train", others[0].origin, cause, "Export operational trains too."))
+            cause = (
+                f"No operational train holds the parts of {some(t.number or t.id for t in others)}; they run as "
+                "trains of their own."
+            )
+            self.source.found.append(
+                info("no-operational-train", others[0].origin, cause, "Export operational trains too.")
+            )
         return [train for train in chosen + others if not train.cancelled]
 
     def note_left_out(self) -> None:
         if untimed := [part for part in self.parts.values() if part.untimed]:
-            cause = f"{counted(sum(p.untimed for p in untimed), 'passing point')} without a time: no event is made there."
-            self.source.found.append(info("untimed-passing-points", untimed[0].origin, cause, "Export passing times to include them."))
+            cause = (
+                f"{counted(sum(p.untimed for p in untimed), 'passing point')} without a time: no event is made there."
+            )
+            self.source.found.append(
+                info("untimed-passing-points", untimed[0].origin, cause, "Export passing times to include them.")
+            )
         everything: list[TrainElement | Part] = [*self.trains, *self.parts.values()]
         if cancelled := [item for item in everything if item.cancelled]:
             cause = f"Left out as cancelled: {some(item.number or item.id for item in cancelled)}."
-            self.source.found.append(info("cancelled-trains", cancelled[0].origin, cause, "Remove the cancellation to include them."))
+            self.source.found.append(
+                info("cancelled-trains", cancelled[0].origin, cause, "Remove the cancellation to include them.")
+            )
 
 
 def _code_of(element: xml.Element) -> str:
     # "abbrevation" is railML 2.0's own spelling.
     codes = [element.get(name) for name in ("code", "abbrevation", "abbreviation")]
     codes += [designator.get("entry") for designator in element.findall("{*}designator")]
-    return next((text.strip() for text in (*codes, element.get("name"), element.get("id")) if text and text.strip()), "")
+    return next(
+        (text.strip() for text in (*codes, element.get("name"), element.get("id")) if text and text.strip()), ""
+    )
 
 
 def read_railml(source: Source) -> tuple[Timetable, tuple[Circulation, ...]]:

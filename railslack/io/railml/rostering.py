@@ -45,13 +45,17 @@ class Rostering:
             key = block.get("id") or ""
             self._names[key] = (block.get("code") or block.get("name") or key).strip() or "block"
             self.blocks[key] = [
-                step for sequence in in_sequence(values, block.findall("{*}blockPartSequence")) for step in self._steps(sequence, works)
+                step
+                for sequence in in_sequence(values, block.findall("{*}blockPartSequence"))
+                for step in self._steps(sequence, works)
             ]
         self._successions = [s for link in element.iter("{*}circulation") if (s := self._succession(link, periods))]
 
     def _unknown(self, element: xml.Element, name: str | None) -> None:
         cause = f"<{xml.local_name(element)}> names {name}, which is not in the rostering."
-        self._values.source.found.append(error("unknown-reference", self._values.at(element), cause, "Correct the reference."))
+        self._values.source.found.append(
+            error("unknown-reference", self._values.at(element), cause, "Correct the reference.")
+        )
 
     def _work(self, part: xml.Element) -> str | Task:
         if ref := part.get("trainPartRef"):
@@ -106,16 +110,23 @@ class Rostering:
             for chain in self._chains(trains, date) if date or days is None else ():
                 if items := self._items(trains, [step for block in chain for step in self.blocks[block]], date):
                     alike[self._names[chain[0]], items].append(days)
-        return [Circulation(name, items, calendar=_union(days), origin=self.origin) for (name, items), days in alike.items()]
+        return [
+            Circulation(name, items, calendar=_union(days), origin=self.origin) for (name, items), days in alike.items()
+        ]
 
     def _check(self, trains: Trains) -> None:
         steps = [step for block in self.blocks.values() for step in block]
         for step in steps:
             if isinstance(step.work, str) and step.work not in trains.parts:
                 cause = f"The block uses train part {step.work}, which is not in the file."
-                trains.found.append(error("unknown-reference", step.origin, cause, "Correct it, or export that train too."))
+                trains.found.append(
+                    error("unknown-reference", step.origin, cause, "Correct it, or export that train too.")
+                )
         if later := [step for step in steps if step.day_offset]:
-            cause = f"{counted(len(later), 'block part')} on a later operating day than the block's start: no link crosses days."
+            cause = (
+                f"{counted(len(later), 'block part')} on a later operating day than the block's start: no link "
+                "crosses days."
+            )
             trains.found.append(info("link-across-days", later[0].origin, cause, "Analyse each day by itself."))
 
     def _span_s(self, trains: Trains, block: str, date: dt.date | None) -> tuple[float, float]:
@@ -133,7 +144,12 @@ class Rostering:
         following: dict[str, str] = {}
         for s in today:
             # The unit takes the next block on the first day it can: today, if that starts late enough.
-            if s.next_block and s.next_block != s.block and runs_on(s.next_days, date) and span_s[s.next_block][0] >= span_s[s.block][1]:
+            if (
+                s.next_block
+                and s.next_block != s.block
+                and runs_on(s.next_days, date)
+                and span_s[s.next_block][0] >= span_s[s.block][1]
+            ):
                 following.setdefault(s.block, s.next_block)
         followers = set(following.values())
         chains, reached = [], set[str]()
@@ -157,7 +173,11 @@ class Rostering:
                 items.append(step.work)
             elif placement := _placed(trains, step.work, date):
                 last = items[-1] if items else None
-                if previous and isinstance(last, Leg) and (previous[1].number, previous[1].last) == (placement.number, placement.first):
+                if (
+                    previous
+                    and isinstance(last, Leg)
+                    and (previous[1].number, previous[1].last) == (placement.number, placement.first)
+                ):
                     placement = replace(placement, first=previous[1].first)  # the unit stays in its train
                     items[-1] = placement.leg(last.origin, last.min_turn_s)
                 else:

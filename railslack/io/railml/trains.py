@@ -102,7 +102,9 @@ class Trains:
                 rows[-1:] = [_junction(rows[-1], stops[0]), *stops[1:]]
             elif rows and stops:
                 cause = f"A part of train {number} ends at {rows[-1][0]}, and the next starts at {stops[0][0]}."
-                self.found.append(error("parts-do-not-meet", train.origin, cause, "Check the parts' order and their days."))
+                self.found.append(
+                    error("parts-do-not-meet", train.origin, cause, "Check the parts' order and their days.")
+                )
                 self.builder.rejected.add(number)
                 return
             else:
@@ -113,7 +115,9 @@ class Trains:
             self.placements[part.id].append(Placement(number, calendar, stations, first, last))
         lead = sections[0][0]
         category = self.categories.get(lead.category, lead.category)
-        self.builder.add(number, rows, category=category, line=lead.line, calendar=calendar, source_line=train.origin.line or 0)
+        self.builder.add(
+            number, rows, category=category, line=lead.line, calendar=calendar, source_line=train.origin.line or 0
+        )
 
     def placed_on(self, part: str, days: Calendar | None) -> list[tuple[Placement, Calendar | None]]:
         placements = self.placements.get(part, ())

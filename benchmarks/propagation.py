@@ -1,0 +1,135 @@
+"""Both methods beside mc-dagprop, on the same graph, grid and distributions. Needs Python 3.12.
+
+python -m benchmarks.propagation [TRAINS]
+"""
+
+import sys
+
+import mc_dagprop as peer
+import numpy as np
+from mc_dagprop.analytic import AnalyticActivity, DiscretePMF
+
+import railslack as rs
+from benchmarks.measure import best_s, print_machine
+from benchmarks.networks import national
+from railslack.engine.delays.distributions import on_grid
+from railslack.engine.delays.model import Defaults, assumed_delays
+from railslack.engine.propagation.convolution import convolve
+from railslack.engine.propagation.network import Network, Request
+from railslack.engine.propagation.simulation import simulate
+from railslack.engine.studies.check import prepare
+
+STEP_S = 6
+# The peer needs a fixed end to its grid, so both get the same.
+PEER_HORIZON_S = 3600
+
+
+class PeerGraph:
+    """The peer has no longest wait and one activity per pair of events, so the plan has no connections."""
+
+    def __init__(self, network: Network) -> None:
+        a, day, primary = network.graph.activities, network.graph.day, network.primary
+        self.planned_s, self.counted, self.laws = day.planned_s, day.counted, primary.laws
+        # A last event at time 0 stands for the outside world, from which trains enter.
+        self.outside = day.events
+        self.activities: dict[tuple[int, int], tuple[float, int, float]] = {}
+        for source, target, slack_s, law, share in zip(
+            *(column.tolist() for column in (a.source, a.target, network.graph.slack_s, primary.law, primary.share)),
+            strict=True,
+        ):
+            pair = (source if source >= 0 else self.outside, target)
+            if source >= 0 or share > 0:
+                own = (slack_s, law, share)
+                self.activities[pair] = min(self.activities.get(pair, own), own)
+        incoming: dict[int, list[tuple[int, int]]] = {}
+        for index, (source, target) in enumerate(self.activities):
+            incoming.setdefault(target, []).append((source, index))
+        self.precedence = tuple((target, tuple(sources)) for target, sources in incoming.items())
+
+    def _table(self, law: int, share: float) -> np.ndarray:
+        survival = share * on_grid(self.laws[law], STEP_S, PEER_HORIZON_S // STEP_S)
+        return -np.diff(survival[survival > 1e-7], prepend=1, append=0)
+
+    def _events(self, times_s: list[float], latest_s: float) -> list[peer.Event]:
+        return [peer.Event(str(i), peer.EventTimestamp(t, t + latest_s, t)) for i, t in enumerate(times_s)]
+
+    def analytic(self) -> peer.AnalyticPropagator:
+        """Times are counted from each event's planned time, so that they lie on the grid."""
+        activities = {}
+        for index, (pair, (slack_s, law, share)) in enumerate(self.activities.items()):
+            whole, part = divmod(round(slack_s / STEP_S, 9), 1)
+            mass = np.convolve(self._table(law, share), [part, 1 - part]) if part else self._table(law, share)
+            values = STEP_S * (np.arange(len(mass)) - whole - bool(part))
+            if values[-1] < 0:  # the peer needs a grid point at 0 to put early mass on
+                values = np.arange(values[0], STEP_S, STEP_S)
+                mass = np.pad(mass, (0, len(values) - len(mass)))
+            activities[pair] = (index, AnalyticActivity(index, DiscretePMF(values, mass, step=STEP_S)))
+        events = tuple(self._events([0.0] * (self.outside + 1), PEER_HORIZON_S))
+        rules = {"underflow_rule": peer.UnderflowRule.TRUNCATE, "overflow_rule": peer.OverflowRule.TRUNCATE}
+        context = peer.AnalyticContext(
+            events=events, activities=activities, precedence_list=self.precedence, step=STEP_S, **rules
+        )
+        return peer.create_analytic_propagator(context, validate=False)
+
+    def sampled(self) -> peer.MonteCarloPropagator:
+        times_s = [*self.planned_s.tolist(), 0.0]
+        generator, types, activities = peer.GenericDelayGenerator(), {}, {}
+        for index, ((source, target), (slack_s, law, share)) in enumerate(self.activities.items()):
+            key = (law, share) if share else None
+            if key not in types:
+                types[key] = len(types)
+                if key:
+                    mass = self._table(law, share)
+                    generator.add_empirical_absolute(
+                        types[key], (STEP_S * np.arange(len(mass))).tolist(), mass.tolist()
+                    )
+            activities[source, target] = peer.Activity(index, times_s[target] - times_s[source] - slack_s, types[key])
+        context = peer.DagContext(self._events(times_s, 86_400), activities, self.precedence, 86_400.0)
+        return peer.MonteCarloPropagator(context, generator)
+
+
+def run(trains: int, headway_s: float) -> None:
+    plan = national(trains).plan(cheap=True)
+    object.__setattr__(plan.timetable, "connections", ())
+    model = rs.DelayModel(defaults=Defaults(headway_s=headway_s), delay=assumed_delays().delay)
+    network = prepare(plan, model)[1]
+    assert network is not None
+    graph, events, counted = PeerGraph(network), plan.day.events, plan.day.counted
+    print(f"\n{events:,} events, {len(graph.activities):,} activities, headway {headway_s} s")
+
+    analytic, results = graph.analytic(), []
+    ours_s, theirs_s = best_s(
+        lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S), lambda: results.append(analytic.run()), rounds=2
+    )
+    ours_s = min(ours_s, *best_s(lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S)))
+    theirs = np.array([event.pmf.values @ event.pmf.probabilities for event in results[0][:-1]])[counted].mean()
+    ours = convolve(network, Request(), STEP_S, PEER_HORIZON_S).figures(counted)[0]
+    print(
+        f"convolution  {events / ours_s:13,.0f} events/s, peer {events / theirs_s:9,.0f}: {theirs_s / ours_s:6.1f} "
+        "times",
+        end="",
+    )
+    print(f"   (mean delay {ours:.1f} s, peer {theirs:.1f} s)")
+
+    sampler, samples, peer_samples = graph.sampled(), 4096, max(8, 10_000_000 // events)
+    ours_s, one_s, theirs_s = best_s(
+        lambda: simulate([network], [Request()], samples),
+        lambda: simulate([network], [Request()], samples, threads=1),
+        lambda: sampler.run_many(range(peer_samples)),
+    )
+    theirs = np.mean(
+        [(day.realized[:-1] - graph.planned_s)[counted].mean() for day in sampler.run_many(range(peer_samples))]
+    )
+    ours = simulate([network], [Request()], samples).outcomes[0].figures(counted)[0]
+    rate = peer_samples / theirs_s
+    print(
+        f"simulation   {samples / ours_s:13,.0f} days/s,   peer {rate:9,.0f}: {samples / ours_s / rate:6.1f} times",
+        end="",
+    )
+    print(f"   (mean delay {ours:.1f} s, peer {theirs:.1f} s); {samples / one_s / rate:.1f} times on one core")
+
+
+if __name__ == "__main__":
+    print_machine()
+    for headway in (0, 120):
+        run(int(sys.argv[1]) if len(sys.argv) > 1 else 200, headway)

@@ -1,0 +1,35 @@
+"""The `railslack` command."""
+
+from typing import Annotated
+
+import typer
+
+import railslack
+from railslack.cli import demo, plans
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"railslack {railslack.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """How stable a railway plan is, before it runs. Start with `railslack demo`."""
+
+
+for command in (demo.demo, plans.check, plans.forecast, plans.compare):
+    app.command()(command)

@@ -1,0 +1,150 @@
+"""Checks, forecasts and comparisons in words and small tables."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.clock import format_duration
+from railslack.engine.diagnostics import Severity, counted
+from railslack.engine.studies.check import Check
+from railslack.engine.studies.compare import Comparison, Variant
+from railslack.engine.studies.forecast import Forecast, ForecastSummary
+
+_ROWS = 20
+_WORST_LINKS = 6
+
+_FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "mean_delay_s": (">Mean delay", seconds),
+    "p90_s": (">90 % within", seconds),
+    "punctuality": (">Punctual", percent),
+    "late_finish_chance": (">Ends late", percent),
+    "slack_s": (">Slack", seconds),
+    "binding_chance": (">Binds", percent),
+    "passed_on_s": (">Passes on", seconds),
+    "miss_chance": (">Missed", percent),
+}
+_DELAYS = ("mean_delay_s", "p90_s", "punctuality")
+_TRAINS = ("station", "time", "from_train", "to_train")
+# The columns of each table, and the one that puts the worst rows first.
+_TABLES: dict[str, tuple[Sequence[str], str | None]] = {
+    "train": (("train", "from_station", "departure", *_DELAYS), "mean_delay_s"),
+    "station": (("station", *_DELAYS), "mean_delay_s"),
+    "line": (("line", *_DELAYS), "mean_delay_s"),
+    "hour": (("hour", *_DELAYS), None),
+    "shift": (("shift", "mean_delay_s", "punctuality", "late_finish_chance", "passed_on_s"), "late_finish_chance"),
+    "link": (("kind", *_TRAINS, "slack_s", "passed_on_s"), "passed_on_s"),
+    "connection": ((*_TRAINS, "slack_s", "passed_on_s", "miss_chance"), "miss_chance"),
+}
+
+
+def _size(report: Check) -> str:
+    links = ", ".join(f"{count:,} {kind}" for kind, count in report.links.items() if count) or "none"
+    inferred = f" ({report.inferred_turns:,} turns inferred)" if report.inferred_turns else ""
+    day = f" on {report.date}" if report.date else ""
+    return f"{counted(report.trains, 'train')} and {counted(report.events, 'event')}{day}. Links: {links}{inferred}."
+
+
+def _method(summary: ForecastSummary) -> str:
+    if summary.method == "simulation":
+        return f"Method: simulation of {summary.samples:,} days; ± is the 95 % sampling interval."
+    if summary.samples is None:
+        return f"Method: {summary.method}, not checked by simulation."
+    return f"Method: convolution, checked against {summary.samples:,} simulated days; ± covers the gap to them."
+
+
+def print_check(terminal: Terminal, report: Check) -> None:
+    count = Counter(d.severity for d in report.diagnostics)
+    warnings = counted(count[Severity.WARNING], "warning")
+    if not report.ok:
+        terminal.verdict(f"The plan cannot be analysed: {counted(count[Severity.ERROR], 'error')}, {warnings}.")
+    else:
+        terminal.verdict(
+            f"The plan can be analysed, with {warnings}." if count[Severity.WARNING] else "No problems found."
+        )
+    terminal.say(_size(report))
+    terminal.diagnostics(report.diagnostics, every=True)
+
+
+def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str] = ()) -> None:
+    s = result.summary()
+    doubt = "" if s.punctuality_uncertainty is None else f" ± {max(s.punctuality_uncertainty * 100, 0.1):.1f}"
+    doubt_s = "" if s.mean_delay_uncertainty_s is None else f" ± {max(s.mean_delay_uncertainty_s, 0.1):.1f}"
+    terminal.verdict(
+        f"{s.punctuality * 100:.1f}{doubt} % of arrivals are less than {format_duration(s.punctual_under_s)} late. "
+        f"The mean delay is {s.mean_delay_s:,.1f}{doubt_s} s."
+    )
+    terminal.say()
+    terminal.say(_size(s))
+    terminal.say(_method(s))
+    for grouping in groupings:
+        columns, worst = _TABLES[grouping]
+        frame, title = getattr(result, f"by_{grouping}"), f"By {grouping}"
+        if worst:
+            title += f": the worst {_ROWS} of {len(frame):,}" if len(frame) > _ROWS else ""
+            frame = frame.sort(worst, descending=True, nulls_last=True).head(_ROWS)
+        shown = [
+            _FIGURES.get(name, (name.removesuffix("_train").removesuffix("_station").capitalize(), str))
+            for name in columns
+        ]
+        rows = (
+            [write(cell) for (_, write), cell in zip(shown, row, strict=True)] for row in frame.select(columns).rows()
+        )
+        terminal.table(title, [header for header, _ in shown], rows)
+    terminal.diagnostics(s.diagnostics)
+
+
+def _change(variant: Variant) -> str:
+    if (d := variant.difference) is None:
+        return "reference"
+    return f"{d.mean_delay_s:+.1f} ± {max(d.mean_delay_uncertainty_s, 0.1):.1f} s{' ~' if d.too_small_to_call else ''}"
+
+
+def print_comparison(terminal: Terminal, result: Comparison) -> None:
+    terminal.verdict(result.verdict)
+    ranked = sorted(result.variants, key=lambda variant: variant.rank)
+    terminal.table(
+        "",
+        ["Crew plan", ">Shifts", ">Punctual", ">Mean delay", ">Difference", ">Links +/−"],
+        (
+            (
+                v.name,
+                v.shifts,
+                percent(v.punctuality),
+                seconds(v.mean_delay_s, 1),
+                _change(v),
+                f"+{len(v.added_links)} −{len(v.removed_links)}" if v.difference else "",
+            )
+            for v in ranked
+        ),
+    )
+    if any(v.difference and v.difference.too_small_to_call for v in ranked):
+        terminal.say("~ too small to call")
+    for variant in reversed(ranked):
+        if links := variant.worst_links[:_WORST_LINKS]:
+            terminal.table(
+                "Crew changes that cost most in "
+                f"{variant.name}{' (* not in the reference)' if variant.difference else ''}",
+                ["Shift", "Station", "Time", "Trains", ">Slack", ">Binds", ">Passes on"],
+                (
+                    (
+                        k.shift + "*" * k.added,
+                        k.station,
+                        k.time.rpartition(":")[0],
+                        f"{k.from_train} → {k.to_train}",
+                        seconds(k.slack_s),
+                        percent(k.binding_chance, 0),
+                        seconds(k.passed_on_s, 1),
+                    )
+                    for k in links
+                ),
+            )
+        else:
+            terminal.say()
+            terminal.say(f"No crew change in {variant.name} holds up a train noticeably.")
+    reference = result.forecasts[0].summary()
+    terminal.say()
+    terminal.say("Binds: how often the train waits for this crew. Passes on: its mean wait.")
+    terminal.say(f"Punctual: less than {format_duration(reference.punctual_under_s)} late. {_size(reference)}")
+    terminal.say(_method(reference))
+    terminal.diagnostics(result.diagnostics)

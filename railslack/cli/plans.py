@@ -1,0 +1,109 @@
+"""The commands on a day's plan: check, forecast and compare."""
+
+from enum import StrEnum
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+import railslack as rs
+from railslack.cli import common as c
+
+
+class Grouping(StrEnum):
+    TRAIN = "train"
+    STATION = "station"
+    LINE = "line"
+    HOUR = "hour"
+    SHIFT = "shift"
+    LINK = "link"
+    CONNECTION = "connection"
+
+
+def read_inputs(
+    timetable: str,
+    vehicles: str | None,
+    crews: list[str | None],
+    date: str | None,
+    delays: str | None,
+    infer_turns: bool,
+) -> list[Any]:
+    """Return the plans, one per crew file, and the delay model."""
+    from railslack.io.plans import read_variants
+
+    given = [crew for crew in crews if crew is not None]
+    return c.read_together(
+        lambda: read_variants(timetable, vehicles, given, date, infer_turns=infer_turns), lambda: c.delay_model(delays)
+    )
+
+
+def check(
+    timetable: c.TimetableFile,
+    vehicles: c.VehiclesFile = None,
+    crew: c.CrewFile = None,
+    date: c.Date = None,
+    delays: c.DelaysFile = None,
+    infer_turns: c.InferTurns = False,
+    as_json: c.AsJson = False,
+) -> None:
+    """List every problem of a plan, with file, line, cause and fix."""
+    from railslack.cli.plan_text import print_check
+
+    with c.reporting(as_json, is_check=True):
+        (plan,), model = read_inputs(timetable, vehicles, [crew], date, delays, infer_turns)
+        report = rs.check(plan, model)
+        c.show(report, as_json, print_check)
+    raise typer.Exit(0 if report.ok else 1)
+
+
+def forecast(
+    timetable: c.TimetableFile,
+    vehicles: c.VehiclesFile = None,
+    crew: c.CrewFile = None,
+    date: c.Date = None,
+    delays: c.DelaysFile = None,
+    infer_turns: c.InferTurns = False,
+    method: c.MethodName = c.Method.AUTO,
+    samples: c.Samples = None,
+    seed: c.Seed = 0,
+    punctual_under: c.PunctualUnder = 360,
+    step: c.Step = 6,
+    by: Annotated[list[Grouping] | None, typer.Option(help="Also print this table. May be repeated.")] = None,
+    as_json: c.AsJson = False,
+) -> None:
+    """Forecast how punctually a plan will run."""
+    from railslack.cli.plan_text import print_forecast
+
+    with c.reporting(as_json):
+        (plan,), model = read_inputs(timetable, vehicles, [crew], date, delays, infer_turns)
+        result = rs.forecast(
+            plan, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
+        )
+        c.show(result, as_json, partial(print_forecast, groupings=by or []))
+
+
+def compare(
+    timetable: c.TimetableFile,
+    crew: Annotated[list[str], c.file_option("A crew plan; give two or more. The first is the reference.")],
+    vehicles: c.VehiclesFile = None,
+    date: c.Date = None,
+    delays: c.DelaysFile = None,
+    infer_turns: c.InferTurns = False,
+    method: c.MethodName = c.Method.AUTO,
+    samples: c.Samples = None,
+    seed: c.Seed = 0,
+    punctual_under: c.PunctualUnder = 360,
+    step: c.Step = 6,
+    as_json: c.AsJson = False,
+) -> None:
+    """Rank crew plans, and name the crew changes that cost most."""
+    if len(crew) < 2:
+        raise typer.BadParameter("give it at least twice", param_hint="--crew")
+    from railslack.cli.plan_text import print_comparison
+
+    with c.reporting(as_json):
+        plans, model = read_inputs(timetable, vehicles, [*crew], date, delays, infer_turns)
+        result = rs.compare(
+            plans, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
+        )
+        c.show(result, as_json, print_comparison)

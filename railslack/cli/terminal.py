@@ -1,0 +1,92 @@
+"""Prints for people: plain text that fits 80 columns, in colour only on a terminal."""
+
+import re
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from railslack.engine.diagnostics import Diagnostic, Severity, in_reading_order
+
+WIDTH = 80
+_SHOWN_PER_CODE = 3
+_COLOURS = {Severity.ERROR: "bold red", Severity.WARNING: "yellow", Severity.INFO: "dim"}
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def _literal(value: object) -> str:
+    """Names come from users' files, so they must not be able to steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value))
+
+
+class Terminal:
+    def __init__(self, *, stderr: bool = False) -> None:
+        stream = sys.stderr if stderr else sys.stdout
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+        self._console = Console(
+            file=stream, width=WIDTH, highlight=False, force_terminal=None if stream.isatty() else False
+        )
+
+    def say(self, text: str = "", style: str = "", indent: str = "") -> None:
+        lines = textwrap.fill(
+            _literal(text),
+            WIDTH,
+            initial_indent=indent,
+            subsequent_indent=indent,
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+        self._console.print(Text(lines, style), soft_wrap=True)
+
+    def verdict(self, text: str) -> None:
+        self.say(text, "bold")
+
+    def table(self, title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Print rows under a title. A header that starts with > is for numbers, and set flush right."""
+        self.say()
+        if title:
+            self.say(title, "bold")
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for header in headers:
+            is_number = header.startswith(">")
+            table.add_column(
+                Text(header.removeprefix(">")),
+                justify="right" if is_number else "left",
+                overflow="fold",
+                no_wrap=is_number,
+            )
+        for row in rows:
+            table.add_row(*(Text(_literal(cell)) for cell in row))
+        self._console.print(table)
+
+    def diagnostics(self, diagnostics: Iterable[Diagnostic], *, every: bool = False) -> None:
+        seen: Counter[str] = Counter()
+        for d in in_reading_order(diagnostics):
+            seen[d.code] += 1
+            if every or seen[d.code] <= _SHOWN_PER_CODE:
+                self.say()
+                self._console.print(
+                    Text(_literal(f"{d.severity} [{d.code}] {d.place}".strip()), _COLOURS[d.severity]), soft_wrap=True
+                )
+                self.say(f"{d.cause} {d.fix}", indent="  ")
+        if hidden := [
+            f"{count - _SHOWN_PER_CODE:,} {code}"
+            for code, count in seen.items()
+            if count > _SHOWN_PER_CODE and not every
+        ]:
+            self.say()
+            self.say(f"Not shown: {', '.join(hidden)}. `railslack check` or --json lists them all.")
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "–" if share is None else f"{share * 100:.{digits}f} %"
+
+
+def seconds(duration_s: float | None, digits: int = 0) -> str:
+    return "–" if duration_s is None else f"{duration_s:,.{digits}f} s"

@@ -1,0 +1,82 @@
+"""Short ways to write small plans, and to find outside data."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import railslack as rs
+from railslack.cli.main import app
+
+ROOT = Path(__file__).parent.parent
+FIXTURES = ROOT / "fixtures"
+DEMO = rs.demo_folder()
+DATA = Path(os.environ.get("RAILSLACK_DATA") or ROOT.parent / "shared" / "data")
+
+
+def outside(path):
+    if not (DATA / path).exists():
+        pytest.skip(f"{path} is third-party data; set RAILSLACK_DATA to the folder that holds it")
+    return DATA / path
+
+
+def train(number, route, **options):
+    """train("1", "A 8:00, B 8:10 8:12, C 8:20")"""
+    calls = [call.split() for call in route.split(", ")]
+    stops = [
+        rs.Stop(name, None if index == 0 else times[0], None if index == len(calls) - 1 else times[-1])
+        for index, (name, *times) in enumerate(calls)
+    ]
+    return rs.Train(number, stops, **options)
+
+
+def model(*rules, **defaults):
+    """No margins unless asked for, so that sums can be done on paper."""
+    defaults = {"running_margin": 0, "min_dwell_s": 3600, **defaults}
+    return rs.DelayModel(defaults=defaults, delay=[rs.DelayRule(**rule) for rule in rules])
+
+
+def fixed(on, delay_s, **scope):
+    return {"on": on, "distribution": "histogram", "values_s": [delay_s], "weights": [1], **scope}
+
+
+def ordinary_day(headway_s=0):
+    rules = [("entry", 0.2, 120), ("run", 0.08, 150), ("dwell", 0.2, 30)]
+    rules = [{"on": on, "share": share, "mean_s": mean_s} for on, share, mean_s in rules]
+    return model(*rules, running_margin=0.05, min_dwell_s=20, min_turn_s=180, headway_s=headway_s)
+
+
+def demo_plan(crew="crew.xml"):
+    return rs.read_plan(DEMO / "timetable.xml", DEMO / "vehicles.xml", DEMO / crew)
+
+
+def bengaluru(crew="crew.xml"):
+    folder = outside("bengaluru")
+    return rs.read_plan(folder / "timetable.xml", folder / "vehicles.xml", folder / crew)
+
+
+def codes(result):
+    return [diagnostic.code for diagnostic in result.diagnostics]
+
+
+def refusal(call, *arguments, **options):
+    with pytest.raises(rs.InputError) as caught:
+        call(*arguments, **options)
+    return caught.value
+
+
+def write(folder, name, text):
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
+
+
+def cli(*arguments, status=0):
+    result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def cli_json(*arguments, status=0):
+    return json.loads(cli(*arguments, "--json", status=status).stdout)

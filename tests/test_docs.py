@@ -1,0 +1,42 @@
+import re
+
+import pytest
+
+import railslack as rs
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.name)
+def test_examples_print_what_the_page_shows(page, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code, shown in EXAMPLE.findall(text_of(page)):
+        exec(code, names)
+        assert capsys.readouterr().out == shown
+
+
+def test_the_manual_lists_exactly_the_codes_in_use():
+    source = "".join(map(text_of, (ROOT / "railslack").rglob("*.py")))
+    listed = set(re.findall(r"^\| `([a-z-]+)`", text_of(ROOT / "docs/diagnostics.md"), re.MULTILINE))
+
+    assert set(re.findall(r'\b(?:error|warning|info|failure)\(\s*"([a-z-]+)"', source)) - listed == set()
+    assert {code for code in listed if f'"{code}"' not in source} == set()
+
+
+def test_every_public_name_exists_and_is_in_the_reference():
+    reference = text_of(ROOT / "docs/library.md")
+
+    assert [name for name in rs.__all__ if not getattr(rs, name) or f"`{name}" not in reference] == []
+
+
+def test_links_between_pages_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", text_of(page))]
+
+    assert [link for page, link in links if not (page.parent / link).exists()] == []

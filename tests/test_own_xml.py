@@ -1,0 +1,82 @@
+import datetime as dt
+
+import numpy as np
+import pytest
+from lxml import etree
+
+import railslack as rs
+from tests.support import DEMO, FIXTURES, ROOT, codes, refusal, write
+
+OWN = FIXTURES / "own"
+NAMES = ("timetable.xml", "vehicles.xml", "crew.xml")
+
+
+def read(folder, **options):
+    return rs.read_plan(*(folder / name for name in NAMES), **options)
+
+
+def assert_valid(path):
+    document = etree.parse(path)
+    schema = etree.parse(ROOT / "railslack/io/own/schemas" / f"{document.getroot().tag}.xsd")
+    etree.XMLSchema(schema).assertValid(document)
+
+
+def test_every_time_spelling_is_read():
+    plan = read(OWN, date="2026-03-02")
+
+    assert plan.day.planned_s[:4].tolist() == [7 * 3600 + 300, 7 * 3600 + 900, 7 * 3600 + 1110, 7 * 3600 + 1320]
+    assert plan.day.planned_s[-1] == 24 * 3600 + 600
+    report = rs.check(plan)
+    assert (report.trains, report.links, report.diagnostics) == (
+        3,
+        {"vehicle": 2, "crew": 2, "connection": 1, "headway": 1},
+        [],
+    )
+
+
+def test_a_written_plan_is_valid_and_reads_back_the_same(tmp_path):
+    plan = read(OWN)
+
+    for path in [*rs.write_plan(plan, tmp_path), *OWN.iterdir(), *DEMO.glob("*.xml")]:
+        assert_valid(path)
+
+    again = read(tmp_path)
+    assert (again.circulations, again.shifts) == (plan.circulations, plan.shifts)
+    for name in ("numbers", "categories", "lines", "calendars", "stations", "connections", "headways"):
+        assert getattr(again.timetable, name) == getattr(plan.timetable, name)
+    for name in ("station", "arrival_s", "departure_s", "min_run_s", "min_dwell_s", "passing"):
+        np.testing.assert_array_equal(getattr(again.timetable, name), getattr(plan.timetable, name))
+    assert codes(refusal(rs.write_plan, again, tmp_path)) == ["output-is-input"]
+
+
+def test_one_number_has_other_stops_on_other_days():
+    assert read(OWN, date=dt.date(2026, 3, 7)).day.planned_s.tolist() == [8 * 3600 + 300, 8 * 3600 + 1800]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("utf-16-be"),
+        lambda text: text.encode("cp1252"),
+        lambda text: ("\n\n" + text.replace("\n", "\r\n")).encode(),
+        lambda text: text.replace("<stop station=", "<Stop STATION=").replace('="7', '=" 7').encode(),
+    ],
+)
+def test_files_read_alike_however_they_were_saved(tmp_path, save):
+    (tmp_path / "t.xml").write_bytes(save((OWN / "timetable.xml").read_text(encoding="utf-8")))
+
+    saved, clean = rs.read_plan(tmp_path / "t.xml"), rs.read_plan(OWN / "timetable.xml")
+
+    assert saved.timetable.stations == clean.timetable.stations
+    assert saved.day.planned_s.tolist() == clean.day.planned_s.tolist()
+
+
+def test_lines_are_right_far_into_a_long_file(tmp_path):
+    text = (
+        '<timetable>{}<train number="1">\n<stop station="A" departure="x"/>\n\n<stop station="B" arrival="8:00"/>\n'
+        "</train></timetable>"
+    )
+
+    assert rs.check(rs.read_plan(write(tmp_path, "t.xml", text.format("\n" * 70_000)))).diagnostics[0].line == 70_002
