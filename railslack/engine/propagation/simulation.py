@@ -98,7 +98,8 @@ class _Tally:
     def add(self, days: np.ndarray) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals."""
         totals = np.zeros((2, len(days)))
-        simulate_events(*self._plan, days, *self._rest, totals)
+        arguments: Sequence[Any] = [*self._plan, days, *self._rest, totals]
+        simulate_events(*arguments)
         return totals / max(self._arrivals, 1)
 
 
