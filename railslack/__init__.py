@@ -11,16 +11,20 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "engine.delays.model": ("DelayModel", "DelayRule"),
     "engine.diagnostics": ("Diagnostic", "InputError"),
+    "engine.maxplus.ratio": ("max_cycle_ratio",),
+    "engine.periodic.unroll": ("unroll",),
     "engine.plan.calendar": ("Calendar",),
     "engine.plan.plan": ("Plan",),
     "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
     "engine.studies.check": ("check",),
     "engine.studies.compare": ("compare",),
     "engine.studies.forecast": ("forecast",),
+    "engine.studies.replacement": ("replacement",),
+    "engine.studies.stability": ("stability",),
     "io.demo": ("demo_folder",),
     "io.own.write": ("write_plan",),
     "io.plans": ("read_plan",),
-    "io.settings": ("read_delays",),
+    "io.settings": ("read_delays", "read_measures"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)
@@ -30,6 +34,8 @@ if TYPE_CHECKING:
     from railslack.engine.delays.model import DelayRule as DelayRule
     from railslack.engine.diagnostics import Diagnostic as Diagnostic
     from railslack.engine.diagnostics import InputError as InputError
+    from railslack.engine.maxplus.ratio import max_cycle_ratio as max_cycle_ratio
+    from railslack.engine.periodic.unroll import unroll as unroll
     from railslack.engine.plan.calendar import Calendar as Calendar
     from railslack.engine.plan.plan import Plan as Plan
     from railslack.engine.plan.records import Circulation as Circulation
@@ -43,10 +49,13 @@ if TYPE_CHECKING:
     from railslack.engine.studies.check import check as check
     from railslack.engine.studies.compare import compare as compare
     from railslack.engine.studies.forecast import forecast as forecast
+    from railslack.engine.studies.replacement import replacement as replacement
+    from railslack.engine.studies.stability import stability as stability
     from railslack.io.demo import demo_folder as demo_folder
     from railslack.io.own.write import write_plan as write_plan
     from railslack.io.plans import read_plan as read_plan
     from railslack.io.settings import read_delays as read_delays
+    from railslack.io.settings import read_measures as read_measures
 
 
 def __getattr__(name: str) -> Any:

@@ -65,6 +65,8 @@ Samples = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
 PunctualUnder = Annotated[float, seconds_option("An arrival with less delay is punctual.")]
+Period = Annotated[float | None, seconds_option("The period, where the source states none.", most=7 * 86_400)]
+TimeUnit = Annotated[float | None, seconds_option("LinTim: the length of its time unit. Default: 60.", least=0.001)]
 Step = Annotated[float, seconds_option("Grid step of the convolution.", least=0.25, most=3600)]
 
 
@@ -110,10 +112,11 @@ def reporting(as_json: bool, *, is_check: bool = False) -> Iterator[None]:
         logger.removeHandler(handler)
 
 
-def show(result: Any, as_json: bool, for_people: Callable[["Terminal", Any], None]) -> None:
+def show(result: Any, as_json: bool, for_people: Callable[["Terminal", Any], None], **more: Any) -> None:
     if as_json:
         summary = result.summary() if hasattr(result, "summary") else result
-        print(json.dumps(summary.model_dump(mode="json"), indent=2))
+        extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}
+        print(json.dumps(summary.model_dump(mode="json") | extras, indent=2))
     else:
         from railslack.cli.terminal import Terminal
 

@@ -27,14 +27,20 @@ def read_inputs(
     date: str | None,
     delays: str | None,
     infer_turns: bool,
+    **options: Any,
 ) -> list[Any]:
     """Return the plans, one per crew file, and the delay model."""
     from railslack.io.plans import read_variants
 
     given = [crew for crew in crews if crew is not None]
-    return c.read_together(
-        lambda: read_variants(timetable, vehicles, given, date, infer_turns=infer_turns), lambda: c.delay_model(delays)
-    )
+    models: list[Any] = []
+
+    def plans() -> Any:
+        if models and models[0] is not None:
+            options["min_turn_s"] = models[0].defaults.min_turn_s
+        return read_variants(timetable, vehicles, given, date, infer_turns=infer_turns, **options)
+
+    return [c.read_together(lambda: models.append(c.delay_model(delays)), plans)[1], models[0]]
 
 
 def check(
@@ -44,13 +50,17 @@ def check(
     date: c.Date = None,
     delays: c.DelaysFile = None,
     infer_turns: c.InferTurns = False,
+    period: c.Period = None,
+    time_unit: c.TimeUnit = None,
     as_json: c.AsJson = False,
 ) -> None:
     """List every problem of a plan, with file, line, cause and fix."""
     from railslack.cli.plan_text import print_check
 
     with c.reporting(as_json, is_check=True):
-        (plan,), model = read_inputs(timetable, vehicles, [crew], date, delays, infer_turns)
+        (plan,), model = read_inputs(
+            timetable, vehicles, [crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
+        )
         report = rs.check(plan, model)
         c.show(report, as_json, print_check)
     raise typer.Exit(0 if report.ok else 1)
@@ -63,6 +73,8 @@ def forecast(
     date: c.Date = None,
     delays: c.DelaysFile = None,
     infer_turns: c.InferTurns = False,
+    period: c.Period = None,
+    time_unit: c.TimeUnit = None,
     method: c.MethodName = c.Method.AUTO,
     samples: c.Samples = None,
     seed: c.Seed = 0,
@@ -75,7 +87,9 @@ def forecast(
     from railslack.cli.plan_text import print_forecast
 
     with c.reporting(as_json):
-        (plan,), model = read_inputs(timetable, vehicles, [crew], date, delays, infer_turns)
+        (plan,), model = read_inputs(
+            timetable, vehicles, [crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
+        )
         result = rs.forecast(
             plan, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
         )
@@ -89,6 +103,8 @@ def compare(
     date: c.Date = None,
     delays: c.DelaysFile = None,
     infer_turns: c.InferTurns = False,
+    period: c.Period = None,
+    time_unit: c.TimeUnit = None,
     method: c.MethodName = c.Method.AUTO,
     samples: c.Samples = None,
     seed: c.Seed = 0,
@@ -102,7 +118,9 @@ def compare(
     from railslack.cli.plan_text import print_comparison
 
     with c.reporting(as_json):
-        plans, model = read_inputs(timetable, vehicles, [*crew], date, delays, infer_turns)
+        plans, model = read_inputs(
+            timetable, vehicles, [*crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
+        )
         result = rs.compare(
             plans, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
         )

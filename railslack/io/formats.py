@@ -1,10 +1,10 @@
 """Tells the format of a file from its content, and reads what it holds."""
 
-from dataclasses import dataclass
-
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.timetable import Timetable
 from railslack.io import xml
+from railslack.io.contents import Contents, ReadOptions
+from railslack.io.folder import Folder, holds_files
 from railslack.io.own import read as own
 from railslack.io.source import Source
 
@@ -14,15 +14,6 @@ _DESCRIPTIONS = {
     "shifts": "a file of crew shifts",
     "railml": "a railML file",
 }
-
-
-@dataclass(frozen=True)
-class Contents:
-    """What a timetable's file holds. Some formats bring circulations or shifts along."""
-
-    timetable: Timetable
-    circulations: tuple[Circulation, ...] = ()
-    shifts: tuple[Shift, ...] = ()
 
 
 def format_of(source: Source, wanted: str, accepted: tuple[str, ...]) -> str:
@@ -39,7 +30,30 @@ def format_of(source: Source, wanted: str, accepted: tuple[str, ...]) -> str:
     return name
 
 
-def read_contents(source: Source) -> Contents:
+def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
+    from railslack.io import lintim
+
+    if folder.get(*lintim.EVENTS):
+        return lintim.read_lintim(folder, options)
+    if timetable_file := folder.get("timetable.xml"):
+        contents = read_contents(timetable_file, options)
+        vehicles, crew = folder.get("vehicles.xml"), folder.get("crew.xml")
+        return Contents(
+            contents.timetable,
+            read_circulations(vehicles, contents.timetable) if vehicles else contents.circulations,
+            read_shifts(crew, contents.timetable) if crew else (),
+        )
+    cause = "No timetable in a known format is among these files."
+    raise folder.source.failure("wrong-kind-of-file", cause, "Name the timetable's own file or folder.")
+
+
+def read_contents(source: Source, options: ReadOptions) -> Contents:
+    if holds_files(source):
+        return _read_folder(Folder(source), options)
+    if source.head.lstrip().startswith("{"):
+        from railslack.io.netzgrafik.read import read_netzgrafik
+
+        return read_netzgrafik(source)
     if format_of(source, "timetable", ("timetable", "railml")) == "railml":
         from railslack.io.railml.read import read_railml
 
@@ -49,7 +63,7 @@ def read_contents(source: Source) -> Contents:
 
 def read_circulations(source: Source, timetable: Timetable | None) -> tuple[Circulation, ...]:
     if format_of(source, "circulations", ("circulations", "railml")) == "railml":
-        if circulations := read_contents(source).circulations:
+        if circulations := read_contents(source, ReadOptions()).circulations:
             return circulations
         cause = "The railML file holds no rostering with its trains."
         raise source.failure("wrong-kind-of-file", cause, "Export the rostering together with the timetable.")

@@ -3,11 +3,12 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info
 from railslack.engine.plan.plan import Plan
 from railslack.io import formats
+from railslack.io.contents import ReadOptions
 from railslack.io.source import PathLike, Source, as_source
 from railslack.io.values import parse_date
 
@@ -22,13 +23,24 @@ def read_plan(
     date: dt.date | str | None = None,
     *,
     infer_turns: bool = False,
+    min_turn_s: float = 180,
+    **options: Any,
 ) -> Plan:
     """Read a plan; formats are recognised by content. Without a date, the busiest day is analysed.
 
     Raises InputError if a file cannot be read at all. Other problems stay with the plan:
-    `check` lists them, and an analysis refuses a plan with errors.
+    `check` lists them, and an analysis refuses a plan with errors. `options` settle what a
+    format leaves open; docs/formats.md lists them.
     """
-    return read_variants(timetable, vehicles, [] if crew is None else [crew], date, infer_turns=infer_turns)[0]
+    return read_variants(
+        timetable,
+        vehicles,
+        [] if crew is None else [crew],
+        date,
+        infer_turns=infer_turns,
+        min_turn_s=min_turn_s,
+        **options,
+    )[0]
 
 
 def read_variants(
@@ -38,6 +50,8 @@ def read_variants(
     date: dt.date | str | None = None,
     *,
     infer_turns: bool = False,
+    min_turn_s: float = 180,
+    **options: Any,
 ) -> list[Plan]:
     """Read one plan per crew file. They share the timetable, the circulations and the day."""
     failures: list[Diagnostic] = []
@@ -52,7 +66,7 @@ def read_variants(
 
     day = attempt(_as_date, date)
     main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
-    contents = attempt(formats.read_contents, main)
+    contents = attempt(formats.read_contents, main, ReadOptions(**options))
     trains = contents.timetable if contents else None
     circulations, notes = contents.circulations if contents else (), list(main.found)
     if vehicles is not None:
@@ -67,7 +81,7 @@ def read_variants(
     shifts = rosters[0] if rosters else contents.shifts
     plans = [Plan(contents.timetable, circulations, shifts, day, PurePath(main.name).name, tuple(notes))]
     if infer_turns:
-        plans = [plans[0].with_inferred_turns()]
+        plans = [plans[0].with_inferred_turns(min_turn_s)]
     if crew_files:
         names = [PurePath(source.name).name for source in crew_files]
         plans = [

@@ -5,12 +5,14 @@ import tomllib
 import typing
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error, warning
+from railslack.engine.periodic.measures import Measures
 from railslack.io.source import PathLike, Source, as_source
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -57,6 +59,8 @@ class SettingsFile:
         return lines
 
     def origin(self, *path: str | int) -> Origin:
+        if len(path) > 3 and path[:3] not in self._lines:
+            path = (*path[:2], *path[3:])  # pydantic names the kind of measure on the way
         known = (self._lines[path[:end]] for end in range(len(path), 0, -1) if path[:end] in self._lines)
         return self.source.at(next(known, None))
 
@@ -65,11 +69,15 @@ class SettingsFile:
             return model.model_validate(self.data)
         except ValidationError as problems:
             # Keywords count in any letter case. Only the model knows which texts are keywords and which are names.
-            if [p for p in problems.errors() if p["type"] == "literal_error" and self._as_keyword(p["loc"])]:
+            if [p for p in problems.errors() if self._as_keyword(p["type"], p["loc"])]:
                 return self.as_model(model)
             raise InputError(*self.source.found, *self._explain(model, problems)) from None
 
-    def _as_keyword(self, path: Sequence[str | int]) -> bool:
+    def _as_keyword(self, problem: str, path: Sequence[str | int]) -> bool:
+        if problem == "union_tag_invalid":
+            path = (*path, "kind")
+        elif problem != "literal_error":
+            return False
         table: Any = self.data
         for part in path[:-1]:
             table = table[part] if isinstance(part, int) else table.get(part, table)
@@ -81,6 +89,8 @@ class SettingsFile:
     def _explain(self, model: type[BaseModel], problems: ValidationError) -> Iterator[Diagnostic]:
         for problem in problems.errors():
             path = problem["loc"]
+            if problem["type"] == "too_short" and len(problem["input"]) >= problem["ctx"]["min_length"]:
+                continue  # only because of the items that have their own finding
             origin = self.origin(*path)
             name = " ".join(str(part + 1) if isinstance(part, int) else part for part in path if "[" not in str(part))
             if problem["type"] == "extra_forbidden":
@@ -134,3 +144,20 @@ def read_delays(path: PathLike | Source) -> DelayModel:
         file.source.found.append(warning("no-delay-rules", file.source.at(None), cause, "Add a rule."))
     origins = tuple(file.origin("delay", index) for index in range(len(model.delay)))
     return model.read_from(origins, tuple(file.source.found))
+
+
+def read_measures(path: PathLike | Source) -> Measures:
+    """Read the measures that make a replacement timetable."""
+    file = SettingsFile(path)
+    measures = file.as_model(Measures)
+    origins = tuple(file.origin("measure", index) for index in range(len(measures.measure)))
+    named = measures.model_copy(update={"name": measures.name or PurePath(file.source.name).name})
+    return named.read_from(origins, tuple(file.source.found))
+
+
+def is_toml(path: PathLike | Source) -> bool:
+    source = as_source(path)
+    if source.is_folder or source.start.startswith(b"PK"):
+        return False
+    lines = [line for line in source.head.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    return not lines or bool(_TABLE.match(lines[0]) or _KEY.match(lines[0]))

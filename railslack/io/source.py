@@ -31,6 +31,7 @@ class Source:
     name: str
     open: Callable[[], IO[bytes]]
     found: list[Diagnostic] = field(default_factory=list)
+    is_folder: bool = False
 
     @classmethod
     def of_path(cls, path: PathLike) -> "Source":
@@ -41,7 +42,7 @@ class Source:
                 cause = f"The file cannot be opened: {problem.strerror}."
                 raise source.failure("unreadable-file", cause, "Check the path and its permissions.") from None
 
-        source = cls(os.fspath(path), open_file)
+        source = cls(os.fspath(path), open_file, is_folder=os.path.isdir(path))
         return source
 
     @classmethod

@@ -5,9 +5,10 @@ from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from railslack.engine.clock import DAY_S
+from railslack.engine.settings import Settings
 
 Seconds = Annotated[float, Field(ge=0, le=7 * DAY_S)]
 Family = Literal["exponential", "modified_exponential", "weibull", "erlang", "gamma", "lognormal", "histogram"]
@@ -23,10 +24,6 @@ _TABLE_T = np.concatenate(
         np.arange(8, TABLE_END * TABLE_STEPS_PER_UNIT + 1) / TABLE_STEPS_PER_UNIT,
     ]
 )
-
-
-class Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Law(NamedTuple):

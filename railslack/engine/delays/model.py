@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from railslack.engine.clock import parse_clock
-from railslack.engine.delays.distributions import Distribution, Seconds, Settings
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, Origin, info
+from railslack.engine.delays.distributions import Distribution, Seconds
+from railslack.engine.diagnostics import NOWHERE, info
+from railslack.engine.settings import Located, Settings
 
 
 def _as_names(value: Any) -> Any:
@@ -58,28 +59,12 @@ class Defaults(Settings):
     headway_s: Seconds = Field(0, description="0 leaves headways out")
 
 
-class DelayModel(Settings):
+class DelayModel(Located):
     """The content of a delay file. Of the rules that match an activity, the last wins."""
 
     version: Literal[1] = 1
     defaults: Defaults = Defaults()
     delay: tuple[DelayRule, ...] = ()
-
-    _origins: tuple[Origin, ...] = PrivateAttr(())
-    _notes: tuple[Diagnostic, ...] = PrivateAttr(())
-
-    def origin_of(self, rule: int) -> Origin:
-        return self._origins[rule] if rule < len(self._origins) else NOWHERE
-
-    @property
-    def diagnostics(self) -> tuple[Diagnostic, ...]:
-        return self._notes
-
-    def read_from(self, origins: tuple[Origin, ...], notes: tuple[Diagnostic, ...]) -> "DelayModel":
-        """Return a copy that knows where its rules stand, and what its reader found."""
-        located = self.model_copy()
-        located._origins, located._notes = origins, notes
-        return located
 
 
 def assumed_delays() -> DelayModel:

@@ -1,6 +1,6 @@
 """Builds the event graph of a day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,15 @@ class EventGraph:
     plan: Plan
     activities: Links
     slack_s: np.ndarray
+
+    @cached_property
+    def tokens(self) -> np.ndarray:
+        """The period boundaries that each activity crosses in the timetable, whatever its minimum."""
+        a, period_s = self.activities, self.day.timetable.period_s
+        assert period_s is not None
+        within_s = self.day.planned_s % period_s
+        planned_s = a.minimum_s + self.slack_s
+        return np.round((planned_s + within_s[a.source] - within_s[a.target]) / period_s).astype(np.int64)
 
     @property
     def day(self) -> Day:
@@ -46,13 +55,17 @@ class EventGraph:
 def build_graph(plan: Plan, defaults: Defaults) -> EventGraph:
     day = plan.day
     parts = [*_along_trains(day, defaults, plan.crew.handover_s), plan.links]
-    if defaults.headway_s > 0:
-        parts.append(_headways(day, defaults.headway_s))
+    headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
+    if headway_s.any():
+        parts.append(_headways(day, headway_s))
     joined = Links.joined(parts)
     by_events = (joined.target * (day.events + 1) + joined.source + 1) * len(Kind) + joined.kind
     activities = joined.take(np.argsort(by_events, kind="stable"))
 
     planned_s = day.planned_s[activities.target] - day.planned_s[activities.source]
+    if day.timetable.period_s is not None:
+        gap_s = day.gap_s(activities.source, activities.target, activities.extra_periods)
+        planned_s = np.where(activities.kind >= Kind.VEHICLE, gap_s, planned_s)
     outside = activities.source == OUTSIDE
     planned_s[outside] = activities.minimum_s[outside]
     for activity in np.flatnonzero(activities.kind == Kind.SIGN_ON).tolist():
@@ -82,17 +95,23 @@ def _along_trains(day: Day, defaults: Defaults, handover_s: dict[int, float]) ->
     return [entries, runs, Links.between(Kind.DWELL, departures - 1, departures, minimum_s)]
 
 
-def _headways(day: Day, headway_s: float) -> Links:
+def _headways(day: Day, headway_s: np.ndarray) -> Links:
     """Link the trains that follow one another into a section, and again out of it."""
+    period_s = day.timetable.period_s
     section = day.station[0::2] * len(day.timetable.stations) + day.station[1::2]
-    leaves_s, arrives_s = day.planned_s[0::2], day.planned_s[1::2]
-    sources, targets = [], []
+    time_s = day.planned_s if period_s is None else np.round(day.planned_s, 6) % period_s
+    run_s = day.planned_s[1::2] - day.planned_s[0::2]
+    parts = []
     # Trains that are level at one end keep the order of the other end.
-    for end, times in enumerate([(arrives_s, leaves_s), (leaves_s, arrives_s)]):
+    for end, times in enumerate([(run_s, time_s[0::2]), (-run_s, time_s[1::2])]):
         runs = np.lexsort((*times, section))
-        follows = section[runs[1:]] == section[runs[:-1]]
-        sources.append(2 * runs[:-1][follows] + end)
-        targets.append(2 * runs[1:][follows] + end)
-    source, target = np.concatenate(sources), np.concatenate(targets)
-    minimum_s = np.minimum(day.planned_s[target] - day.planned_s[source], headway_s)
-    return Links.between(Kind.HEADWAY, source, target, minimum_s)
+        is_last = np.append(section[runs[1:]] != section[runs[:-1]], True)
+        following = np.roll(runs, -1)
+        following[is_last] = runs[np.roll(is_last, 1)]
+        # In a periodic plan the last train is followed by the first, a period later.
+        keep = (headway_s[day.train[2 * runs]] > 0) & (~is_last | (period_s is not None))
+        source, target = 2 * runs[keep] + end, 2 * following[keep] + end
+        extra_periods = (is_last[keep] & (time_s[source] == time_s[target])).astype(np.int64)
+        minimum_s = np.minimum(day.gap_s(source, target, extra_periods), headway_s[day.train[source]])
+        parts.append(replace(Links.between(Kind.HEADWAY, source, target, minimum_s), extra_periods=extra_periods))
+    return Links.joined(parts)

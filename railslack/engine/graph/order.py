@@ -1,5 +1,7 @@
 """Topological order, and the circles that prevent one."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from railslack.engine.compiled import kernel
@@ -67,10 +69,13 @@ def circular_dependencies(graph: EventGraph) -> list[Diagnostic]:
     for culprit in suspects[np.unique(group[a.target[suspects]], return_index=True)[1]]:
         events = nx.shortest_path(tangle, a.target[culprit], a.source[culprit])
         steps = [tangle.edges[pair]["activity"] for pair in nx.utils.pairwise(events)] + [culprit]
-        circle = day.describe(events[0]) + "".join(
-            f" → ({Kind(a.kind[step]).label}) {day.describe(a.target[step])}" for step in steps
-        )
-        cause = f"These events wait for one another in a circle: {circle}."
+        cause = describe_circle(graph, steps)
         fix = "Remove or reverse one of these links; this line holds the likeliest."
         found.append(error("circular-dependency", graph.origin(culprit), cause, fix))
     return found
+
+
+def describe_circle(graph: EventGraph, activities: Sequence[int] | np.ndarray) -> str:
+    a, day = graph.activities, graph.day
+    steps = "".join(f" → ({Kind(a.kind[step]).label}) {day.describe(a.target[step])}" for step in activities)
+    return f"These events wait for one another in a circle: {day.describe(a.source[activities[0]])}{steps}."

@@ -107,7 +107,7 @@ def _join(
     lookup = {
         "category": (t.categories, day.train[events]),
         "line": (t.lines, day.train[events]),
-        "train": (t.numbers, day.train[events]),
+        "train": ([n.rpartition("@")[0] for n in t.numbers] if t.is_unrolled else t.numbers, day.train[events]),
         "station": (t.stations, day.station[events]),
         "section_from": (t.stations, day.station[departure]),
         "section_to": (t.stations, day.station[departure + 1]),

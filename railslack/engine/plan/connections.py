@@ -22,15 +22,15 @@ def timetable_links(day: Day) -> tuple[Links, list[Diagnostic]]:
         connector = (c.connector, c.connector_station or c.station, c.connector_visit, False)
         if runs_on(c.calendar, day.date) and (pair := _pair(day, feeder, connector, c.origin, found)):
             max_wait_s = inf if c.max_wait_s is None else c.max_wait_s
-            connections.append((*pair, c.min_transfer_s, max_wait_s, index, -1))
-            found += _too_short(day, pair, c.min_transfer_s, "connection-too-short", c.origin)
+            connections.append((*pair, c.min_transfer_s, max_wait_s, index, -1, c.extra_periods))
+            found += _too_short(day, pair, c.extra_periods, c.min_transfer_s, "connection-too-short", c.origin)
     headways: list[LinkRow] = []
     for index, h in enumerate(day.timetable.headways):
         first = (h.first, h.station, h.first_visit, h.first_event == "arrival")
         second = (h.second, h.second_station or h.station, h.second_visit, h.second_event == "arrival")
         if runs_on(h.calendar, day.date) and (pair := _pair(day, first, second, h.origin, found)):
-            headways.append((*pair, h.minimum_s, inf, index, -1))
-            found += _too_short(day, pair, h.minimum_s, "headway-too-short", h.origin)
+            headways.append((*pair, h.minimum_s, inf, index, -1, h.extra_periods))
+            found += _too_short(day, pair, h.extra_periods, h.minimum_s, "headway-too-short", h.origin)
     parts = [Links.of_rows(Kind.CONNECTION, connections), Links.of_rows(Kind.HEADWAY, headways)]
     return Links.joined(parts), found
 
@@ -49,7 +49,7 @@ def _pair(day: Day, first: _End, second: _End, origin: Origin, found: list[Diagn
         candidates.append(events)
     pairs = list(product(*candidates))
     if len(pairs) > 1:
-        pairs = [(i, j) for i, j in pairs if day.planned_s[j] >= day.planned_s[i]] or pairs
+        pairs = [(i, j) for i, j in pairs if day.gap_s(i, j) >= 0] or pairs
     if len(pairs) > 1:
         cause = f"{who} could mean several visits to {first[1]}."
         found.append(error("ambiguous-visit", origin, cause, "Say which with fromVisit and toVisit."))
@@ -57,8 +57,10 @@ def _pair(day: Day, first: _End, second: _End, origin: Origin, found: list[Diagn
     return (pairs[0][0], pairs[0][1]) if pairs else None
 
 
-def _too_short(day: Day, pair: tuple[int, int], minimum_s: float, code: str, origin: Origin) -> list[Diagnostic]:
-    planned_s = day.planned_s[pair[1]] - day.planned_s[pair[0]]
+def _too_short(
+    day: Day, pair: tuple[int, int], extra_periods: int, minimum_s: float, code: str, origin: Origin
+) -> list[Diagnostic]:
+    planned_s = day.gap_s(*pair, extra_periods)
     if planned_s >= minimum_s - TOLERANCE_S:
         return []
     cause = (

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +59,11 @@ class Day:
         t = self.timetable
         call = mix(keys_of_names(t.numbers)[self.train], keys_of_names(t.stations)[self.station])
         return mix(call, 2 * self.visit[self.stop] + self.is_arrival)
+
+    def gap_s(self, source: Any, target: Any, extra_periods: Any = 0) -> Any:
+        """Return the planned time from one event to another, for single events or arrays of them."""
+        gap_s, period_s = self.planned_s[target] - self.planned_s[source], self.timetable.period_s
+        return gap_s if period_s is None else np.round(gap_s, 6) % period_s + extra_periods * period_s
 
     def number_at(self, event: int) -> str:
         return self.timetable.numbers[self.train[event]]

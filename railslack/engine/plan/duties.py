@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from math import inf, nan
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from railslack.engine.clock import format_clock, format_duration
 from railslack.engine.diagnostics import Diagnostic, error, warning
 from railslack.engine.plan.day import Day
-from railslack.engine.plan.legs import PlacedLeg, name_of, place_duties
+from railslack.engine.plan.legs import PlacedLeg, name_of, place_duties, transfers
 from railslack.engine.plan.links import OUTSIDE, Kind, LinkRow, Links
 from railslack.engine.plan.records import Circulation, Shift, Task
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
@@ -36,13 +35,15 @@ def place_vehicles(day: Day, circulations: Sequence[Circulation]) -> Vehicles:
     placed = place_duties(day, circulations, found)
     rows: list[LinkRow] = []
     for index, legs in placed.items():
-        for before, after in pairwise(legs):
+        for before, after in transfers(day, circulations[index], legs, found):
+            if before is None:
+                continue
             minimum_s = nan
             if after.leg.min_turn_s is not None or after.tasks_s > 0:
                 minimum_s = (after.leg.min_turn_s or 0) + after.tasks_s
             elif after.departure == before.arrival + 1 and before.leg.train == after.leg.train:
                 minimum_s = 0  # the unit stays in its train, so there is no turn
-            rows.append((before.arrival, after.departure, minimum_s, inf, index, after.item))
+            rows.append((before.arrival, after.departure, minimum_s, inf, index, after.item, after.leg.extra_periods))
             found += _transfer_problems(day, circulations[index], before, after, minimum_s)
     return Vehicles(placed, Links.of_rows(Kind.VEHICLE, rows), found)
 
@@ -66,7 +67,7 @@ def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
     handovers: dict[int, float] = {}
     for index, legs in placed.items():
         shift = shifts[index]
-        for before, after in zip([None, *legs], legs, strict=False):
+        for before, after in transfers(day, shift, legs, found):
             handover_s = after.leg.prepare_s
             awaited = is_awaited(shift, after)
             if awaited and after.departure != day.ends(day.train_of[after.leg.train])[0]:
@@ -77,11 +78,13 @@ def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
             max_wait_s = inf if awaited else 0
             minimum_s = after.tasks_s + handover_s
             if before is None:
-                sign_ons.append((OUTSIDE, after.departure, minimum_s, max_wait_s, index, after.item))
+                sign_ons.append((OUTSIDE, after.departure, minimum_s, max_wait_s, index, after.item, 0))
                 found += _late_sign_on(day, shift, after, minimum_s)
             else:
                 minimum_s += before.leg.finish_s
-                changes.append((before.arrival, after.departure, minimum_s, max_wait_s, index, after.item))
+                changes.append(
+                    (before.arrival, after.departure, minimum_s, max_wait_s, index, after.item, after.leg.extra_periods)
+                )
                 found += _transfer_problems(day, shift, before, after, minimum_s)
     if shifts:
         found += _without_driver(day, shifts, placed)
@@ -100,8 +103,8 @@ def _transfer_problems(
 ) -> Iterator[Diagnostic]:
     is_crew = isinstance(duty, Shift)
     origin = after.leg.origin
-    planned_s = day.planned_s[after.departure] - day.planned_s[before.arrival]
-    if planned_s < 0:
+    planned_s = day.gap_s(before.arrival, after.departure, after.leg.extra_periods)
+    if planned_s < 0 and day.timetable.period_s is None:
         cause = (
             f"{name_of(duty)} is in two places: {day.describe(after.departure)}, before {day.describe(before.arrival)}."
         )

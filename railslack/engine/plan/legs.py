@@ -44,6 +44,27 @@ def place_duties(
     return placed
 
 
+def transfers(
+    day: Day, duty: Circulation | Shift, legs: list[PlacedLeg], found: list[Diagnostic]
+) -> list[tuple[PlacedLeg | None, PlacedLeg]]:
+    """Return each leg with the one before it. In a periodic plan, that of the first is the last."""
+    pairs: list[tuple[PlacedLeg | None, PlacedLeg]] = list(zip([None, *legs], legs, strict=False))
+    if legs and duty.closed and day.timetable.period_s is not None:
+        first, last = legs[0], legs[-1]
+        after = duty.items[last.item + 1 :]
+        tasks = (*(item for item in after if isinstance(item, Task)), *first.tasks)
+        after_gap = first.after_gap or any(isinstance(item, Leg) for item in after)
+        if tasks or after_gap or day.station[last.arrival] == day.station[first.departure]:
+            pairs[0] = last, first._replace(tasks=tasks, after_gap=after_gap)
+        else:
+            cause = (
+                f"{name_of(duty)} ends at {day.station_at(last.arrival)} and starts at "
+                f"{day.station_at(first.departure)}, so it is not closed into a cycle."
+            )
+            found.append(warning("duty-not-closed", duty.origin, cause, 'Add the way back, or write closed="false".'))
+    return pairs
+
+
 def place_legs(day: Day, duty: Circulation | Shift, found: list[Diagnostic]) -> list[PlacedLeg]:
     legs: list[PlacedLeg] = []
     tasks: tuple[Task, ...] = ()

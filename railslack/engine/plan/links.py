@@ -29,8 +29,8 @@ class Kind(IntEnum):
 
 LINK_KINDS = (Kind.VEHICLE, Kind.CREW, Kind.CONNECTION, Kind.HEADWAY)
 
-# Source event, target event, minimum, longest wait, owner, item.
-LinkRow = tuple[int, int, float, float, int, int]
+# Source event, target event, minimum, longest wait, owner, item, extra periods.
+LinkRow = tuple[int, int, float, float, int, int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,13 @@ class Links:
     max_wait_s: np.ndarray  # infinite where the train waits however long it takes
     owner: np.ndarray  # index of the circulation, shift, connection or headway record; -1 without one
     item: np.ndarray  # index of the leg that the link leads to, among its owner's items
+    extra_periods: np.ndarray
 
     @classmethod
     def of_rows(cls, kind: Kind, rows: Sequence[LinkRow]) -> "Links":
-        source, target, minimum_s, max_wait_s, owner, item = np.array(rows, dtype=float).reshape(-1, 6).T
-        source, target, owner, item = (column.astype(np.int64) for column in (source, target, owner, item))
-        return cls(np.full(len(rows), kind, np.int8), source, target, minimum_s, max_wait_s, owner, item)
+        source, target, minimum_s, max_wait_s, *rest = np.array(rows, dtype=float).reshape(-1, 7).T
+        source, target, *rest = (column.astype(np.int64) for column in (source, target, *rest))
+        return cls(np.full(len(rows), kind, np.int8), source, target, minimum_s, max_wait_s, *rest)
 
     @classmethod
     def between(cls, kind: Kind, source: np.ndarray, target: np.ndarray, minimum_s: np.ndarray) -> "Links":
@@ -55,7 +56,7 @@ class Links:
         count = len(target)
         nobody = np.full(count, -1)
         kinds = np.full(count, kind, np.int8)
-        return cls(kinds, source, target, minimum_s, np.full(count, np.inf), nobody, nobody)
+        return cls(kinds, source, target, minimum_s, np.full(count, np.inf), nobody, nobody, np.zeros(count, np.int64))
 
     @classmethod
     def joined(cls, parts: Sequence["Links"]) -> "Links":

@@ -15,7 +15,7 @@ from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehic
 from railslack.engine.plan.links import Links
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
 from railslack.engine.plan.timetable import Timetable, timetable_of
-from railslack.engine.plan.turns import infer_circulations
+from railslack.engine.plan.turns import infer_circulations, infer_periodic_circulations
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +42,14 @@ class Plan:
         headways: Iterable[Headway] = (),
         date: dt.date | None = None,
         name: str = "plan",
+        period_s: float | None = None,
     ) -> "Plan":
-        """Build a plan in memory."""
-        return cls(timetable_of(trains, connections, headways), tuple(circulations), tuple(shifts), date, name)
+        """Build a plan in memory. With a period, give each train once."""
+        if period_s is not None and not period_s >= 1:
+            raise ValueError("The period must be at least a second.")
+        return cls(
+            timetable_of(trains, connections, headways, period_s), tuple(circulations), tuple(shifts), date, name
+        )
 
     def with_crew(self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()) -> "Plan":
         """Return the same trains, vehicles and day with another crew plan."""
@@ -53,6 +58,8 @@ class Plan:
 
     def with_inferred_turns(self, min_turn_s: float = 180, max_turn_s: float = 7200) -> "Plan":
         """Return the plan with guessed turns, marked as inferred, where circulations are missing."""
+        if self.timetable.period_s is not None:
+            return self._with_periodic_turns(min_turn_s)
         guessed = infer_circulations(self.day, self.vehicles, min_turn_s=min_turn_s, max_turn_s=max_turn_s)
         if self.day.date is not None:
             today = Calendar("1", self.day.date)
@@ -64,6 +71,14 @@ class Plan:
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         changes = {"circulations": (*self.circulations, *guessed), "notes": (*self.notes, note)}
         return self._changed(changes, keep=("day", "_timetable_links"))
+
+    def _with_periodic_turns(self, min_turn_s: float) -> "Plan":
+        circulations, turns = infer_periodic_circulations(self.day, self.vehicles, self.circulations, min_turn_s)
+        cause = (
+            f"{counted(turns, 'turn')} inferred per station and line, each of at least {format_duration(min_turn_s)}."
+        )
+        note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
+        return replace(self, circulations=tuple(circulations), notes=(*self.notes, note))
 
     def _changed(self, changes: dict[str, Any], keep: Iterable[str]) -> "Plan":
         changed = replace(self, **changes)

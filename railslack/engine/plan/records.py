@@ -16,6 +16,8 @@ _CONFIG = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=F
 Name = Annotated[str, Field(min_length=1)]
 Duration = Annotated[float, Field(ge=0, le=LONGEST_S)]
 Visit = Annotated[int, Field(ge=1)]
+# In a periodic plan a link leads to the next time its train comes round, plus this many periods.
+ExtraPeriods = Annotated[int, Field(ge=-1000, le=1000)]
 # Text is tried first, so that "705" is five past seven and not 705 seconds.
 Clock = Annotated[Annotated[str, Field(strict=True)] | Duration, AfterValidator(as_seconds)]
 Days = InstanceOf[Calendar] | None
@@ -42,6 +44,7 @@ class Train:
     _: KW_ONLY
     category: str = ""
     line: str = ""
+    headway_s: Duration | None = None  # behind this train, in place of the delay model's
     calendar: Days = None
 
 
@@ -58,6 +61,7 @@ class Connection:
     connector_station: Name | None = None  # where passengers walk to a neighbouring station
     feeder_visit: Visit | None = None
     connector_visit: Visit | None = None
+    extra_periods: ExtraPeriods = 0
     calendar: Days = None
     origin: Where = field(default=NOWHERE, compare=False, repr=False)
 
@@ -76,6 +80,7 @@ class Headway:
     second_station: Name | None = None
     first_visit: Visit | None = None
     second_visit: Visit | None = None
+    extra_periods: ExtraPeriods = 0
     calendar: Days = None
     origin: Where = field(default=NOWHERE, compare=False, repr=False)
 
@@ -94,6 +99,7 @@ class Leg:
     finish_s: Duration = 0
     min_turn_s: Duration | None = None  # a unit's least time between the previous leg and this one
     passenger: bool = False  # the crew only rides along, so the train does not wait for it
+    extra_periods: ExtraPeriods = 0
     origin: Where = field(default=NOWHERE, compare=False, repr=False)
 
 
@@ -116,6 +122,7 @@ class Circulation:
     _: KW_ONLY
     calendar: Days = None
     inferred: bool = False
+    closed: bool = True  # in a periodic plan, the first leg follows the last
     origin: Where = field(default=NOWHERE, compare=False, repr=False)
 
 
@@ -130,5 +137,6 @@ class Shift:
     train_waits: bool = True
     sign_on_s: Duration | None = None
     sign_off_s: Duration | None = None
+    closed: bool = True  # in a periodic plan, the first leg follows the last
     calendar: Days = None
     origin: Where = field(default=NOWHERE, compare=False, repr=False)

@@ -1,19 +1,30 @@
 """A timetable in columns: one row per train, one row per stop."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import nan
+from math import isnan, nan
+from typing import Any
 
 import numpy as np
 
 from railslack.engine.clock import as_seconds
 from railslack.engine.diagnostics import Origin
 from railslack.engine.plan.calendar import Calendar
-from railslack.engine.plan.records import Connection, Headway, Train
+from railslack.engine.plan.records import Connection, Headway, Stop, Train
 
-_TRAIN_LISTS = ("numbers", "categories", "lines", "calendars")
+_TRAIN_LISTS = ("numbers", "categories", "lines", "calendars", "headway_s")
 _STOP_COLUMNS = ("station", "arrival_s", "departure_s", "min_run_s", "min_dwell_s", "passing", "stop_line")
+
+
+@dataclass(frozen=True, eq=False)
+class Passengers:
+    """What a source says about journeys. None of it makes a train wait."""
+
+    demand: Mapping[tuple[str, str], float] | None = None  # by origin and destination
+    change_penalty_s: float = 0
+    changes: tuple[Connection, ...] | None = None  # if given, the only changes between the source's trains
+    min_change_s: Mapping[str, float] = field(default_factory=dict)  # by station
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +35,7 @@ class Timetable:
     categories: list[str]
     lines: list[str]
     calendars: list[Calendar | None]
+    headway_s: list[float]
     train_line: np.ndarray  # line in the file; 0 where there is none
     first_stop: np.ndarray  # train t has the stops first_stop[t] up to first_stop[t + 1]
     stations: list[str]
@@ -39,6 +51,9 @@ class Timetable:
     file: str | None = None
     # Trains whose own error has been reported, so that what refers to them is not blamed too.
     rejected: frozenset[str] = frozenset()
+    period_s: float | None = None  # if given, every train runs again after this time
+    passengers: Passengers = field(default_factory=Passengers)
+    is_unrolled: bool = False  # the numbers are a periodic train's, an @ and the time
 
     @cached_property
     def stop_train(self) -> np.ndarray:
@@ -58,15 +73,46 @@ class Timetable:
     def stop_origin(self, stop: int) -> Origin:
         return Origin(self.file, int(self.stop_line[stop]) or None)
 
+    def trains(self) -> Iterator[Train]:
+        """Yield the trains as records, which is slow for a national timetable."""
+
+        def given(value: float) -> float | None:
+            return None if isnan(value) else value
+
+        for train, number in enumerate(self.numbers):
+            stops = tuple(
+                Stop(
+                    name,
+                    given(arrival_s),
+                    given(departure_s),
+                    min_run_s=given(run_s),
+                    min_dwell_s=given(dwell_s),
+                    passing=passing,
+                )
+                for name, arrival_s, departure_s, run_s, dwell_s, passing, _ in self.rows(train)
+            )
+            labels: dict[str, Any] = {"category": self.categories[train], "line": self.lines[train]}
+            yield Train(number, stops, calendar=self.calendars[train], headway_s=given(self.headway_s[train]), **labels)
+
+    def rows(self, train: int) -> list["StopRow"]:
+        stops = slice(self.first_stop[train], self.first_stop[train + 1])
+        station, *columns = (getattr(self, name)[stops].tolist() for name in _STOP_COLUMNS)
+        return list(zip([self.stations[index] for index in station], *columns, strict=True))
+
     def only(self, keep: np.ndarray) -> "Timetable":
         """Return the timetable with the trains that the mask marks."""
         if keep.all():
             return self
-        trains, stops = np.flatnonzero(keep).tolist(), keep[self.stop_train]
-        columns = {name: [getattr(self, name)[t] for t in trains] for name in _TRAIN_LISTS}
+        return self.take(np.flatnonzero(keep))
+
+    def take(self, trains: np.ndarray) -> "Timetable":
+        """Return the timetable with these trains, in this order; one may be taken several times."""
+        lengths = np.diff(self.first_stop)[trains]
+        first_stop = np.concatenate([[0], np.cumsum(lengths)])
+        stops = np.arange(first_stop[-1]) + np.repeat(self.first_stop[trains] - first_stop[:-1], lengths)
+        columns = {name: [getattr(self, name)[t] for t in trains.tolist()] for name in _TRAIN_LISTS}
         columns |= {name: getattr(self, name)[stops] for name in _STOP_COLUMNS}
-        first_stop = np.concatenate([[0], np.cumsum(np.diff(self.first_stop)[keep])])
-        return replace(self, train_line=self.train_line[keep], first_stop=first_stop, **columns)  # type: ignore[arg-type]
+        return replace(self, train_line=self.train_line[trains], first_stop=first_stop, **columns)  # type: ignore[arg-type]
 
 
 # Station, arrival, departure, minimum run, minimum dwell, passing, line in the file.
@@ -83,7 +129,7 @@ class TimetableBuilder:
         self.connections: list[Connection] = []
         self.headways: list[Headway] = []
         self.rejected: set[str] = set()
-        self._trains: list[tuple[str, str, str, Calendar | None, int]] = []
+        self._trains: list[tuple[str, str, str, Calendar | None, int, float]] = []
         self._first_stop = [0]
         self._stations: dict[str, int] = {}
         self._rows: list[StopRow] = []
@@ -98,8 +144,9 @@ class TimetableBuilder:
         line: str = "",
         calendar: Calendar | None = None,
         source_line: int = 0,
+        headway_s: float | None = None,
     ) -> None:
-        self._trains.append((number, category, line, calendar, source_line))
+        self._trains.append((number, category, line, calendar, source_line, nan if headway_s is None else headway_s))
         self._first_stop.append(self._first_stop[-1] + len(stops))
         self._rows += stops
         if len(self._rows) >= self._ROWS_PER_BLOCK:
@@ -112,7 +159,7 @@ class TimetableBuilder:
             self._blocks.append(np.array([codes, *columns], dtype=float))
             self._rows = []
 
-    def build(self) -> Timetable:
+    def build(self, period_s: float | None = None, passengers: Passengers | None = None) -> Timetable:
         self._pack()
         columns = np.concatenate([np.empty((7, 0)), *self._blocks], axis=1)
         return Timetable(
@@ -120,6 +167,7 @@ class TimetableBuilder:
             categories=[train[1] for train in self._trains],
             lines=[train[2] for train in self._trains],
             calendars=[train[3] for train in self._trains],
+            headway_s=[train[5] for train in self._trains],
             train_line=np.array([train[4] for train in self._trains], dtype=np.int64),
             first_stop=np.array(self._first_stop),
             stations=list(self._stations),
@@ -134,11 +182,16 @@ class TimetableBuilder:
             headways=tuple(self.headways),
             file=self.file,
             rejected=frozenset(self.rejected),
+            period_s=period_s,
+            passengers=passengers or Passengers(),
         )
 
 
 def timetable_of(
-    trains: Iterable[Train], connections: Iterable[Connection] = (), headways: Iterable[Headway] = ()
+    trains: Iterable[Train],
+    connections: Iterable[Connection] = (),
+    headways: Iterable[Headway] = (),
+    period_s: float | None = None,
 ) -> Timetable:
     def seconds(value: float | str | None) -> float:
         return nan if value is None else as_seconds(value)
@@ -152,5 +205,12 @@ def timetable_of(
             arrival_s, departure_s = seconds(stop.arrival), seconds(stop.departure)
             minima = seconds(stop.min_run_s), seconds(stop.min_dwell_s)
             rows.append((stop.station, arrival_s, departure_s, *minima, stop.passing, 0))
-        builder.add(train.number, rows, category=train.category, line=train.line, calendar=train.calendar)
-    return builder.build()
+        builder.add(
+            train.number,
+            rows,
+            category=train.category,
+            line=train.line,
+            calendar=train.calendar,
+            headway_s=train.headway_s,
+        )
+    return builder.build(period_s)

@@ -1,10 +1,13 @@
 """Guesses turns for trains that have no circulation."""
 
 from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import replace
 
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Vehicles
 from railslack.engine.plan.records import Circulation, Leg
+from railslack.engine.plan.relinking import Piece, duties_of, join_nearest, pieces_of
 
 
 def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn_s: float) -> list[Circulation]:
@@ -42,3 +45,32 @@ def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn
         legs = tuple(Leg(t.numbers[member]) for member in chain)
         circulations.append(Circulation(f"inferred-{t.numbers[train]}", legs, inferred=True))
     return circulations
+
+
+def infer_periodic_circulations(
+    day: Day, known: Vehicles, circulations: Sequence[Circulation], min_turn_s: float
+) -> tuple[list[Circulation], int]:
+    """Give the trains without a unit one, turning within each line. Returns all circulations and the new turns."""
+    t = day.timetable
+    covered = {day.train[leg.departure] for legs in known.legs.values() for leg in legs}
+    bare = [
+        Circulation(f"inferred-{number}", (Leg(number),), inferred=True, closed=False)
+        for train, number in enumerate(t.numbers)
+        if train not in covered
+    ]
+    pieces = pieces_of(day, bare)
+
+    def line_of(piece: Piece) -> tuple[str, str]:
+        train = day.train_of[piece.leg.train]
+        return t.lines[train], t.categories[train]
+
+    turns = join_nearest(day, pieces, pieces, min_turn_s, line_of)
+    # Some sources give each direction a line name of its own.
+    turns += join_nearest(
+        day, pieces, pieces, min_turn_s, lambda p: frozenset(day.station[p.departure : p.arrival + 1])
+    )
+    turns += join_nearest(day, pieces, pieces, min_turn_s, lambda p: frozenset(day.station[[p.departure, p.arrival]]))
+    for piece in pieces:
+        if piece.follows:
+            piece.leg = replace(piece.leg, min_turn_s=min_turn_s)
+    return [*circulations, *duties_of(pieces)], turns

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.delays.distributions import Settings
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, info, warning
 from railslack.engine.plan.links import Kind
 from railslack.engine.propagation.convolution import HORIZON_S, convolve
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.simulation import LANES, MEAN_DELAY, PUNCTUALITY, Simulation, simulate
+from railslack.engine.settings import Settings
 
 Method = Literal["auto", "convolution", "simulation"]
 

@@ -5,10 +5,12 @@ import datetime as dt
 from pydantic import BaseModel, ConfigDict
 
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
-from railslack.engine.graph.build import build_graph
-from railslack.engine.graph.order import circular_dependencies, topological_order
+from railslack.engine.diagnostics import Diagnostic, Origin, Severity, error, has_errors, in_reading_order
+from railslack.engine.graph.build import EventGraph, build_graph
+from railslack.engine.graph.order import circular_dependencies, describe_circle, topological_order
 from railslack.engine.graph.rules import primary_delays
+from railslack.engine.maxplus.ratio import DeadlockError
+from railslack.engine.maxplus.system import System
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.network import Network
 
@@ -42,10 +44,16 @@ def check(plan: Plan, delays: DelayModel | None = None) -> Check:
 def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     """Return the findings and, unless there are errors among them, the network to propagate."""
     graph = build_graph(plan, delays.defaults)
-    order = topological_order(graph)
+    is_periodic = plan.timetable.period_s is not None
+    order = None if is_periodic else topological_order(graph)
     primary = primary_delays(graph, delays)
     found = [*plan.diagnostics, *delays.diagnostics, *primary.diagnostics]
-    if order is None:
+    if plan.timetable.is_unrolled:  # its problems were reported once, for the period
+        found = [*plan.notes, *delays.diagnostics, *primary.diagnostics]
+        found += [d for d in plan.diagnostics if d.severity is Severity.ERROR]
+    if is_periodic:
+        found += _deadlocks(graph)
+    elif order is None:
         found += circular_dependencies(graph)
     if plan.day.events and not plan.day.counted.any():
         cause = "No train stops anywhere, so there is no arrival to be punctual at."
@@ -60,3 +68,18 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         diagnostics=in_reading_order(found),
     )
     return report, Network(graph, primary, order) if order is not None and report.ok else None
+
+
+def _deadlocks(graph: EventGraph) -> list[Diagnostic]:
+    system = System.of(graph)
+    try:
+        _ = system.ratios
+    except DeadlockError as stuck:
+        return [error("deadlock", *describe_deadlock(system, stuck))]
+    return []
+
+
+def describe_deadlock(system: System, stuck: DeadlockError) -> tuple[Origin, str, str]:
+    activities = system.activity[stuck.arcs]
+    origin = system.graph.origin(activities[system.slack_s[stuck.arcs].argmin()])
+    return origin, describe_circle(system.graph, activities), "Remove or retime one of these links."

@@ -96,7 +96,7 @@ def compare(plans: Iterable[Plan], delays: DelayModel | None = None, *, worst: i
     if len(plans) < 2:
         raise ValueError("A comparison needs at least two plans.")
     forecasts = forecast_together(plans, delays, Options(**options), measure=Kind.CREW)
-    names = _distinct([plan.name for plan in plans])
+    names = distinct_names([plan.name for plan in plans])
     ranking = sorted(range(len(plans)), key=lambda i: (forecasts[i].mean_delay_s, -forecasts[i].punctuality))
     links = [_crew_links(result) for result in forecasts]
     variants = []
@@ -118,13 +118,15 @@ def compare(plans: Iterable[Plan], delays: DelayModel | None = None, *, worst: i
             )
         )
     lead = _difference(forecasts, ranking[1], ranking[0])
-    found = [d for result in forecasts for d in result.diagnostics] + _unequal_cover(plans, names)
+    found = [d for result in forecasts for d in result.diagnostics] + _unequal_cover(
+        [result.plan for result in forecasts], names
+    )
     best = None if lead.too_small_to_call else names[ranking[0]]
     verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
     return Comparison(verdict, best, forecasts[0].method, variants, forecasts, in_reading_order(found))
 
 
-def _distinct(names: Sequence[str]) -> list[str]:
+def distinct_names(names: Sequence[str]) -> list[str]:
     count = Counter(names)
     return [name if count[name] == 1 else f"{name} ({index + 1})" for index, name in enumerate(names)]
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
+from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
@@ -149,6 +150,7 @@ def forecast_together(
 ) -> list[Forecast]:
     """Forecast variants by one method, on the same random numbers, with the effect of one kind of link."""
     delays = delays or assumed_delays()
+    plans = [unroll(plan) for plan in plans]
     prepared = [prepare(plan, delays) for plan in plans]
     raise_on_errors(diagnostic for report, _ in prepared for diagnostic in report.diagnostics)
     networks = [network for _, network in prepared if network]

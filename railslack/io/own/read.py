@@ -11,7 +11,7 @@ from railslack.engine.plan.calendar import Calendar, common_days
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
 from railslack.engine.plan.timetable import StopRow, Timetable, TimetableBuilder
 from railslack.io import xml
-from railslack.io.own.vocabulary import CALENDAR, NOT_IN, RECORDS, STOP, TRAIN, parse_time
+from railslack.io.own.vocabulary import CALENDAR, NOT_IN, RECORDS, STOP, TRAIN, parse_period, parse_time
 from railslack.io.source import Source
 from railslack.io.values import parse_date, parse_seconds
 
@@ -32,12 +32,13 @@ class _Document(xml.Values):
         self._calendars: dict[tuple[str | None, ...], Calendar | None] = {}
         self._inherited_start = inherited_start
         root = xml.root_of(source)
-        self.root = self.attributes(root, frozenset(("version", *CALENDAR)))
+        self.root = self.attributes(root, frozenset(("version", "period", *CALENDAR)))
         if (version := self.root.get("version", "1")) not in ("1", "1.0"):
             cause = f"Version {version} of this format is not known."
             raise source.failure(
                 "unknown-version", cause, 'Write version="1", or upgrade railslack.', xml.line_of(root)
             )
+        self.period_s = self.parse(root, "period", self.root.get("period"), parse_period)
         self.valid_from = self.parse(root, "validFrom", self.root.get("validFrom"), parse_date)
 
     def _unknown(self, element: xml.Element, what: str, name: str, known: Collection[str]) -> None:
@@ -166,11 +167,18 @@ def read_timetable(source: Source) -> Timetable:
             rows = [stops.read(stop) for _, stop in document.named(element, "stop")]
             calendar = document.calendar(element, values)
             if number and all(rows):
-                labels = {"category": values.get("category", ""), "line": values.get("line", "")}
-                builder.add(number, rows, calendar=calendar, source_line=xml.line_of(element), **labels)  # type: ignore[arg-type]
+                builder.add(
+                    number,
+                    list(filter(None, rows)),
+                    category=values.get("category", ""),
+                    line=values.get("line", ""),
+                    calendar=calendar,
+                    source_line=xml.line_of(element),
+                    headway_s=document.parse(element, "headway", values.get("headway"), parse_seconds),
+                )
             elif number:
                 builder.rejected.add(number)
-    return builder.build()
+    return builder.build(document.period_s)
 
 
 def read_duties(source: Source, duty: type[_Duty], timetable: Timetable | None = None) -> list[_Duty]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from railslack.engine.clock import format_clock, parse_clock
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
-from railslack.io.values import checked_duration, parse_count, parse_flag, parse_seconds
+from railslack.io.values import checked_duration, parse_count, parse_flag, parse_integer, parse_seconds
 
 
 def format_number(number: float) -> str:
@@ -14,6 +14,18 @@ def format_number(number: float) -> str:
 
 def parse_time(text: str) -> float:
     return checked_duration(parse_clock(text), text)
+
+
+def parse_period(text: str) -> float:
+    if (period_s := parse_seconds(text)) < 1:
+        raise ValueError(f"'{text}' is less than a second")
+    return period_s
+
+
+def _parse_periods(text: str) -> int:
+    if abs(periods := parse_integer(text)) > 1000:
+        raise ValueError(f"'{text}' is more than 1000 periods")
+    return periods
 
 
 def _parse_event(text: str) -> str:
@@ -37,10 +49,11 @@ _SECONDS = Spelling(parse_seconds, format_number)
 _TIME = Spelling(parse_time, format_clock)
 _COUNT = Spelling(parse_count, str)
 _FLAG = Spelling(parse_flag, lambda flag: str(flag).lower())
+_PERIODS = Attribute("extra_periods", Spelling(_parse_periods, str))
 _EVENT = Spelling(_parse_event, str)
 
 CALENDAR = ("days", "validFrom", "weekdays")
-TRAIN = ("number", "category", "line", *CALENDAR)
+TRAIN = ("number", "category", "line", "headway", *CALENDAR)
 STOP = ("station", "arrival", "departure", "pass", "minRun", "minDwell")
 
 # The element of a record is its class name in lower case.
@@ -54,6 +67,7 @@ RECORDS: dict[type, dict[str, Attribute]] = {
         "toVisit": Attribute("connector_visit", _COUNT),
         "minTransfer": Attribute("min_transfer_s", _SECONDS),
         "maxWait": Attribute("max_wait_s", _SECONDS),
+        "extraPeriods": _PERIODS,
     },
     Headway: {
         "from": Attribute("first", required=True),
@@ -65,6 +79,7 @@ RECORDS: dict[type, dict[str, Attribute]] = {
         "fromVisit": Attribute("first_visit", _COUNT),
         "toVisit": Attribute("second_visit", _COUNT),
         "minimum": Attribute("minimum_s", _SECONDS, required=True),
+        "extraPeriods": _PERIODS,
     },
     Leg: {
         "train": Attribute("train", required=True),
@@ -76,6 +91,7 @@ RECORDS: dict[type, dict[str, Attribute]] = {
         "finish": Attribute("finish_s", _SECONDS),
         "minTurn": Attribute("min_turn_s", _SECONDS),
         "passenger": Attribute("passenger", _FLAG),
+        "extraPeriods": _PERIODS,
     },
     Task: {
         "kind": Attribute("kind", required=True),
@@ -84,6 +100,7 @@ RECORDS: dict[type, dict[str, Attribute]] = {
     Circulation: {
         "id": Attribute("id", required=True),
         "inferred": Attribute("inferred", _FLAG),
+        "closed": Attribute("closed", _FLAG),
     },
     Shift: {
         "id": Attribute("id", required=True),
@@ -91,6 +108,7 @@ RECORDS: dict[type, dict[str, Attribute]] = {
         "trainWaits": Attribute("train_waits", _FLAG),
         "signOn": Attribute("sign_on_s", _TIME),
         "signOff": Attribute("sign_off_s", _TIME),
+        "closed": Attribute("closed", _FLAG),
     },
 }
 

@@ -23,7 +23,8 @@ from railslack.io.xml import Element
 
 def write_plan(plan: Plan, folder: PathLike) -> list[Path]:
     """Write timetable.xml, and vehicles.xml and crew.xml where the plan has them, with all their days."""
-    documents = {"timetable.xml": ("timetable", _timetable_elements(plan.timetable))}
+    period = "" if plan.timetable.period_s is None else f' period="{format_number(plan.timetable.period_s)}"'
+    documents = {"timetable.xml": (f"timetable{period}", _timetable_elements(plan.timetable))}
     if plan.circulations:
         documents["vehicles.xml"] = ("circulations", map(_element, plan.circulations))
     if plan.shifts:
@@ -50,7 +51,7 @@ def _write(path: Path, root: str, elements: Iterator[Element]) -> None:
         except ValueError:
             cause = "A name in the plan holds a control character, which XML cannot store."
             raise InputError(error("bad-value", NOWHERE, cause, "Remove it from the source.")) from None
-        file.write(f"</{root}>\n")
+        file.write(f"</{root.split()[0]}>\n")
 
 
 def _days(calendar: Calendar | None) -> dict[str, str]:
@@ -86,17 +87,13 @@ def _timetable_elements(t: Timetable) -> Iterator[Element]:
         element = etree.Element(
             "train", {name: text for name, text in labels.items() if text} | _days(t.calendars[train])
         )
-        stops = slice(t.first_stop[train], t.first_stop[train + 1])
-        columns = (t.station, t.arrival_s, t.departure_s, t.min_run_s, t.min_dwell_s, t.passing)
-        for station, arrival_s, departure_s, min_run_s, min_dwell_s, passing in zip(
-            *(c[stops].tolist() for c in columns), strict=True
-        ):
+        if not isnan(t.headway_s[train]):
+            element.set("headway", format_number(t.headway_s[train]))
+        for station, arrival_s, departure_s, min_run_s, min_dwell_s, passing, _ in t.rows(train):
             times = {"arrival": arrival_s, "departure": departure_s}
             if passing:
                 times = {"pass": arrival_s if isnan(departure_s) else departure_s}
-            attributes = {"station": t.stations[station]} | {
-                name: clock(s) for name, s in times.items() if not isnan(s)
-            }
+            attributes = {"station": station} | {name: clock(s) for name, s in times.items() if not isnan(s)}
             minima = {"minRun": min_run_s, "minDwell": min_dwell_s}
             etree.SubElement(
                 element, "stop", attributes | {name: format_number(s) for name, s in minima.items() if not isnan(s)}

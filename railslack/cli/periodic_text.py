@@ -1,0 +1,130 @@
+"""Stability and replacement timetables in words and small tables."""
+
+from collections.abc import Iterator, Sequence
+
+from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.diagnostics import counted, some
+from railslack.engine.studies.replacement import Replacement
+from railslack.engine.studies.spread import Spread
+from railslack.engine.studies.stability import Component, Stability, StabilitySummary, Step, rides
+
+_ROWS = 5
+_CYCLE_ROWS = 24
+
+
+def _minutes(duration_s: float | None) -> str:
+    return "–" if duration_s is None else f"{duration_s / 60:,.3f}".rstrip("0").rstrip(".") + " min"
+
+
+def _step_rows(steps: Sequence[Step]) -> Iterator[tuple[str, ...]]:
+    for s in steps:
+        trains = s.to_train if s.from_train == s.to_train else f"{s.from_train} → {s.to_train}"
+        place = s.from_station if s.from_station == s.to_station else f"{s.from_station} – {s.to_station}"
+        yield s.activity, trains, place, s.from_time[:5], _minutes(s.minimum_s), seconds(s.slack_s)
+
+
+def _steps(terminal: Terminal, title: str, steps: Sequence[Step], most: int) -> None:
+    terminal.table(title, ["What", "Train", "Where", "From", ">Minimum", ">Slack"], _step_rows(steps[:most]))
+    if len(steps) > most:
+        terminal.say(f"… and {len(steps) - most:,} more; --json lists them all.")
+
+
+def _cycles(terminal: Terminal, title: str, cycles: Sequence[Component]) -> None:
+    rows = ((some(c.lines, 4), c.tokens, _minutes(c.cycle_time_s), _minutes(c.reserve_s)) for c in cycles[:_ROWS])
+    terminal.table(title, ["Through", ">Periods", ">Cycle time", ">Reserve"], rows)
+
+
+def _basis(terminal: Terminal, result: StabilitySummary) -> None:
+    terminal.say()
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in result.counted.items() if count)
+    absent = ", ".join(kind for kind, count in result.counted.items() if not count)
+    terminal.say(f"Counted for {counted(result.trains, 'train')}: {kinds}.{f' None of: {absent}.' if absent else ''}")
+    if result.assumptions:
+        terminal.say(f"Assumed: {' '.join(result.assumptions)}")
+
+
+def print_stability(terminal: Terminal, result: Stability, spread: Spread | None = None) -> None:
+    terminal.verdict(result.verdict)
+    if result.components:
+        terminal.say()
+        units = "" if result.units is None else f" Units needed: {result.units}."
+        terminal.say(
+            f"Cycle time {_minutes(result.cycle_time_s)}, utilisation {percent(result.utilisation)}, "
+            f"stability margin {seconds(result.stability_margin_s, 1)} per activity.{units}"
+        )
+        worst = result.components[0]
+        _steps(
+            terminal,
+            f"Critical cycle, over {counted(worst.tokens, 'period')}",
+            rides(worst.critical_cycle),
+            _CYCLE_ROWS,
+        )
+    if result.next_cycles:
+        _cycles(terminal, "Next most critical cycles", result.next_cycles)
+    if len(result.components) > 1:
+        _cycles(terminal, f"The tightest of {len(result.components):,} separate parts", result.components)
+    if result.cannot_run_as_planned:
+        _steps(terminal, "Cannot be run as planned", result.cannot_run_as_planned, _ROWS)
+    if not result.deadlock:
+        exposure = result.exposure()
+        for title, column, count in (
+            ("Most harmful: 5 min of delay here causes", "causes_s", "reaches"),
+            ("Most exposed: 5 min at each other event in turn brings", "gets_s", "reached_by"),
+        ):
+            top = (
+                exposure.sort(column, descending=True, maintain_order=True)
+                .unique("train", maintain_order=True, keep="first")
+                .head(3)
+            )
+            rows = (
+                (r["train"], r["event"], r["station"], r["time"][:5], r[count], _minutes(round(r[column] / 60) * 60))
+                for r in top.iter_rows(named=True)
+            )
+            terminal.table(title, ["Train", "Event", "Station", "Time", ">Events", ">In all"], rows)
+    if spread:
+        terminal.table(
+            spread.verdict,
+            [">Period", ">Events", ">Worst", "Trains"],
+            ((p.period, p.events, seconds(p.worst_delay_s), some(p.trains, 4)) for p in spread.periods[:_CYCLE_ROWS]),
+        )
+    _basis(terminal, result)
+    terminal.diagnostics(result.diagnostics)
+
+
+def print_replacement(terminal: Terminal, result: Replacement) -> None:
+    terminal.verdict(result.verdict)
+    terminal.table(
+        "",
+        ["Timetable", "State", ">Cycle min", ">Reserve", ">Index", ">Units", ">Punctual"],
+        (
+            (
+                v.name,
+                "deadlock" if v.deadlock else v.state or "no cycle",
+                ", ".join(f"{c.cycle_time_s / 60:.4g}" for c in v.components[:2]) + " …" * (len(v.components) > 2),
+                _minutes(v.reserve_s and round(v.reserve_s / 6) * 6),
+                f"{v.service_intention_index:.3f}",
+                v.units or "–",
+                percent(v.punctuality),
+            )
+            for v in result.variants
+        ),
+    )
+    for variant in result.variants:
+        if variant.worst_pairs:
+            rows = (
+                (
+                    p.from_station,
+                    p.to_station,
+                    _minutes(p.normal_s),
+                    _minutes(p.travel_time_s) if p.served else "not served",
+                )
+                for p in variant.worst_pairs[:3]
+            )
+            terminal.table(f"Journeys that lose most in {variant.name}", ["From", "To", ">Normally", ">Now"], rows)
+    _basis(terminal, result.variants[0])
+    terminal.say(
+        "Index: normal travel time over the variant's, "
+        f"{'by demand' if result.weighted_by_demand else 'all pairs of stops alike'}, "
+        f"with {_minutes(result.change_penalty_s)} per change. Punctual: forecast for a day."
+    )
+    terminal.diagnostics(result.diagnostics)

@@ -1,0 +1,1 @@
+"""Max-plus analysis of a periodic event graph (Goverde 2007)."""

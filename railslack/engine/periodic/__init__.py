@@ -1,0 +1,1 @@
+"""Periodic plans: cut from a day, unrolled to a day, and changed by measures."""

@@ -1,0 +1,109 @@
+"""Repeats a periodic plan over a day."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from railslack.engine.clock import format_clock
+from railslack.engine.diagnostics import Origin, info, raise_on_errors
+from railslack.engine.plan.links import Kind
+from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.records import Circulation, Leg, Shift, Task
+from railslack.engine.plan.relinking import Piece, pieces_of
+
+FIRST_S, LAST_S = 5 * 3600.0, 24 * 3600.0
+
+
+class _Unrolling:
+    """A train's turn k is the one that runs k periods after its written times."""
+
+    def __init__(self, plan: Plan, period_s: float, start_s: float, end_s: float) -> None:
+        self.day, self.period_s = plan.day, period_s
+        leaves_s = self.day.planned_s[self.day.first_event[:-1]].tolist()
+        self.turns = [range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s]
+        self.names = {
+            (train, turn): f"{self.day.timetable.numbers[train]}@{format_clock(leaves_s[train] + turn * period_s)}"
+            for train, turns in enumerate(self.turns)
+            for turn in turns
+        }
+
+    def turns_on(self, source: int, target: int, extra_periods: int) -> int:
+        written_s = self.day.planned_s[target] - self.day.planned_s[source]
+        return round(float(self.day.gap_s(source, target, extra_periods) - written_s) / self.period_s)
+
+    def pairs(self, source: int, target: int, extra_periods: int) -> Iterator[tuple[str, str]]:
+        first, second = self.day.train[source], self.day.train[target]
+        later = self.turns_on(source, target, extra_periods)
+        for turn in self.turns[first]:
+            if (second, turn + later) in self.names:
+                yield self.names[first, turn], self.names[second, turn + later]
+
+    def duties(self, duties: Sequence[Circulation | Shift]) -> Iterator[Any]:
+        pieces = pieces_of(self.day, duties)
+        onward: dict[tuple[Piece, int], tuple[Piece, int] | None] = {}
+        for piece in pieces:
+            after = piece.onward
+            later = self.turns_on(piece.arrival, after.departure, after.leg.extra_periods) if after else 0
+            for turn in self.turns[self.day.train[piece.arrival]]:
+                onward[piece, turn] = (after, turn + later) if after else None
+        reached = set(onward.values())
+        for start in (work for work in onward if work not in reached):
+            items: list[Leg | Task] = []
+            work: tuple[Piece, int] | None = start
+            while work is not None and work in onward:
+                piece, turn = work
+                leg = replace(piece.leg, train=self.names[self.day.train[piece.arrival], turn], extra_periods=0)
+                items += [*piece.tasks, leg]
+                work = onward[work]
+            first, turn = start
+            name = f"{first.duty.id}@{format_clock(self.day.planned_s[first.departure] + turn * self.period_s)}"
+            name += (
+                f"/{first.leg.train}"
+                if first.leg is not next(i for i in first.duty.items if isinstance(i, Leg))
+                else ""
+            )
+            duty = replace(first.duty, id=name, items=tuple(items), calendar=None)
+            yield replace(duty, sign_on_s=None, sign_off_s=None) if isinstance(duty, Shift) else duty
+
+
+def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
+    """Return a day with every train of a periodic plan that starts from `start_s` until before `end_s`.
+
+    A plan without a period is returned as it is.
+    """
+    period_s = plan.timetable.period_s
+    if period_s is None:
+        return plan
+    raise_on_errors(plan.diagnostics)
+    u, t, links = _Unrolling(plan, period_s, start_s, end_s), plan.day.timetable, plan.links
+    connections, headways = [], []
+    for row in np.flatnonzero(links.kind >= Kind.CONNECTION).tolist():
+        for first, second in u.pairs(links.source[row], links.target[row], links.extra_periods[row]):
+            if links.kind[row] == Kind.CONNECTION:
+                connection = t.connections[links.owner[row]]
+                connections.append(replace(connection, feeder=first, connector=second, extra_periods=0, calendar=None))
+            else:
+                headway = t.headways[links.owner[row]]
+                headways.append(replace(headway, first=first, second=second, extra_periods=0, calendar=None))
+    trains, turns = np.array(list(u.names), dtype=np.int64).reshape(-1, 2).T
+    repeated = t.take(trains)
+    later_s = turns[repeated.stop_train] * period_s
+    timetable = replace(
+        repeated,
+        numbers=list(u.names.values()),
+        calendars=[None] * len(trains),
+        arrival_s=repeated.arrival_s + later_s,
+        departure_s=repeated.departure_s + later_s,
+        connections=tuple(connections),
+        headways=tuple(headways),
+        period_s=None,
+        is_unrolled=True,
+    )
+    cause = f"The period is repeated for trains that start from {format_clock(start_s)} until {format_clock(end_s)}."
+    note = info("period-unrolled", Origin(t.file), cause, "For other hours, call unroll in Python.")
+    circulations = tuple(u.duties([plan.circulations[index] for index in plan.vehicles.legs]))
+    shifts = tuple(u.duties([plan.shifts[index] for index in plan.crew.legs]))
+    return Plan(timetable, circulations, shifts, name=plan.name, notes=(*plan.diagnostics, note))

@@ -1,0 +1,201 @@
+"""Which replacement timetable is best during works (Wüst, Steiner and Gomez)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.clock import format_duration
+from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
+from railslack.engine.periodic.cut import one_period
+from railslack.engine.periodic.measures import Measures
+from railslack.engine.periodic.works import apply_measures
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.methods import Options
+from railslack.engine.studies.check import Summary
+from railslack.engine.studies.compare import distinct_names
+from railslack.engine.studies.forecast import forecast_together
+from railslack.engine.studies.stability import Stability, StabilitySummary, stability
+from railslack.engine.studies.travel import MIN_CHANGE_S, running_times_s, travel_times_s
+
+_PAIRS_SHOWN = 10
+
+
+class Loss(Summary):
+    from_station: str
+    to_station: str
+    passengers: float
+    normal_s: float
+    travel_time_s: float
+    served: bool  # if not, the journey is counted as one period longer
+
+
+class ReplacementVariant(StabilitySummary):
+    service_intention_index: float
+    total_travel_time_s: float
+    worst_pairs: list[Loss]
+    punctuality: float | None  # over an unrolled day; None with a deadlock
+    mean_delay_s: float | None
+
+
+class ReplacementSummary(Summary):
+    verdict: str
+    recommended: str | None
+    method: str | None
+    change_penalty_s: float
+    weighted_by_demand: bool
+    variants: list[ReplacementVariant]
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True, eq=False)
+class Replacement:
+    """`variants` and `stabilities` have the normal plan first."""
+
+    verdict: str
+    recommended: str | None
+    method: str | None
+    change_penalty_s: float
+    weighted_by_demand: bool
+    variants: list[ReplacementVariant] = field(repr=False)
+    diagnostics: list[Diagnostic] = field(repr=False)
+    stabilities: list[Stability] = field(repr=False)
+    _stations: list[str] = field(repr=False)
+    _journeys_s: list[np.ndarray] = field(repr=False)
+
+    def summary(self) -> ReplacementSummary:
+        return ReplacementSummary(**{key: getattr(self, key) for key in ReplacementSummary.model_fields})
+
+    def travel_times(self, variant: int = 0) -> pl.DataFrame:
+        """Return the quickest journey, with its change penalties, for each pair of stops that has one."""
+        journeys_s, names = self._journeys_s[variant], pl.Series(self._stations)
+        origin, destination = np.nonzero(np.isfinite(journeys_s) & ~np.eye(len(names), dtype=bool))
+        columns = {"from_station": names.gather(origin), "to_station": names.gather(destination)}
+        return pl.DataFrame({**columns, "travel_time_s": journeys_s[origin, destination]})
+
+
+def replacement(
+    normal: Plan,
+    variants: Iterable[Plan | Measures] = (),
+    delays: DelayModel | None = None,
+    *,
+    period_s: float | None = None,
+    start_s: float | None = None,
+    change_penalty_s: float | None = None,
+    **options: Any,
+) -> Replacement:
+    """Rate each variant, and recommend the stable one that serves passengers best. `options` are `forecast`'s."""
+    normal = one_period(normal, period_s, start_s)
+    defaults = (delays or DelayModel()).defaults
+    plans = [normal]
+    for variant in variants:
+        if isinstance(variant, Measures):
+            plans.append(apply_measures(normal, variant, defaults))
+        else:
+            plans.append(one_period(variant, variant.timetable.period_s or normal.timetable.period_s, start_s))
+    analyses = [stability(plan, delays) for plan in plans]
+    runnable = [index for index, analysis in enumerate(analyses) if not analysis.deadlock]
+    forecasts = forecast_together([plans[index] for index in runnable], delays, Options(**options)) if runnable else []
+    forecast_of = dict(zip(runnable, forecasts, strict=True))
+
+    t = normal.day.timetable
+    penalty_s = t.passengers.change_penalty_s if change_penalty_s is None else change_penalty_s
+    stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
+    journeys_s = [
+        travel_times_s(
+            a._system, running_times_s(a._system, bool(a.deadlock)), stations, penalty_s, normal.day.train_of
+        )
+        for a in analyses
+    ]
+    weight, found = _weights(normal, stations, journeys_s[0])
+    pairs = np.nonzero(weight)
+    normal_s, passengers = journeys_s[0][pairs], weight[pairs]
+
+    rated = []
+    for index, name in enumerate(distinct_names([plan.name for plan in plans])):
+        unserved_s = normal_s + analyses[0].period_s
+        own_s = np.minimum(journeys_s[index][pairs], unserved_s)
+        lost_s = (own_s - normal_s) * passengers
+        worst = [
+            Loss(
+                from_station=stations[pairs[0][pair]],
+                to_station=stations[pairs[1][pair]],
+                passengers=passengers[pair],
+                normal_s=normal_s[pair],
+                travel_time_s=own_s[pair],
+                served=journeys_s[index][pairs[0][pair], pairs[1][pair]] <= unserved_s[pair],
+            )
+            for pair in np.argsort(-lost_s, kind="stable")[:_PAIRS_SHOWN]
+            if lost_s[pair] > 0
+        ]
+        day = forecast_of.get(index)
+        rated.append(
+            ReplacementVariant(
+                **dict(analyses[index], name=name),
+                service_intention_index=(normal_s @ passengers) / (own_s @ passengers) if own_s.any() else 1,
+                total_travel_time_s=own_s @ passengers,
+                worst_pairs=worst,
+                punctuality=day.punctuality if day else None,
+                mean_delay_s=day.mean_delay_s if day else None,
+            )
+        )
+    found += [d for analysis in analyses for d in analysis.diagnostics] + [
+        d for day in forecasts for d in day.diagnostics
+    ]
+    best, verdict = _recommendation(rated)
+    method, weighted = forecasts[0].method if forecasts else None, t.passengers.demand is not None
+    return Replacement(
+        verdict, best, method, penalty_s, weighted, rated, in_reading_order(found), analyses, stations, journeys_s
+    )
+
+
+def _weights(normal: Plan, stations: list[str], journeys_s: np.ndarray) -> tuple[np.ndarray, list[Diagnostic]]:
+    passengers, origin = normal.timetable.passengers, Origin(normal.timetable.file)
+    weight = 1 - np.eye(len(stations))
+    wanted = float(weight.sum())
+    if passengers.demand is not None:
+        index_of = {name: index for index, name in enumerate(stations)}
+        journeys = {pair: number for pair, number in passengers.demand.items() if pair[0] != pair[1]}
+        weight, wanted = np.zeros_like(weight), sum(journeys.values())
+        for (start, end), number in journeys.items():
+            if start in index_of and end in index_of:
+                weight[index_of[start], index_of[end]] = number
+    weight[np.isinf(journeys_s)] = 0
+    if not weight.any():
+        raise InputError(
+            error("no-journeys", origin, "The normal plan serves no journey that is asked for.", "Check the demand.")
+        )
+    found = []
+    if weight.sum() < wanted * (1 - 1e-9):
+        cause = (
+            f"{1 - weight.sum() / wanted:.1%} of the journeys cannot be made in the normal plan, and are not counted."
+        )
+        found.append(warning("no-journeys", origin, cause, "Check that lines meet at stations of the same name."))
+    if passengers.changes is None and not passengers.min_change_s:
+        cause = f"Passengers are taken to need {format_duration(MIN_CHANGE_S)} to change trains."
+        found.append(info("change-time-assumed", origin, cause, "A connection's minTransfer allows a quicker change."))
+    return weight, found
+
+
+def _recommendation(rated: list[ReplacementVariant]) -> tuple[str | None, str]:
+    if len(rated) == 1:
+        return None, "There is no variant to choose from."
+    # Without a cycle no delay comes round again, so such a variant recovers too.
+    stable = [variant for variant in rated[1:] if variant.state in ("stable", None)]
+    if not stable:
+        return None, "No variant is stable: none would recover from delay."
+    best = max(stable, key=lambda v: (round(v.service_intention_index, 6), v.punctuality))
+    reserve = (
+        "has no cycle to rate" if best.reserve_s is None else f"keeps {format_duration(best.reserve_s)} in reserve"
+    )
+    rank = (
+        "the only stable variant" if len(stable) == 1 else f"the best for passengers of {len(stable)} stable variants"
+    )
+    return (
+        best.name,
+        f"Choose {best.name}, {rank}. It {reserve}, at a service intention index of "
+        f"{best.service_intention_index:.2f}.",
+    )

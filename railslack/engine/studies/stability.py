@@ -1,0 +1,298 @@
+"""Whether a periodic timetable recovers from delay, and what limits it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.clock import format_clock, format_duration
+from railslack.engine.delays.model import Defaults, DelayModel
+from railslack.engine.diagnostics import (
+    Diagnostic,
+    InputError,
+    Origin,
+    did_you_mean,
+    error,
+    in_reading_order,
+    raise_on_errors,
+    warning,
+)
+from railslack.engine.graph.build import build_graph
+from railslack.engine.maxplus.paths import reach
+from railslack.engine.maxplus.ratio import DeadlockError
+from railslack.engine.maxplus.system import System
+from railslack.engine.periodic.cut import one_period
+from railslack.engine.plan.links import Kind
+from railslack.engine.plan.plan import Plan
+from railslack.engine.studies.check import Summary, describe_deadlock
+from railslack.engine.studies.spread import Spread, spread_of
+from railslack.engine.studies.tables import event_labels
+
+State = Literal["stable", "critical", "unstable"]
+
+
+class Step(Summary):
+    activity: str
+    from_train: str
+    from_station: str
+    from_time: str
+    to_train: str
+    to_station: str
+    to_time: str
+    minimum_s: float
+    slack_s: float
+    tokens: int
+
+
+class Component(Summary):
+    cycle_time_s: float
+    reserve_s: float
+    state: State
+    tokens: int
+    events: int
+    lines: list[str]  # of the critical cycle; train numbers where there is no line
+    critical_cycle: list[Step]
+
+
+class StabilitySummary(Summary):
+    name: str
+    verdict: str
+    period_s: float
+    cycle_time_s: float | None  # None without any cycle, and with a deadlock
+    reserve_s: float | None
+    state: State | None  # None without any cycle
+    utilisation: float | None
+    stability_margin_s: float | None
+    trains: int
+    events: int
+    units: int | None  # needed by the closed circulations
+    counted: dict[str, int]
+    assumptions: list[str]
+    components: list[Component]
+    next_cycles: list[Component]
+    cannot_run_as_planned: list[Step]
+    deadlock: list[Step]
+    diagnostics: list[Diagnostic]
+
+
+class Stability(StabilitySummary):
+    """The summary's figures, and further questions to the same timetable."""
+
+    _system: System
+
+    def summary(self) -> StabilitySummary:
+        return StabilitySummary(**dict(self))
+
+    @property
+    def plan(self) -> Plan:
+        return self._system.graph.plan
+
+    def _runnable(self) -> System:
+        if self.deadlock:
+            found = next(d for d in self.diagnostics if d.code == "deadlock")
+            raise InputError(error("deadlock", Origin(found.file, found.line), found.cause, found.fix))
+        return self._system
+
+    def _event(self, train: str, station: str | None, arrival: bool) -> int:
+        day, origin = self.plan.day, Origin(self.plan.timetable.file)
+        if train not in day.train_of:
+            fix = f"{did_you_mean(train, day.train_of)}One train of the period is {day.number_at(0)}."
+            raise InputError(error("unknown-train", origin, f"The period has no train {train}.", fix))
+        index = day.train_of[train]
+        events = [day.ends(index)[arrival]] if station is None else day.calls(index, station, None, arrival=arrival)
+        if not events:
+            raise InputError(day.unknown_call(index, str(station), None, "The question", origin, arrival=arrival))
+        return events[0]
+
+    def compressed_timetable(self) -> pl.DataFrame:
+        """Return every event with its time at the minimum cycle time."""
+        return event_labels(self.plan.day).with_columns(compressed_s=self._runnable().compressed_s())
+
+    def recovery_times(self, train: str, station: str | None = None, *, arrival: bool = False) -> pl.DataFrame:
+        """Return how late this event may be before each other is affected; infinite where it never is."""
+        recovery_s = self._runnable().recovery_s(self._event(train, station, arrival))
+        return event_labels(self.plan.day).with_columns(recovery_s=recovery_s)
+
+    def exposure(self, delay_s: float = 300) -> pl.DataFrame:
+        """Delay each event in turn, and return how much it passes on to others and gets from them."""
+        s = self._runnable()
+        causes_s, reaches, gets_s, reached_by = reach(s.source, s.target, s.spare_s, s.events, float(delay_s))
+        return event_labels(self.plan.day).with_columns(
+            causes_s=causes_s, reaches=reaches.astype(int), gets_s=gets_s, reached_by=reached_by.astype(int)
+        )
+
+    def spread(self, train: str, station: str | None = None, delay_s: float = 300, *, arrival: bool = False) -> Spread:
+        """Follow one delay from period to period."""
+        return spread_of(self._runnable(), self._event(train, station, arrival), delay_s)
+
+
+def _state(reserve: Fraction) -> State:
+    return "stable" if reserve > 0 else "critical" if reserve == 0 else "unstable"
+
+
+def _steps(s: System, arcs: np.ndarray) -> list[Step]:
+    day = s.graph.day
+
+    def call(end: str, event: int) -> dict[str, str]:
+        time = format_clock(day.planned_s[event])
+        return {f"{end}_train": day.number_at(event), f"{end}_station": day.station_at(event), f"{end}_time": time}
+
+    return [
+        Step(
+            activity=Kind(s.kind[arc]).label,
+            **call("from", s.source[arc]),
+            **call("to", s.target[arc]),
+            minimum_s=s.minimum_s[arc],
+            slack_s=s.slack_s[arc],
+            tokens=s.tokens[arc],
+        )
+        for arc in arcs.tolist()
+    ]
+
+
+def rides(steps: Sequence[Step]) -> list[Step]:
+    """Merge the runs and dwells along each train into one step, as a planner would tell the cycle."""
+    merged: list[Step] = []
+    for step in steps:
+        if step.activity not in ("run", "dwell"):
+            merged.append(step)
+        elif merged and merged[-1].activity == "train":
+            sums = {key: getattr(merged[-1], key) + getattr(step, key) for key in ("minimum_s", "slack_s", "tokens")}
+            merged[-1] = merged[-1].model_copy(update={**sums, "to_station": step.to_station, "to_time": step.to_time})
+        else:
+            merged.append(step.model_copy(update={"activity": "train"}))
+    return merged
+
+
+def _component(s: System, arcs: np.ndarray) -> Component:
+    day, t = s.graph.day, s.graph.day.timetable
+    # The cycle is told from the first train that it boards.
+    arcs = np.roll(arcs, -1 - int(np.where(s.kind[arcs] >= Kind.VEHICLE, s.target[arcs], s.events).argmin()))
+    tokens = int(s.tokens[arcs].sum())
+    cycle_time = Fraction(int(np.rint(s.minimum_s[arcs] * 1000).sum()), 1000 * tokens)
+    return Component(
+        cycle_time_s=float(cycle_time),
+        reserve_s=float(s.reserve(cycle_time)),
+        state=_state(s.reserve(cycle_time)),
+        tokens=tokens,
+        events=s.ratios.cycles[s.ratios.component[s.source[arcs[0]]]].nodes,
+        lines=list(dict.fromkeys(t.lines[train] or t.numbers[train] for train in day.train[s.source[arcs]])),
+        critical_cycle=_steps(s, arcs),
+    )
+
+
+def _next_cycles(s: System, most: int) -> list[Component]:
+    """A line that runs twice in the period has each of its cycles twice; one is enough."""
+    distinct: dict[tuple[float, frozenset[str]], Component] = {}
+    for arcs in islice(s.distinct_cycles(), 4 * most):
+        cycle = _component(s, arcs)
+        distinct.setdefault((cycle.cycle_time_s, frozenset(cycle.lines)), cycle)
+        if len(distinct) == most:
+            break
+    return list(distinct.values())[1:]
+
+
+def _assumptions(s: System, defaults: Defaults) -> list[str]:
+    t, a, plan = s.graph.day.timetable, s.graph.activities, s.graph.plan
+    stated = {
+        f"Runs without a minimum can be {defaults.running_margin:.0%} quicker than planned.": np.isnan(t.min_run_s)
+        & ~t.is_first,
+        f"Dwells without a minimum can be cut to {format_duration(defaults.min_dwell_s)}.": (
+            np.isnan(t.min_dwell_s) & ~t.is_first & ~t.is_last & ~t.passing
+        ),
+        f"Turns without a minimum can be cut to {format_duration(defaults.min_turn_s)}.": np.isnan(
+            plan.vehicles.links.minimum_s
+        ),
+        "A headway is cut to the planned gap where that is shorter.": (a.kind == Kind.HEADWAY) & (a.owner < 0),
+        "Connections are always held, also beyond their longest wait.": np.isfinite(a.max_wait_s[s.activity]),
+        "Links that no train waits for are not counted.": (a.source >= 0) & (a.max_wait_s == 0),
+    }
+    return [sentence for sentence, applies in stated.items() if applies.any()]
+
+
+def _missing_cycles(s: System, has_cycles: bool) -> list[Diagnostic]:
+    origin, has_turns = Origin(s.graph.plan.timetable.file), np.any(s.kind == Kind.VEHICLE)
+    fix = "Close the circulations." if has_turns else "Give circulations with --vehicles, or use --infer-turns."
+    if not has_cycles:
+        why = "No circulation leads back to its first train" if has_turns else "There are no circulations"
+        return [warning("no-cycles", origin, f"{why}, so no delay ever comes round again.", fix)]
+    cause = "No turns are counted. They are often what limits a timetable, so the true reserve may be far less."
+    return [] if has_turns else [warning("no-turns", origin, cause, fix)]
+
+
+def _verdict(period_s: float, worst: Component) -> str:
+    needs = f"needs {format_duration(worst.cycle_time_s)} of each {format_duration(period_s)}"
+    reserve = format_duration(abs(worst.reserve_s)) if abs(worst.reserve_s) >= 1 else "under a second"
+    return {
+        "stable": f"Stable: the critical cycle {needs}, which leaves {reserve} in reserve.",
+        "critical": f"Critical: the critical cycle {needs}, so a delay on it never dies out.",
+        "unstable": f"Unstable: the critical cycle {needs}, so delay grows by {reserve} every period.",
+    }[worst.state]
+
+
+def stability(
+    plan: Plan,
+    delays: DelayModel | None = None,
+    *,
+    period_s: float | None = None,
+    start_s: float | None = None,
+    cycles: int = 5,
+) -> Stability:
+    """Analyse a periodic plan, or one period cut from a day plan. Only the delay model's minimum times are used."""
+    plan = one_period(plan, period_s, start_s)
+    raise_on_errors(plan.diagnostics)
+    defaults = (delays or DelayModel()).defaults
+    s = System.of(build_graph(plan, defaults))
+    found, deadlock, components, worst, state = plan.diagnostics, [], [], None, None
+    try:
+        components = [_component(s, cycle.arcs) for cycle in s.ratios.cycles]
+        worst = next(iter(components), None)
+        state = worst.state if worst else None
+        verdict = _verdict(s.period_s, worst) if worst else "No cycle time: the dependencies form no cycle."
+        found += _missing_cycles(s, worst is not None)
+    except DeadlockError as stuck:
+        deadlock, state = _steps(s, stuck.arcs), "unstable"
+        verdict = "Deadlock: some trains wait for one another within one period, so none of them can ever run."
+        found.append(warning("deadlock", *describe_deadlock(s, stuck)))
+    kinds = np.bincount(s.kind, minlength=len(Kind))
+    short = np.flatnonzero(s.slack_s < 0)
+    result = Stability(
+        name=plan.name,
+        verdict=verdict,
+        period_s=s.period_s,
+        cycle_time_s=worst and worst.cycle_time_s,
+        reserve_s=worst and worst.reserve_s,
+        state=state,
+        utilisation=worst and worst.cycle_time_s / s.period_s,
+        stability_margin_s=worst and s.margin_s(),
+        trains=len(plan.day.timetable.numbers),
+        events=s.events,
+        units=_units(s),
+        counted={kind.label: kinds[kind] for kind in Kind if kind not in (Kind.ENTRY, Kind.SIGN_ON)},
+        assumptions=_assumptions(s, defaults),
+        components=components,
+        next_cycles=_next_cycles(s, cycles) if worst else [],
+        cannot_run_as_planned=_steps(s, short[np.argsort(s.slack_s[short], kind="stable")]),
+        deadlock=deadlock,
+        diagnostics=in_reading_order(found),
+    )
+    result._system = s
+    return result
+
+
+def _units(s: System) -> int | None:
+    """A closed circulation needs one unit for each period that it takes."""
+    plan, a = s.graph.plan, s.graph.activities
+    turns = a.kind == Kind.VEHICLE
+    count = np.bincount(a.owner[turns], minlength=len(plan.circulations))
+    turning_s = np.bincount(a.owner[turns], (a.minimum_s + s.graph.slack_s)[turns], minlength=len(plan.circulations))
+    time_s = plan.day.planned_s
+    rounds_s = [
+        turning_s[index] + sum(time_s[leg.arrival] - time_s[leg.departure] for leg in legs)
+        for index, legs in plan.vehicles.legs.items()
+        if legs and count[index] == len(legs)
+    ]
+    return round(sum(rounds_s) / s.period_s) if rounds_s else None

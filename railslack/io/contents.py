@@ -1,0 +1,26 @@
+"""What readers are told, and what they return."""
+
+from dataclasses import dataclass
+
+from railslack.engine.plan.records import Circulation, Shift
+from railslack.engine.plan.timetable import Timetable
+from railslack.io.source import PathLike, Source
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """For what a format leaves open."""
+
+    period_s: float | None = None  # LinTim's own files hold none
+    time_unit_s: float | None = None  # LinTim; a minute unless its Config says otherwise
+    as_given: bool = False  # LinTim: every row is one precedence, whatever its type
+    variant_of: PathLike | Source | None = None  # LinTim: keep the tokens of this normal plan
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a timetable's file holds. Some formats bring circulations or shifts along."""
+
+    timetable: Timetable
+    circulations: tuple[Circulation, ...] = ()
+    shifts: tuple[Shift, ...] = ()
