@@ -5,7 +5,7 @@ import datetime as dt
 from pydantic import BaseModel, ConfigDict
 
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, Origin, Severity, error, has_errors, in_reading_order
+from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
 from railslack.engine.graph.build import EventGraph, build_graph
 from railslack.engine.graph.order import circular_dependencies, describe_circle, topological_order
 from railslack.engine.graph.rules import primary_delays
@@ -50,7 +50,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     found = [*plan.diagnostics, *delays.diagnostics, *primary.diagnostics]
     if plan.timetable.is_unrolled:  # its problems were reported once, for the period
         found = [*plan.notes, *delays.diagnostics, *primary.diagnostics]
-        found += [d for d in plan.diagnostics if d.severity is Severity.ERROR]
+        found += [d for d in plan.diagnostics if d.code == "no-trains"]
     if is_periodic:
         found += _deadlocks(graph)
     elif order is None:
