@@ -20,7 +20,7 @@ from railslack.engine.maxplus.system import System
 
 
 def arcs_of(plan: rs.Plan, headway_s: float = 0) -> list[np.ndarray]:
-    s = System.of(build_graph(plan, Defaults(headway_s=headway_s)))
+    s = System.of(build_graph(plan, rs.DelayModel(defaults=Defaults(headway_s=headway_s))))
     return [s.source, s.target, s.minimum_s, s.tokens]
 
 

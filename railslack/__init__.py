@@ -16,14 +16,18 @@ _EXPORTS = {
     "engine.plan.calendar": ("Calendar",),
     "engine.plan.plan": ("Plan",),
     "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
+    "engine.studies.backtest": ("backtest",),
     "engine.studies.check": ("check",),
     "engine.studies.compare": ("compare",),
+    "engine.studies.fit": ("fit",),
     "engine.studies.forecast": ("forecast",),
     "engine.studies.replacement": ("replacement",),
     "engine.studies.stability": ("stability",),
+    "io.delay_file": ("write_delays",),
     "io.demo": ("demo_folder",),
     "io.own.write": ("write_plan",),
     "io.plans": ("read_plan",),
+    "io.records.read": ("read_records",),
     "io.settings": ("read_delays", "read_measures"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -46,14 +50,18 @@ if TYPE_CHECKING:
     from railslack.engine.plan.records import Stop as Stop
     from railslack.engine.plan.records import Task as Task
     from railslack.engine.plan.records import Train as Train
+    from railslack.engine.studies.backtest import backtest as backtest
     from railslack.engine.studies.check import check as check
     from railslack.engine.studies.compare import compare as compare
+    from railslack.engine.studies.fit import fit as fit
     from railslack.engine.studies.forecast import forecast as forecast
     from railslack.engine.studies.replacement import replacement as replacement
     from railslack.engine.studies.stability import stability as stability
+    from railslack.io.delay_file import write_delays as write_delays
     from railslack.io.demo import demo_folder as demo_folder
     from railslack.io.own.write import write_plan as write_plan
     from railslack.io.plans import read_plan as read_plan
+    from railslack.io.records.read import read_records as read_records
     from railslack.io.settings import read_delays as read_delays
     from railslack.io.settings import read_measures as read_measures
 

@@ -24,7 +24,7 @@ class Method(StrEnum):
     SIMULATION = "simulation"
 
 
-def _valid_date(text: str | None) -> str | None:
+def valid_date(text: str | None) -> str | None:
     if text is None:
         return None
     from railslack.io.values import parse_date
@@ -55,7 +55,7 @@ CrewFile = Annotated[str | None, file_option("Crew shifts.")]
 DelaysFile = Annotated[str | None, file_option("The delay model. Without it, delays are assumed.")]
 Date = Annotated[
     str | None,
-    typer.Option(metavar="YYYY-MM-DD", help="The operating day. Default: the busiest.", callback=_valid_date),
+    typer.Option(metavar="YYYY-MM-DD", help="The operating day. Default: the busiest.", callback=valid_date),
 ]
 InferTurns = Annotated[bool, typer.Option("--infer-turns", help="Guess turns where circulations are missing.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
@@ -67,6 +67,7 @@ Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers
 PunctualUnder = Annotated[float, seconds_option("An arrival with less delay is punctual.")]
 Period = Annotated[float | None, seconds_option("The period, where the source states none.", most=7 * 86_400)]
 TimeUnit = Annotated[float | None, seconds_option("LinTim: the length of its time unit. Default: 60.", least=0.001)]
+RecordSettingsFile = Annotated[str | None, file_option("How to read the records: columns, excluded days, offsets.")]
 Step = Annotated[float, seconds_option("Grid step of the convolution.", least=0.25, most=3600)]
 
 
@@ -74,6 +75,17 @@ def delay_model(path: str | None) -> "DelayModel | None":
     from railslack.io.settings import read_delays
 
     return None if path is None else read_delays(path)
+
+
+def running_records(paths: list[str], settings: str | None) -> Any:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from railslack.io.records.read import read_records
+
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Reading records", total=None)
+        return read_records(paths, settings, progress=lambda done, total: bar.update(task, completed=done, total=total))
 
 
 def read_together(*readers: Callable[[], Any]) -> list[Any]:

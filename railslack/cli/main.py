@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import demo, periodic, plans
+from railslack.cli import demo, learning, periodic, plans
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -31,5 +31,14 @@ def main(
     """How stable a railway plan is, before it runs. Start with `railslack demo`."""
 
 
-for command in (demo.demo, plans.check, plans.forecast, plans.compare, periodic.stability, periodic.replacement):
+for command in (
+    demo.demo,
+    plans.check,
+    plans.forecast,
+    plans.compare,
+    periodic.stability,
+    periodic.replacement,
+    learning.fit,
+    learning.backtest,
+):
     app.command()(command)

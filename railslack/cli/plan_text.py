@@ -8,7 +8,7 @@ from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Severity, counted
 from railslack.engine.studies.check import Check
-from railslack.engine.studies.compare import Comparison, Variant
+from railslack.engine.studies.compare import Comparison, Variant, plus_minus
 from railslack.engine.studies.forecast import Forecast, ForecastSummary
 
 _ROWS = 20
@@ -68,8 +68,8 @@ def print_check(terminal: Terminal, report: Check) -> None:
 
 def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str] = ()) -> None:
     s = result.summary()
-    doubt = "" if s.punctuality_uncertainty is None else f" ± {max(s.punctuality_uncertainty * 100, 0.1):.1f}"
-    doubt_s = "" if s.mean_delay_uncertainty_s is None else f" ± {max(s.mean_delay_uncertainty_s, 0.1):.1f}"
+    doubt = plus_minus(s.punctuality_uncertainty and s.punctuality_uncertainty * 100)
+    doubt_s = plus_minus(s.mean_delay_uncertainty_s)
     terminal.verdict(
         f"{s.punctuality * 100:.1f}{doubt} % of arrivals are less than {format_duration(s.punctual_under_s)} late. "
         f"The mean delay is {s.mean_delay_s:,.1f}{doubt_s} s."
@@ -97,7 +97,7 @@ def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str
 def _change(variant: Variant) -> str:
     if (d := variant.difference) is None:
         return "reference"
-    return f"{d.mean_delay_s:+.1f} ± {max(d.mean_delay_uncertainty_s, 0.1):.1f} s{' ~' if d.too_small_to_call else ''}"
+    return f"{d.mean_delay_s:+.1f}{plus_minus(d.mean_delay_uncertainty_s)} s{' ~' if d.too_small_to_call else ''}"
 
 
 def print_comparison(terminal: Terminal, result: Comparison) -> None:

@@ -10,6 +10,13 @@ import railslack as rs
 from railslack.cli import common as c
 
 
+class CompareMethod(StrEnum):
+    AUTO = "auto"
+    CONVOLUTION = "convolution"
+    SIMULATION = "simulation"
+    OBSERVED = "observed"
+
+
 class Grouping(StrEnum):
     TRAIN = "train"
     STATION = "station"
@@ -105,7 +112,11 @@ def compare(
     infer_turns: c.InferTurns = False,
     period: c.Period = None,
     time_unit: c.TimeUnit = None,
-    method: c.MethodName = c.Method.AUTO,
+    method: Annotated[
+        CompareMethod, typer.Option(help="As for forecast; observed works from --observed.")
+    ] = CompareMethod.AUTO,
+    observed: Annotated[list[str] | None, c.file_option("Running records of the first crew plan.")] = None,
+    settings: c.RecordSettingsFile = None,
     samples: c.Samples = None,
     seed: c.Seed = 0,
     punctual_under: c.PunctualUnder = 360,
@@ -115,13 +126,23 @@ def compare(
     """Rank crew plans, and name the crew changes that cost most."""
     if len(crew) < 2:
         raise typer.BadParameter("give it at least twice", param_hint="--crew")
+    if (method is CompareMethod.OBSERVED) != bool(observed):
+        raise typer.BadParameter("it goes together with --method observed", param_hint="--observed")
     from railslack.cli.plan_text import print_comparison
 
     with c.reporting(as_json):
         plans, model = read_inputs(
             timetable, vehicles, [*crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
         )
+        records = c.running_records(observed, settings) if observed else None
         result = rs.compare(
-            plans, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
+            plans,
+            model,
+            method=method.value,
+            observed=records,
+            samples=samples,
+            seed=seed,
+            punctual_under_s=punctual_under,
+            step_s=step,
         )
         c.show(result, as_json, print_comparison)

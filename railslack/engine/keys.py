@@ -17,3 +17,8 @@ def mix(keys: np.ndarray, other: np.ndarray | int) -> np.ndarray:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
+
+
+def bare(name: str) -> str:
+    """Return a name without what spreadsheets and typists change: letter case and leading zeros."""
+    return name.casefold().lstrip("0")

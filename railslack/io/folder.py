@@ -22,7 +22,7 @@ class Folder:
                     self._add(path.name, Source.of_path(path))
             return
         try:
-            self._archive = zipfile.ZipFile(source.open())
+            self._archive = zipfile.ZipFile(source.open_raw())
         except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as problem:
             raise source.failure(
                 "broken-archive", f"The archive cannot be read: {problem}.", "Export it again."
@@ -38,7 +38,11 @@ class Folder:
             self.members.setdefault(name.lower(), member)
 
     def _open(self, entry: zipfile.ZipInfo) -> IO[bytes]:
-        return self._archive.open(entry)
+        try:
+            return self._archive.open(entry)
+        except (zipfile.BadZipFile, OSError, ValueError, RuntimeError) as problem:
+            cause = f"{entry.filename} cannot be unpacked: {problem}."
+            raise self.source.failure("broken-archive", cause, "Pack it again, without a password.") from None
 
     def get(self, *names: str) -> Source | None:
         return next((self.members[name] for name in names if name in self.members), None)
@@ -50,4 +54,4 @@ class Folder:
 
 
 def holds_files(source: Source) -> bool:
-    return source.is_folder or source.start.startswith(b"PK")
+    return source.is_folder or (source.start.startswith(b"PK") and not source.is_workbook)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -115,3 +116,15 @@ def _replaced(main: Source, other: Source, own: Sequence[object], what: str) -> 
         return []
     cause = f"The {what} in this file are set aside for those in {other.name}."
     return [info("duties-replaced", main.at(None), cause, "Leave out the other file to use these.")]
+
+
+def with_duties(plan: Plan, vehicles: File | None, crew: File | None) -> Plan:
+    """Add circulations and shifts to a plan whose timetable came from elsewhere."""
+    if vehicles is not None:
+        source = as_source(vehicles)
+        circulations = formats.read_circulations(source, plan.timetable)
+        plan = replace(plan, circulations=circulations, notes=(*plan.notes, *source.found))
+    if crew is not None:
+        source = as_source(crew)
+        plan = plan.with_crew(formats.read_shifts(source, plan.timetable), notes=source.found)
+    return plan

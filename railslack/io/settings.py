@@ -17,6 +17,7 @@ from railslack.io.source import PathLike, Source, as_source
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
+_KEYED_BY_NAME = ("offset_s",)
 _KEY = re.compile(r"\s*\"?(\w+)\"?\s*=")
 
 
@@ -109,7 +110,7 @@ class SettingsFile:
 def _tidied(data: Any) -> Any:
     """Keys count in any letter case, and stray spaces in text do not count."""
     if isinstance(data, dict):
-        tidy = {key.strip().lower(): _tidied(value) for key, value in data.items()}
+        tidy = {key.strip().lower(): value if key in _KEYED_BY_NAME else _tidied(value) for key, value in data.items()}
         if len(tidy) < len(data):
             raise ValueError("a key is given twice, in different letter case")
         return tidy

@@ -1,14 +1,18 @@
 """The one place where input is opened and decoded. Readers see UTF-8 without a byte-order mark."""
 
 import codecs
+import gzip
 import io
+import lzma
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
 
@@ -21,7 +25,32 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows-1252 for the bytes that are not UTF-8, which also mends a file that was edited in both.
+_MIXED = "railslack-windows-1252"
+codecs.register_error(_MIXED, lambda bad: (bad.object[bad.start : bad.end].decode("cp1252", "replace"), bad.end))  # type: ignore[union-attr]
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+class _Guarded(io.RawIOBase):
+    """A stream whose failures, such as a damaged archive, become diagnostics."""
+
+    def __init__(self, source: "Source", stream: Any) -> None:
+        self._source, self._stream = source, stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return int(self._stream.readinto(buffer))
+        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, lzma.LZMAError) as problem:
+            raise self._source.failure(
+                "broken-archive", f"The file cannot be unpacked: {problem}.", "Export it again."
+            ) from None
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
 
 
 @dataclass(eq=False)
@@ -29,9 +58,26 @@ class Source:
     """A named run of bytes. What reading it turns up is collected in `found`."""
 
     name: str
-    open: Callable[[], IO[bytes]]
+    open_raw: Callable[[], IO[bytes]]
     found: list[Diagnostic] = field(default_factory=list)
     is_folder: bool = False
+
+    def open(self) -> IO[bytes]:
+        """Return the content, unpacked if it is gzip."""
+        stream = io.BufferedReader(_Guarded(self, self.open_raw()))
+        if stream.peek(2).startswith(b"\x1f\x8b"):
+            return io.BufferedReader(_Guarded(self, gzip.GzipFile(fileobj=stream)))
+        return stream
+
+    @cached_property
+    def is_workbook(self) -> bool:
+        if not self.start.startswith(b"PK"):
+            return self.start.startswith(b"\xd0\xcf\x11\xe0")  # Excel's format before 2007
+        try:
+            with self.open_raw() as stream:
+                return not {"xl/workbook.xml", "META-INF/manifest.xml"}.isdisjoint(zipfile.ZipFile(stream).namelist())
+        except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+            return False
 
     @classmethod
     def of_path(cls, path: PathLike) -> "Source":
@@ -95,7 +141,7 @@ class Source:
             return declared[1].decode()
         cause = "The file is not UTF-8 and names no other encoding, so it is read as Western European (Windows-1252)."
         self.found.append(warning("encoding-assumed", self.at(line), cause, "If names look wrong, save it as UTF-8."))
-        return "cp1252"
+        return _MIXED
 
     def _first_line_not_utf8(self) -> int | None:
         decoder, line = codecs.getincrementaldecoder("utf-8")(), 1
@@ -116,7 +162,8 @@ class Source:
             return stream
         with stream:
             try:
-                return io.BytesIO(stream.read().decode(self._encoding).lstrip("\ufeff").encode())
+                how = ("utf-8", _MIXED) if self._encoding == _MIXED else (self._encoding, "strict")
+                return io.BytesIO(stream.read().decode(*how).lstrip("\ufeff").encode())
             except (UnicodeError, LookupError):
                 cause = f"The file is not text in {self._encoding} or UTF-8."
                 raise self.failure("bad-encoding", cause, "Save it as UTF-8.") from None

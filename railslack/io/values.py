@@ -3,17 +3,22 @@
 import datetime as dt
 import re
 
+from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.plan.records import LONGEST_S
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _ISO_DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ].*|Z|[+-]\d\d:\d\d)?", re.ASCII)
 _GERMAN_DATE = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)(?: .*)?", re.ASCII)
-_SLASHED_DATE = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4})(?: .*)?", re.ASCII)
+_SLASHED_DATE = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)(?: .*)?", re.ASCII)
 _PART = r"(?:(\d+(?:\.\d+)?){})?"
 _ISO_DURATION = re.compile(
     f"P(?:0+Y)?(?:0+M)?{_PART.format('D')}(?:T{''.join(map(_PART.format, 'HMS'))})?", re.ASCII | re.IGNORECASE
 )
+_EXCEL_TIME = re.compile(
+    r"(?:1899-12-3[01]|3[01]\.12\.1899|1900-01-(?P<iso>\d\d)|(?P<german>\d\d?)\.0?1\.1900)[ T](?P<time>[\d:.]+)"
+)
+_TWELVE_HOURS = re.compile(r"([\d:]+)\s*([ap])\.?m\.?", re.IGNORECASE)
 _FLAGS = {
     **dict.fromkeys(("true", "1", "yes", "ja", "wahr", "x"), True),
     **dict.fromkeys(("false", "0", "no", "nein", "falsch"), False),
@@ -65,19 +70,38 @@ def parse_iso_duration(text: str) -> float:
     return checked_duration(seconds, text)
 
 
-def parse_date(text: str) -> dt.date:
+def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     """Read 2026-03-02, 20260302 or 02.03.2026. With slashes, the numbers must settle which is the day."""
     if (match := _ISO_DATE.fullmatch(text)) and (match[2] or match.end(4) == 8):
         year, month, day = int(match[1]), int(match[3]), int(match[4])
     elif match := _GERMAN_DATE.fullmatch(text):
         year, month, day = int(match[3]) + (2000 if len(match[3]) == 2 else 0), int(match[2]), int(match[1])
     elif match := _SLASHED_DATE.fullmatch(text):
-        year, (month, day) = int(match[3]), sorted((int(match[1]), int(match[2])))
-        if month != day <= 12:
+        year, day, month = int(match[3]) + (2000 if len(match[3]) == 2 else 0), int(match[1]), int(match[2])
+        if day_first is None and month != day and max(day, month) <= 12:
             raise ValueError(f"'{text}' could be day/month or month/day; write it as YYYY-MM-DD")
+        if day_first is False or (day_first is None and month > 12):
+            day, month = month, day
+    elif re.fullmatch(r"[2-6]\d{4}", text):  # a spreadsheet's date that has lost its format
+        return dt.date(1899, 12, 30) + dt.timedelta(int(text))
     else:
         raise ValueError(f"'{text}' is not a date such as 2026-03-02")
     try:
         return dt.date(year, month, day)
     except ValueError:
         raise ValueError(f"'{text}' is not a day of the calendar") from None
+
+
+def parse_table_time(text: str) -> float:
+    """Read a time of day as tables hold it: also 7.05, 7:05 PM, a fraction of a day, or on Excel's day zero."""
+    if match := _EXCEL_TIME.fullmatch(text):
+        # Excel shows 25:10 as 01:10 on 1 January 1900.
+        return parse_clock(match["time"]) + DAY_S * int(match["iso"] or match["german"] or 0)
+    if match := _TWELVE_HOURS.fullmatch(text):
+        return parse_clock(match[1]) % (DAY_S / 2) + DAY_S / 2 * (match[2].lower() == "p")
+    if re.fullmatch(r"[012][.,]\d{3,}", text):
+        return round(float(text.replace(",", ".")) * DAY_S)
+    if re.fullmatch(r"0[.,]\d\d?", text) and text[2:] in ("5", "25", "75"):
+        raise ValueError(f"'{text}' could be a clock time or a fraction of a day; format the cell as a time")
+    text = re.sub(r"(?i)\s*(uhr|h)$", "", text)
+    return checked_duration(parse_clock(text if ":" in text else text.replace(".", ":")), text)

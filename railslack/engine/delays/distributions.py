@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -75,7 +76,7 @@ class Distribution(Settings):
             points = self.edges_s or self.values_s or ()
             if len(points) != len(self.weights) + (self.edges_s is not None) or not sum(self.weights):
                 raise ValueError("a histogram needs one weight per value or bin, not all of them zero")
-            if np.any(np.diff(points) <= 0):
+            if any(low >= high for low, high in pairwise(points)):
                 raise ValueError("a histogram's values or edges must rise")
         return self
 

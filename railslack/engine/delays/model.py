@@ -1,8 +1,9 @@
 """The delay model: minimum times where the plan gives none, and the rules for primary delays."""
 
-from typing import Annotated, Any, Literal
+import datetime as dt
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from railslack.engine.clock import parse_clock
 from railslack.engine.delays.distributions import Distribution, Seconds
@@ -47,6 +48,14 @@ class DelayRule(Distribution, Scope):
     """`share` of the activities in scope get a delay from the distribution."""
 
     share: float = Field(1, ge=0, le=1)
+    minimum_s: Seconds | None = Field(None, description="The least time of a run, dwell or turn in scope")
+    observations: int | None = Field(None, ge=0, description="How much data a fitted rule rests on")
+
+    @model_validator(mode="after")
+    def _minimum_applies(self) -> Self:
+        if self.minimum_s is not None and self.on not in ("run", "dwell", "vehicle"):
+            raise ValueError("minimum_s is for runs, dwells and vehicle links")
+        return self
 
     def _never_occurs(self) -> bool:
         return self.share == 0
@@ -59,10 +68,21 @@ class Defaults(Settings):
     headway_s: Seconds = Field(0, description="0 leaves headways out")
 
 
+class Fitted(Settings):
+    """Where a fitted model comes from."""
+
+    estimator: str
+    days: int
+    first_day: dt.date
+    last_day: dt.date
+    observations: int
+
+
 class DelayModel(Located):
     """The content of a delay file. Of the rules that match an activity, the last wins."""
 
     version: Literal[1] = 1
+    fitted: Fitted | None = None
     defaults: Defaults = Defaults()
     delay: tuple[DelayRule, ...] = ()
 

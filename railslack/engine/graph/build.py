@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from railslack.engine.delays.model import Defaults
+from railslack.engine.delays.model import Defaults, DelayModel
 from railslack.engine.diagnostics import Origin
+from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import LINK_KINDS, OUTSIDE, Kind, Links
 from railslack.engine.plan.plan import Plan
@@ -52,9 +53,9 @@ class EventGraph:
         return (plan.circulations if kind == Kind.VEHICLE else plan.shifts)[owner].items[a.item[activity]].origin
 
 
-def build_graph(plan: Plan, defaults: Defaults) -> EventGraph:
-    day = plan.day
-    parts = [*_along_trains(day, defaults, plan.crew.handover_s), plan.links]
+def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
+    day, defaults = plan.day, delays.defaults
+    parts = [*_along_trains(day, defaults), plan.links]
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
         parts.append(_headways(day, headway_s))
@@ -73,10 +74,20 @@ def build_graph(plan: Plan, defaults: Defaults) -> EventGraph:
             planned_s[activity] = day.planned_s[activities.target[activity]] - sign_on_s
     open_turn = np.isnan(activities.minimum_s)
     activities.minimum_s[open_turn] = np.clip(planned_s[open_turn], 0, defaults.min_turn_s)
+    if rules := [rule for rule in delays.delay if rule.minimum_s is not None]:
+        rule, _ = last_matching_rule(day, activities.kind, activities.target, rules)
+        own = np.flatnonzero((rule >= 0) & ((activities.kind != Kind.VEHICLE) | open_turn))
+        # As with the defaults, a shorter dwell or turn is taken to be possible where it is planned.
+        most_s = np.where(activities.kind[own] == Kind.RUN, np.inf, np.maximum(planned_s[own], 0))
+        activities.minimum_s[own] = np.minimum(np.array([r.minimum_s for r in rules])[rule[own]], most_s)
+    boarding_s = np.zeros(day.events)
+    boarding_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())
+    dwells = np.flatnonzero(activities.kind == Kind.DWELL)
+    activities.minimum_s[dwells] = np.maximum(activities.minimum_s[dwells], boarding_s[activities.target[dwells]])
     return EventGraph(plan, activities, planned_s - activities.minimum_s)
 
 
-def _along_trains(day: Day, defaults: Defaults, handover_s: dict[int, float]) -> list[Links]:
+def _along_trains(day: Day, defaults: Defaults) -> list[Links]:
     t = day.timetable
     starts = day.first_event[:-1]
     entries = Links.between(Kind.ENTRY, np.full(len(starts), OUTSIDE), starts, np.zeros(len(starts)))
@@ -89,9 +100,7 @@ def _along_trains(day: Day, defaults: Defaults, handover_s: dict[int, float]) ->
     departures = np.flatnonzero(~day.is_arrival & ~t.is_first[day.stop])
     given_s = t.min_dwell_s[day.stop[departures]]
     usual_s = np.minimum(day.planned_s[departures] - day.planned_s[departures - 1], defaults.min_dwell_s)
-    boarding_s = np.zeros(day.events)
-    boarding_s[list(handover_s)] = list(handover_s.values())
-    minimum_s = np.maximum(np.where(np.isnan(given_s), usual_s, given_s), boarding_s[departures])
+    minimum_s = np.where(np.isnan(given_s), usual_s, given_s)
     return [entries, runs, Links.between(Kind.DWELL, departures - 1, departures, minimum_s)]
 
 

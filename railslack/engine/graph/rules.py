@@ -1,22 +1,16 @@
-"""Finds the rule of the delay model that applies to each activity."""
+"""Gives each activity its primary delay."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
-import polars as pl
 
-from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.delays.distributions import Law
 from railslack.engine.delays.model import DelayModel, Scope
-from railslack.engine.diagnostics import Diagnostic, warning
+from railslack.engine.diagnostics import Diagnostic, Severity, warning
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
-
-_NAMED = ("category", "line", "train", "station")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +35,25 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
         is_general = np.array([r.station is None and r.section is None for r in model.delay] + [False])[rule]
         share *= np.where(is_general & (a.kind == Kind.RUN), _part_of_run(day, passing)[a.target // 2], 1)
         share[(a.kind == Kind.DWELL) & passing[a.target]] = 0
-    found = []
-    for index in np.flatnonzero(~matched).tolist():
-        if _columns_of(model.delay[index]) or model.delay[index].time_of_day:
+    found = [_coverage(model, rule[a.kind == Kind.RUN])] if model.fitted and day.events else []
+    for index in np.flatnonzero(~matched).tolist() if not model.fitted else ():
+        if any(getattr(model.delay[index], key) for key in Scope.model_fields if key != "on"):
             cause = f"Delay rule {index + 1} (on {model.delay[index].on}) matches nothing in this plan."
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
     return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found)
+
+
+def _coverage(model: DelayModel, rule: np.ndarray) -> Diagnostic:
+    """Say how much of this timetable a fitted model knows."""
+    level = np.array([2 if r.train or r.line else 1 if r.section else 0 for r in model.delay] + [0])[rule]
+    unknown, by_section, by_train = np.bincount(level, minlength=3) / len(rule)
+    cause = (
+        f"The fitted model knows {1 - unknown:.0%} of the runs: {by_train:.0%} by train or line, {by_section:.0%} by "
+        f"section. {unknown:.0%} get its general rule."
+    )
+    finding = (Severity.WARNING if unknown > 0.2 else Severity.INFO, model.origin_of(0).file, None)
+    return Diagnostic("model-coverage", *finding, cause, "For more, fit on records that name the same stations.")
 
 
 def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:
@@ -58,68 +64,3 @@ def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:
     run_s = np.maximum(day.planned_s[1::2] - day.planned_s[0::2], 1e-3)
     stretch = np.cumsum(~passing[0::2] | day.timetable.is_first[day.stop[0::2]])
     return run_s / np.bincount(stretch, run_s)[stretch]
-
-
-def _columns_of(scope: Scope) -> tuple[str, ...]:
-    named = tuple(name for name in _NAMED if getattr(scope, name) is not None)
-    return (*named, "section_from", "section_to") if scope.section else named
-
-
-def last_matching_rule(
-    day: Day, kind: np.ndarray, target: np.ndarray, rules: Sequence[Scope]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each activity's rule, or -1; and for each rule whether anything is in its scope.
-
-    Rules with the same keys are joined in one go, since a model may hold a rule per train and section.
-    """
-    groups: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
-    for index, scope in enumerate(rules):
-        groups[scope.on, _columns_of(scope)].append(index)
-    winner, matched = np.full(len(kind), -1), np.zeros(len(rules), bool)
-    for (on, columns), members in groups.items():
-        activities = np.flatnonzero(kind == Kind[on.upper()])
-        if columns:
-            activity, rule = _join(day, activities, target[activities], columns, rules, members)
-        else:
-            activity, rule = np.tile(activities, len(members)), np.repeat(members, len(activities))
-        if any(rules[index].time_of_day for index in members):
-            window_s = np.zeros((len(rules), 2))
-            window_s[members] = [[parse_clock(t) for t in rules[i].time_of_day or ("0:00", "24:00")] for i in members]
-            start_s, end_s = window_s[rule].T
-            length_s = np.where(end_s > start_s, end_s - start_s, (end_s - start_s) % DAY_S)
-            within = (day.planned_s[target[activity]] - start_s) % DAY_S < length_s
-            activity, rule = activity[within], rule[within]
-        np.maximum.at(winner, activity, rule)
-        matched[rule] = True
-    return winner, matched
-
-
-def _join(
-    day: Day,
-    activities: np.ndarray,
-    events: np.ndarray,
-    columns: tuple[str, ...],
-    rules: Sequence[Scope],
-    members: list[int],
-) -> tuple[np.ndarray, np.ndarray]:
-    t = day.timetable
-    departure = events - events % 2
-    lookup = {
-        "category": (t.categories, day.train[events]),
-        "line": (t.lines, day.train[events]),
-        "train": ([n.rpartition("@")[0] for n in t.numbers] if t.is_unrolled else t.numbers, day.train[events]),
-        "station": (t.stations, day.station[events]),
-        "section_from": (t.stations, day.station[departure]),
-        "section_to": (t.stations, day.station[departure + 1]),
-    }
-    present = pl.DataFrame(
-        [pl.Series(name, lookup[name][0], pl.String).gather(lookup[name][1]) for name in columns]
-    ).with_columns(activity=activities)
-    rows = [
-        (index, *names, *(rules[index].section or ()))
-        for index in members
-        for names in product(*(getattr(rules[index], name) for name in columns if name in _NAMED))
-    ]
-    wanted = pl.DataFrame(rows, schema={"rule": pl.Int64, **dict.fromkeys(columns, pl.String)}, orient="row")
-    pairs = present.join(wanted, on=list(columns))
-    return pairs["activity"].to_numpy(), pairs["rule"].to_numpy()

@@ -8,7 +8,7 @@ import numpy as np
 
 from railslack.engine.clock import format_clock
 from railslack.engine.diagnostics import Diagnostic, Origin, did_you_mean, error, some
-from railslack.engine.keys import keys_of_names, mix
+from railslack.engine.keys import bare, keys_of_names, mix
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.plan.timetable_checks import below_minimum, checked
@@ -100,14 +100,13 @@ class Day:
         """Say that a number is nowhere in the timetable, unless it is, or has an error of its own."""
         if number in self.known_numbers or number in self.timetable.rejected:
             return []
-        bare = number.lower().lstrip("0")
-        hint = did_you_mean(number, self._by_bare_number.get(bare, ()))
+        hint = did_you_mean(number, self._by_bare_number.get(bare(number), ()))
         cause = f"{who} names train {number}, which is not in the timetable."
         return [error("unknown-train", origin, cause, f"{hint}Correct the number, or add the train.")]
 
     @cached_property
     def _by_bare_number(self) -> dict[str, list[str]]:
-        return {number.lower().lstrip("0"): [number] for number in self.known_numbers}
+        return {bare(number): [number] for number in self.known_numbers}
 
     def unknown_call(
         self, train: int, station: str, visit: int | None, who: str, origin: Origin, *, arrival: bool

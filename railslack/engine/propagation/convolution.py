@@ -1,6 +1,7 @@
 """Propagates discretised delay distributions through a network."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -61,22 +62,45 @@ def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph
         unprotected=np.ones(len(slack)),
     )
     phases = [law.phases() for law in primary.laws]
-    tables = [
-        np.empty(0) if own else on_grid(law, step_s, points) for law, own in zip(primary.laws, phases, strict=True)
-    ]
-    tables += _merge_parallel(graph, primary.laws, step_s, points)
-    phases += [[]] * (len(tables) - len(phases))
+    tables = {
+        index: on_grid(law, step_s, points)
+        for index, law in enumerate(primary.laws)
+        if not phases[index] and not law.is_discrete
+    }
+    merged = _merge_parallel(graph, primary.laws, step_s, points)
+    tables |= dict(enumerate(merged, start=len(phases)))
+    phases += [[]] * len(merged)
     weight, stage_s, stages = np.array([phase for own in phases for phase in own]).reshape(-1, 3).T.copy()
-    masses = [-np.diff(table[table >= TAIL / 10], prepend=1, append=0) for table in tables]
+    parts = [_exact_masses(primary.laws, step_s, points)]
+    for index, table in tables.items():
+        mass = -np.diff(table[table >= TAIL / 10], prepend=1, append=0)
+        parts.append((np.full(len(mass), index), np.arange(len(mass)), mass))
+    law, at, mass = (np.concatenate(column) for column in zip(*parts, strict=True))
+    used = np.flatnonzero(mass > TAIL / 1e4)
+    used = used[np.argsort(law[used] * (points + 2) + at[used], kind="stable")]
     return graph, GridLaws(
         first_phase=np.cumsum([0, *map(len, phases)]),
         weight=weight,
         occurs=-np.expm1(-step_s / stage_s) * stage_s / step_s,
         ratio=np.exp(-step_s / stage_s),
         stages=stages.astype(np.int64),
-        first_mass=np.cumsum([0, *map(len, masses)]),
-        mass=np.concatenate([np.empty(0), *masses]),
+        first_mass=np.searchsorted(law[used], np.arange(len(phases) + 1)),
+        mass_at=at[used],
+        mass=mass[used],
     )
+
+
+def _exact_masses(laws: list[Law], step_s: float, points: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return law, step and mass for all histograms of exact values at once; a fitted model has thousands."""
+    own = [index for index, law in enumerate(laws) if law.is_discrete]
+    law = np.repeat(np.array(own, np.int64), [len(laws[index].weights) for index in own])
+    value_s = np.fromiter(chain.from_iterable(laws[index].points_s for index in own), float)
+    weight = np.fromiter(chain.from_iterable(laws[index].weights for index in own), float)
+    weight /= np.bincount(law, weight)[law]
+    steps = np.minimum(np.minimum(value_s, np.array([each.max_s for each in laws])[law]) / step_s, points)
+    below, part = np.divmod(np.round(steps, 9), 1)
+    at = np.column_stack([below, below + 1]).astype(np.int64).ravel()
+    return np.repeat(law, 2), at, np.column_stack([weight * (1 - part), weight * part]).ravel()
 
 
 def _merge_parallel(graph: GridGraph, laws: list[Law], step_s: float, points: int) -> list[np.ndarray]:

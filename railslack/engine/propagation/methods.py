@@ -1,6 +1,6 @@
 """Chooses between convolution and simulation, for all variants of a study at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,16 +37,19 @@ class Options(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Propagation:
-    method: Literal["convolution", "simulation"]
+    method: str
     outcomes: list[Outcome]
     # The source of the figures, or the control for convolved ones.
     simulation: Simulation | None
     options: Options
     diagnostics: list[Diagnostic]
+    own_method: Callable[[Network, Request], Outcome] | None = None
 
     def again(self, network: Network, request: Request) -> Outcome:
         """Measure more on one variant, by the same method and on the same random numbers."""
         o = self.options
+        if self.own_method:
+            return self.own_method(network, request)
         if self.method == "simulation" and self.simulation:
             return simulate([network], [request], self.simulation.samples, o.seed, o.threads).outcomes[0]
         return convolve(network, request, o.step_s, o.horizon_s)

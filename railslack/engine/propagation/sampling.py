@@ -34,7 +34,9 @@ class SampledLaws(NamedTuple):
 
     exponential_mean_s: np.ndarray  # 0 for the others
     max_s: np.ndarray
-    guide: np.ndarray  # by law and step of -log(chance): a corner at or before the one needed
+    first_corner: np.ndarray
+    guide_row: np.ndarray
+    guide: np.ndarray  # by step of -log(chance): how many corners can be skipped; short tables share a row of 0
     chance: np.ndarray
     delay_s: np.ndarray
 
@@ -86,11 +88,11 @@ def _asked(
             delay_s = before[lane] + (own_s if own_s < max_s else max_s) - slack_s
             out[lane] = delay_s if delay_s > zero else zero
         return
-    guide = laws.guide[law]
+    guide, start = laws.guide[laws.guide_row[law]], laws.first_corner[law]
     for lane in range(len(days)):
         chance, own_s = out[lane], zero
         if chance <= 1:
-            corner = guide[min(int(_minus_log(chance) * TABLE_STEPS_PER_UNIT), len(guide) - 1)]
+            corner = start + guide[min(int(_minus_log(chance) * TABLE_STEPS_PER_UNIT), len(guide) - 1)]
             while laws.chance[corner + 1] >= chance:
                 corner += 1
             part = (laws.chance[corner] - chance) / (laws.chance[corner] - laws.chance[corner + 1])

@@ -41,6 +41,7 @@ class GridLaws(NamedTuple):
     ratio: np.ndarray  # of successive masses within a stage
     stages: np.ndarray
     first_mass: np.ndarray
+    mass_at: np.ndarray  # in steps, rising
     mass: np.ndarray
 
 
@@ -77,19 +78,19 @@ def _accumulate(total: np.ndarray, have: int, part: np.ndarray, length: int, wei
 
 
 @kernel
-def _add_table(s: np.ndarray, length: int, mass: np.ndarray, out: np.ndarray) -> int:
-    total = min(length + len(mass) - 1, len(out))
-    for k in range(total):
-        out[k] = 0.0
-    beyond = 0.0
-    for j in range(len(mass) - 1, -1, -1):
-        if j < total:
-            out[j] += beyond
-            weight, shifted = mass[j], out[j:]
-            if weight > 0:
-                for k in range(min(length, total - j)):
-                    shifted[k] += weight * s[k]
-        beyond += mass[j]
+def _add_table(s: np.ndarray, length: int, at: np.ndarray, mass: np.ndarray, out: np.ndarray) -> int:
+    total = min(length + at[-1], len(out))
+    beyond, end = 0.0, total
+    for entry in range(len(at) - 1, -1, -1):
+        for k in range(at[entry], end):
+            out[k] = beyond
+        beyond, end = beyond + mass[entry], min(at[entry], total)
+    for k in range(end):
+        out[k] = beyond
+    for entry in range(len(at)):
+        weight, shifted = mass[entry], out[min(at[entry], total) :]
+        for k in range(min(length, total - at[entry])):
+            shifted[k] += weight * s[k]
     return total
 
 
@@ -102,7 +103,8 @@ def _add_primary(
         return _add_stage(s, length, share * laws.occurs[first], laws.ratio[first], out)
     total = _accumulate(out, _NOTHING, s, length, 1 - share)
     if first == end:
-        added = _add_table(s, length, laws.mass[laws.first_mass[law] : laws.first_mass[law + 1]], work)
+        low, high = laws.first_mass[law], laws.first_mass[law + 1]
+        added = _add_table(s, length, laws.mass_at[low:high], laws.mass[low:high], work)
         total = _accumulate(out, total, work, added, share)
     for phase in range(first, end):
         added = _add_stage(s, length, laws.occurs[phase], laws.ratio[phase], work)

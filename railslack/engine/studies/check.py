@@ -43,7 +43,7 @@ def check(plan: Plan, delays: DelayModel | None = None) -> Check:
 
 def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     """Return the findings and, unless there are errors among them, the network to propagate."""
-    graph = build_graph(plan, delays.defaults)
+    graph = build_graph(plan, delays)
     is_periodic = plan.timetable.period_s is not None
     order = None if is_periodic else topological_order(graph)
     primary = primary_delays(graph, delays)

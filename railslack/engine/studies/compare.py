@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -19,6 +19,9 @@ from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Summary
 from railslack.engine.studies.forecast import Forecast, forecast_together
+
+if TYPE_CHECKING:
+    from railslack.engine.learning.records import Records
 
 # No delay model is good enough to tell plans apart that differ by less than this share of their mean delay.
 SMALLEST_DIFFERENCE = 0.0025
@@ -40,9 +43,9 @@ class Difference(Summary):
     """A variant less another. Uncertainties are as in `Forecast`, and small since random numbers are shared."""
 
     mean_delay_s: float
-    mean_delay_uncertainty_s: float
+    mean_delay_uncertainty_s: float | None  # the method "observed" has none
     punctuality: float
-    punctuality_uncertainty: float
+    punctuality_uncertainty: float | None
     too_small_to_call: bool
 
 
@@ -90,12 +93,32 @@ class Comparison:
         return ComparisonSummary(**shared, **own)
 
 
-def compare(plans: Iterable[Plan], delays: DelayModel | None = None, *, worst: int = 10, **options: Any) -> Comparison:
-    """Compare variants with the first and rank them by mean delay. `options` are those of `forecast`."""
+def compare(
+    plans: Iterable[Plan],
+    delays: DelayModel | None = None,
+    *,
+    worst: int = 10,
+    observed: "Records | None" = None,
+    curves: dict[str, Any] | None = None,
+    **options: Any,
+) -> Comparison:
+    """Compare variants with the first and rank them by mean delay. `options` are those of `forecast`.
+
+    The method "observed" works from the `observed` records of the first plan, with these settings for its `curves`.
+    """
     plans = list(plans)
     if len(plans) < 2:
         raise ValueError("A comparison needs at least two plans.")
-    forecasts = forecast_together(plans, delays, Options(**options), measure=Kind.CREW)
+    if (options.get("method") == "observed") != (observed is not None):
+        raise ValueError('method="observed" and observed= go together.')
+    if observed is not None:
+        from railslack.engine.learning.curves import CurveSettings
+        from railslack.engine.studies.observed import forecast_from_curves
+
+        del options["method"]
+        forecasts = forecast_from_curves(plans, delays, observed, CurveSettings(**(curves or {})), Options(**options))
+    else:
+        forecasts = forecast_together(plans, delays, Options(**options), measure=Kind.CREW)
     names = distinct_names([plan.name for plan in plans])
     ranking = sorted(range(len(plans)), key=lambda i: (forecasts[i].mean_delay_s, -forecasts[i].punctuality))
     links = [_crew_links(result) for result in forecasts]
@@ -147,31 +170,38 @@ def _records(links: pl.DataFrame) -> list[CrewLink]:
 
 def _difference(forecasts: Sequence[Forecast], index: int, less: int) -> Difference:
     this, other = forecasts[index], forecasts[less]
-    simulation = this._propagation.simulation
-    assert simulation is not None  # several variants are always simulated, if only as a control
-    simulated_s, simulated = np.subtract(
-        simulation.outcomes[index].figures(this.plan.day.counted),
-        simulation.outcomes[less].figures(other.plan.day.counted),
-    )
     change_s, change = this.mean_delay_s - other.mean_delay_s, this.punctuality - other.punctuality
-    doubt_s = abs(change_s - simulated_s) + Z_95 * simulation.standard_error(MEAN_DELAY, index, less)
+    doubt_s = doubt = None
+    if simulation := this._propagation.simulation:
+        simulated_s, simulated = np.subtract(
+            simulation.outcomes[index].figures(this.plan.day.counted),
+            simulation.outcomes[less].figures(other.plan.day.counted),
+        )
+        doubt_s = abs(change_s - simulated_s) + Z_95 * simulation.standard_error(MEAN_DELAY, index, less)
+        doubt = abs(change - simulated) + Z_95 * simulation.standard_error(PUNCTUALITY, index, less)
     return Difference(
         mean_delay_s=change_s,
         mean_delay_uncertainty_s=doubt_s,
         punctuality=change,
-        punctuality_uncertainty=abs(change - simulated) + Z_95 * simulation.standard_error(PUNCTUALITY, index, less),
-        too_small_to_call=bool(abs(change_s) <= max(doubt_s, NEGLIGIBLE_S, SMALLEST_DIFFERENCE * other.mean_delay_s)),
+        punctuality_uncertainty=doubt,
+        too_small_to_call=bool(
+            abs(change_s) <= max(doubt_s or 0, NEGLIGIBLE_S, SMALLEST_DIFFERENCE * other.mean_delay_s)
+        ),
     )
 
 
+def plus_minus(uncertainty: float | None) -> str:
+    return "" if uncertainty is None else f" ± {max(uncertainty, 0.1):.1f}"
+
+
 def _verdict(best: str, second: str, lead: Difference) -> str:
-    gap = f"{lead.mean_delay_s:.1f} ± {max(lead.mean_delay_uncertainty_s, 0.1):.1f} s"
+    gap = f"{lead.mean_delay_s:.1f}{plus_minus(lead.mean_delay_uncertainty_s)} s"
     if lead.too_small_to_call:
         return f"Too close to call: {best} and {second} differ by only {gap} in mean delay."
-    points = f"{abs(lead.punctuality) * 100:.2f} points"
-    if lead.punctuality > lead.punctuality_uncertainty:
+    points, doubt = f"{abs(lead.punctuality) * 100:.2f} points", max(lead.punctuality_uncertainty or 0, 5e-5)
+    if lead.punctuality > doubt:
         return f"{best} has {gap} less mean delay per arrival than {second}, but {points} less punctuality."
-    gain = f", and {points} more punctuality" if -lead.punctuality > lead.punctuality_uncertainty else ""
+    gain = f", and {points} more punctuality" if -lead.punctuality > doubt else ""
     return f"{best} runs best: {gap} less mean delay per arrival than {second}{gain}."
 
 

@@ -1,6 +1,6 @@
 """How punctually a plan will run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -146,7 +146,12 @@ def forecast(
 
 
 def forecast_together(
-    plans: Sequence[Plan], delays: DelayModel | None, options: Options, *, measure: Kind | None = None
+    plans: Sequence[Plan],
+    delays: DelayModel | None,
+    options: Options,
+    *,
+    measure: Kind | None = None,
+    propagate: Callable[[Sequence[Network], Sequence[Request], Options], Propagation] = propagate,
 ) -> list[Forecast]:
     """Forecast variants by one method, on the same random numbers, with the effect of one kind of link."""
     delays = delays or assumed_delays()

@@ -245,7 +245,7 @@ def stability(
     plan = one_period(plan, period_s, start_s)
     raise_on_errors(plan.diagnostics)
     defaults = (delays or DelayModel()).defaults
-    s = System.of(build_graph(plan, defaults))
+    s = System.of(build_graph(plan, delays or DelayModel()))
     found, deadlock, components, worst, state = plan.diagnostics, [], [], None, None
     try:
         components = [_component(s, cycle.arcs) for cycle in s.ratios.cycles]

@@ -1,0 +1,1 @@
+"""Learns delay models from running records."""

@@ -1,0 +1,132 @@
+"""Each event's delay curve, as Fabijanic (2013, sections 5.1 and 6.1) fits it to the records."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from pydantic import Field
+
+from railslack.engine.delays.distributions import Law, quantile_table
+from railslack.engine.learning.observations import Observations
+from railslack.engine.settings import Settings
+
+_MEANS_S = np.geomspace(3, 7200, 260)
+_SHAPES = [
+    ("exponential", 1.0),
+    *(("weibull", s / 20) for s in (6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 23, 26, 30, 40, 60)),
+]
+_SHAPES += [("erlang", float(stages)) for stages in (2, 3, 4, 6)]
+
+
+class CurveSettings(Settings):
+    round_up_from_s: int = Field(30, ge=1, le=60, description="From this second a delay counts as the next minute")
+    horizon_min: int = Field(240, ge=5, le=720, description="Longer delays are dropped")
+    least_days: int = Field(10, ge=1, description="With fewer, an event gets its category's curve")
+    model_trains: tuple[Literal["line", "category", "hour"], ...] = Field(
+        (), description="Pool the trains alike in these"
+    )
+    day_type: Literal["all", "weekday", "saturday", "sunday"] = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Rows are curves; `curve` says which one each event has."""
+
+    curve: np.ndarray
+    borrowed: np.ndarray  # by event: it has its category's curve
+    counts: np.ndarray  # days by minute of delay
+    chances: np.ndarray  # fitted, by minute
+    table: pl.DataFrame  # distribution, share, mean_s, shape, observations, max_gap
+
+
+def _by_minute(survival: np.ndarray) -> np.ndarray:
+    chances = -np.diff(survival, prepend=1, axis=-1)
+    return np.maximum(chances / np.maximum(chances.sum(axis=-1, keepdims=True), 1e-300), 1e-12)
+
+
+@cache
+def _candidates(round_up_from_s: int, horizon_min: int) -> np.ndarray:
+    edges_s = 60 * np.arange(horizon_min + 1) + round_up_from_s
+    rows = []
+    for family, shape in _SHAPES:
+        chance, delay_s = quantile_table(Law(family.replace("erlang", "gamma"), 1, shape))
+        rows.append(_by_minute(np.interp(edges_s / _MEANS_S[:, None], delay_s, chance)))
+    return np.concatenate(rows)
+
+
+def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, pl.DataFrame]:
+    """Fit every family to the binned days by maximum likelihood, and choose by the Bayesian information criterion."""
+    days, minutes = counts.sum(axis=1), np.arange(counts.shape[1])
+    penalty = 0.5 * np.log(np.maximum(days, 1))
+    candidates = _candidates(s.round_up_from_s, s.horizon_min)
+    logs, has_shape = np.log(candidates).T.astype(np.float32), np.arange(len(candidates)) >= len(_MEANS_S)
+    best = np.concatenate(
+        [
+            (counts[i : i + 2000] @ logs - penalty[i : i + 2000, None] * has_shape).argmax(axis=1)
+            for i in range(0, len(counts), 2000)
+        ]
+    )
+    # 1 - a·exp(-λx) has its estimate in closed form: the late days are geometric.
+    late = np.maximum(days - counts[:, 0], 1e-9)
+    ratio = np.clip(1 - late / np.maximum(counts @ minutes, 1e-9), 1e-3, 0.999)
+    mean_s = -60 / np.log(ratio)
+    share = np.minimum(late / np.maximum(days, 1) * np.exp(s.round_up_from_s / mean_s), 1)
+    modified = _by_minute(share[:, None] * np.exp(-(60 * minutes + s.round_up_from_s) / mean_s[:, None]))
+    others = candidates[best]
+    wins = (counts * np.log(modified / others)).sum(axis=1) - penalty * ~has_shape[best] > 0
+    chances = np.where(wins[:, None], modified, others)
+    shapes = best // len(_MEANS_S)
+    table = {
+        "distribution": np.where(wins, "modified_exponential", np.array([family for family, _ in _SHAPES])[shapes]),
+        "share": np.where(wins, share, 1),
+        "mean_s": np.where(wins, mean_s, _MEANS_S[best % len(_MEANS_S)]),
+        "shape": np.where(wins, 1, np.array([shape for _, shape in _SHAPES])[shapes]),
+        "observations": days.astype(np.int64),
+        "max_gap": np.abs(np.cumsum(chances - counts / np.maximum(days, 1)[:, None], axis=1)).max(axis=1),
+    }
+    return chances, pl.DataFrame(table)
+
+
+def fit_curves(observations: Observations, s: CurveSettings) -> Curves:
+    day, t = observations.plan.day, observations.plan.day.timetable
+    types = np.array([("weekday", "saturday", "sunday")[max(date.weekday() - 4, 0)] for date in observations.dates])
+    minute = (observations.delay_s[:, (types == s.day_type) | (s.day_type == "all")] + 60 - s.round_up_from_s) // 60
+    events, days = np.nonzero(minute <= s.horizon_min)
+    minute = minute[events, days].astype(np.int64)
+    leaves = np.arange(day.events) // 2 * 2
+    labels = pl.DataFrame(
+        {
+            "event": np.arange(day.events),
+            "is_arrival": day.is_arrival,
+            "from": day.station[leaves],
+            "to": day.station[leaves + 1],
+            "line": np.array(t.lines)[day.train],
+            "category": np.array(t.categories)[day.train],
+            "hour": day.planned_s // 3600,
+        }
+    )
+
+    def pools(*columns: str) -> np.ndarray:
+        return labels.select(pl.struct(*columns).rank("dense")).to_series().to_numpy().astype(np.int64) - 1
+
+    levels = [pools("is_arrival", "from", "to", *s.model_trains) if s.model_trains else pools("event")]
+    levels += [pools("is_arrival", "category"), np.zeros(day.events, np.int64)]
+    curve = np.full(day.events, -1)
+    counts: list[np.ndarray] = []
+    for level in levels:
+        enough = (np.bincount(level[events], minlength=level.max() + 1) >= s.least_days) | (level is levels[-1])
+        takes = (curve < 0) & enough[level]
+        used, own = np.unique(level[takes], return_inverse=True)
+        curve[takes] = own + sum(map(len, counts))
+        row = np.full(level.max() + 1, -1)
+        row[used] = np.arange(len(used))
+        cells = (row[level[events]] * (s.horizon_min + 1) + minute)[row[level[events]] >= 0]
+        counts.append(
+            np.bincount(cells, minlength=len(used) * (s.horizon_min + 1))
+            .reshape(-1, s.horizon_min + 1)
+            .astype(np.float32)
+        )
+    stacked = np.concatenate(counts)
+    return Curves(curve, curve >= len(counts[0]), stacked, *_best_curves(stacked, s))

@@ -1,0 +1,158 @@
+"""Lays running records over the events of a plan; and derives a timetable where there is none."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from math import isnan, nan
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.diagnostics import InputError, counted, error, info, raise_on_errors
+from railslack.engine.keys import bare, mix
+from railslack.engine.learning.records import Records
+from railslack.engine.periodic.unroll import unroll
+from railslack.engine.plan.calendar import runs_on
+from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+
+_MOST_CELLS = 300_000_000
+_RUNS_AT_ONCE = 20_000
+
+
+def derive_plan(records: Records) -> Plan:
+    """Give each train the route and times that it had most often. It runs every day."""
+    r, starts = records, records.run_starts
+    r.require_some("a measurement", "Check the files and the settings.")
+    signature = np.empty(len(starts) - 1, np.uint64)
+    for first in range(0, len(signature), _RUNS_AT_ONCE):
+        bounds = starts[first : first + _RUNS_AT_ONCE + 1]
+        part = slice(bounds[0], bounds[-1])
+        events = mix((r.station[part] * 2 + r.is_arrival[part]).astype(np.uint64), r.planned_s[part].astype(np.int64))
+        signature[first : first + len(bounds) - 1] = np.add.reduceat(events, bounds[:-1] - bounds[0])
+    runs = pl.DataFrame(
+        {"train": r.train[starts[:-1]], "signature": signature, "events": np.diff(starts)}
+    ).with_row_index("run")
+    usual = (
+        runs.with_columns(days=pl.len().over("train", "signature"))
+        .sort("train", "days", "events", "run")
+        .unique("train", keep="last", maintain_order=True)
+    )
+    builder = TimetableBuilder(r.origin.file)
+    for train, run in usual.select("train", "run").iter_rows():
+        part = slice(starts[run], starts[run + 1])
+        stops: list[StopRow] = []
+        for station, passing, time_s in zip(
+            *(c[part].tolist() for c in (r.station, r.passing, r.planned_s)), strict=True
+        ):
+            name = r.stations[station]
+            if stops and stops[-1][0] == name:
+                stops[-1] = (name, stops[-1][1], time_s, *stops[-1][3:])
+            else:
+                stops.append((name, time_s, time_s, nan, nan, passing, 0))
+        if r.is_arrival[part][0] and not isnan(stops[0][1]):
+            # Records of arrivals only: the train has to come from somewhere.
+            stops.insert(0, (f"before {stops[0][0]}", nan, stops[0][1], nan, nan, False, 0))
+        if len(stops) > 1:
+            builder.add(r.trains[train], stops, category=r.labels[train][0], line=r.labels[train][1])
+    timetable = builder.build()
+    cause = (
+        f"The timetable is derived from the records: {counted(len(timetable.numbers), 'train')}, each as it ran most "
+        "often."
+    )
+    note = info(
+        "timetable-derived",
+        r.origin,
+        cause,
+        "Give --timetable, --vehicles and --crew to tell knock-on delay from primary.",
+    )
+    return Plan(timetable, name="derived timetable", notes=(note,))
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    plan: Plan
+    records: Records  # those that fit the plan
+    dates: list[dt.date]
+    delay_s: np.ndarray  # by event and day; early counts as 0; NaN where not measured
+
+    @cached_property
+    def days(self) -> np.ndarray:
+        """How often each event was measured."""
+        return np.count_nonzero(~np.isnan(self.delay_s), axis=1)
+
+    @cached_property
+    def resolution_s(self) -> float:
+        """60 for records in whole minutes."""
+        sample = self.records.delay_s[:: len(self.records.delay_s) // 100_000 + 1]
+        actual_s = sample + self.records.planned_s[:: len(self.records.delay_s) // 100_000 + 1]
+        on_grid = [step for step in (60, 30) if np.mean(actual_s[~np.isnan(sample)] % step == 0) > 0.97]
+        return float(on_grid[0]) if on_grid else 1.0
+
+    def statistics(self, *thresholds_s: float, days: slice | np.ndarray = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+        """Return each event's days, and in rows its mean delay and its share of days at or beyond each threshold."""
+        delay_s = self.delay_s[:, days]
+        count = np.count_nonzero(~np.isnan(delay_s), axis=1)
+        sums = np.stack(
+            [np.nansum(delay_s, axis=1, dtype=float), *(np.count_nonzero(delay_s >= s, axis=1) for s in thresholds_s)]
+        )
+        return count, sums / np.maximum(count, 1)
+
+
+def _same_names(own: list[str], others: list[str]) -> np.ndarray:
+    """Return where each name stands among the others, or -1. Letter case and leading zeros count only if they must."""
+    exact = {name: index for index, name in enumerate(others)}
+    loose = {bare(name): index for index, name in enumerate(others)}
+    return np.array([exact.get(name, loose.get(bare(name), -1)) for name in own], dtype=np.int64)
+
+
+def events_of(records: Records, plan: Plan) -> np.ndarray:
+    """Return the plan's event for each recorded one, or -1. Of several visits, the nearest in time is meant."""
+    day, t = plan.day, plan.day.timetable
+    train_of, station_of = _same_names(records.trains, t.numbers), _same_names(records.stations, t.stations)
+    key = (day.train * len(t.stations) + day.station) * 2 + day.is_arrival
+    order = np.argsort(key, kind="stable")
+    ordered = np.append(key[order], np.full(int(day.visit.max()), np.iinfo(np.int64).max))
+    events = np.full(len(records.day), -1, np.int32)
+    for first in range(0, len(events), 1 << 20):
+        part = slice(first, first + (1 << 20))
+        train, station = train_of[records.train[part]], station_of[records.station[part]]
+        wanted = np.where(
+            (train >= 0) & (station >= 0), (train * len(t.stations) + station) * 2 + records.is_arrival[part], -1
+        )
+        position, nearest_s = np.searchsorted(ordered, wanted), np.full(len(wanted), np.inf)
+        for visit in range(int(day.visit.max())):
+            hits = np.flatnonzero(ordered[position + visit] == wanted)
+            event = order[position[hits] + visit]
+            off_s = np.abs((day.planned_s[event] - records.planned_s[part][hits] + 43_200) % 86_400 - 43_200)
+            closer = off_s < nearest_s[hits]
+            events[part][hits[closer]], nearest_s[hits[closer]] = event[closer], off_s[closer]
+    return events
+
+
+def observe(records: Records, plan: Plan | None = None) -> Observations:
+    plan = unroll(plan) if plan else derive_plan(records)
+    raise_on_errors(plan.diagnostics)
+    records.require_some("a measurement", "Check the files and the settings.")
+    # Knock-on delay is told by the plan's links, so a day on which other duties ran cannot be used.
+    calendars = {duty.calendar for duty in plan.circulations} | {duty.calendar for duty in plan.shifts}
+    marks = {day: [runs_on(c, dt.date.fromordinal(day)) for c in calendars] for day in np.unique(records.day).tolist()}
+    if other := [
+        day for day, own in marks.items() if any(own) and own != [runs_on(c, plan.day.date) for c in calendars]
+    ]:
+        records = records.only(~np.isin(records.day, other), "a day with other duties")
+    events = events_of(records, plan)
+    if (events < 0).any():
+        records, events = records.only(events >= 0, "not in the timetable"), events[events >= 0]
+    records.require_some("a measurement at a train and station of the timetable", "Check that both use the same names.")
+    days = np.unique(records.day)
+    if len(days) * plan.day.events > _MOST_CELLS:
+        cause = (
+            f"{plan.day.events:,} events on {len(days):,} days are too many; perhaps trains get a new number every day."
+        )
+        raise InputError(
+            error("too-large", records.origin, cause, "Map a column that names a train alike on all days.")
+        )
+    delay_s = np.full((plan.day.events, len(days)), np.nan, np.float32)
+    delay_s[events, np.searchsorted(days, records.day)] = np.maximum(records.delay_s, 0)
+    return Observations(plan, records, [dt.date.fromordinal(day) for day in days.tolist()], delay_s)

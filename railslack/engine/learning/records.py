@@ -1,0 +1,137 @@
+"""Running records as columns of events, each known once."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from railslack.engine.clock import DAY_S
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error
+
+_EVENT_COLUMNS = ("day", "train", "station", "is_arrival", "passing", "planned_s", "delay_s", "row")
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Events are sorted by train, day and running order. A delay is NaN where nothing was measured."""
+
+    rows: int
+    left_out: dict[str, int]  # rows, by reason
+    files: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...] = field(repr=False)
+    trains: list[str] = field(repr=False)
+    labels: list[tuple[str, str]] = field(repr=False)  # each train's category and line
+    stations: list[str] = field(repr=False)
+    day: np.ndarray = field(repr=False)  # as date.toordinal gives it
+    train: np.ndarray = field(repr=False)
+    station: np.ndarray = field(repr=False)
+    is_arrival: np.ndarray = field(repr=False)
+    passing: np.ndarray = field(repr=False)
+    planned_s: np.ndarray = field(repr=False)
+    delay_s: np.ndarray = field(repr=False)
+    row: np.ndarray = field(repr=False)  # events of one row share a number
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.files[0] if len(self.files) == 1 else None)
+
+    @cached_property
+    def run_starts(self) -> np.ndarray:
+        """Where each train's events of one day start, and at the end their number."""
+        changes = (self.train[1:] != self.train[:-1]) | (self.day[1:] != self.day[:-1])
+        return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(self.day)]])
+
+    def rows_with(self, events: np.ndarray) -> int:
+        marks = np.zeros(self.rows + 1, bool)
+        marks[self.row[events]] = True
+        return int(marks.sum())
+
+    def only(self, keep: np.ndarray, reason: str) -> "Records":
+        """Return these events, and put the measured rows that are lost down to the reason."""
+        measured = ~np.isnan(self.delay_s)
+        lost = self.rows_with(measured) - self.rows_with(measured & keep)
+        columns = {name: getattr(self, name)[keep] for name in _EVENT_COLUMNS}
+        return replace(self, left_out=dict(Counter(self.left_out) + Counter({reason: lost})), **columns)
+
+    def before(self, date: dt.date) -> "Records":
+        return self.only(self.day < date.toordinal(), f"from {date} on")
+
+    def require_some(self, what: str, fix: str) -> None:
+        if np.isnan(self.delay_s).all():
+            reasons = "".join(f" {rows:,} {reason};" for reason, rows in self.left_out.items()).rstrip(";")
+            cause = f"None of the {self.rows:,} rows is {what}." + (f" Left out:{reasons}." if reasons else "")
+            raise InputError(*self.diagnostics, error("no-records", self.origin, cause, fix))
+
+
+def _unwrapped(run: np.ndarray, arrival_s: np.ndarray, departure_s: np.ndarray) -> None:
+    """Let the planned times of a run that wraps at midnight count on past 24:00. Rows are sorted by run."""
+    starts = np.flatnonzero(np.diff(run, prepend=-1))
+    earliest_s, latest_s = np.fmin(arrival_s, departure_s), np.fmax(arrival_s, departure_s)
+    last_s = np.fmax.reduceat(latest_s, starts)
+    wraps = (last_s - np.fmin.reduceat(earliest_s, starts) > DAY_S / 2) & (last_s < DAY_S)
+    lengths = np.diff(starts, append=len(run))
+    rows = np.flatnonzero(np.repeat(wraps, lengths))
+    # Rows come in running order, except that a piece filed after midnight may come first.
+    first_s = np.where(np.isnan(arrival_s[starts]), departure_s[starts], arrival_s[starts])
+    begins_s = np.repeat((first_s[wraps] - 3 * 3600) % DAY_S, lengths[wraps])
+    latest = np.repeat(last_s[wraps], lengths[wraps])
+    for time_s in (arrival_s, departure_s):
+        time_s[rows] += DAY_S * ((time_s[rows] < begins_s) & (begins_s <= latest))
+
+
+def assemble(
+    blocks: list[dict[str, np.ndarray]],
+    trains: list[str],
+    labels: list[tuple[str, str]],
+    stations: list[str],
+    rows: int,
+    left_out: Counter[str],
+    files: tuple[str, ...],
+    found: Sequence[Diagnostic],
+) -> Records:
+    """Make events of rows. The halves of a record split at midnight meet again, since each event is kept once."""
+    about = (files, tuple(found), trains, labels, stations)
+    if not sum(len(block["day"]) for block in blocks):
+        return Records(rows, dict(+left_out), *about, *(np.empty(0, kind) for kind in "iii??ffi"))
+    c = {name: np.concatenate([block.pop(name) for block in blocks]) for name in list(blocks[0])}
+    run = c["train"].astype(np.int64) << 22 | c["day"]
+    order = np.argsort(run, kind="stable")
+    run = np.cumsum(np.diff(run[order], prepend=-1) != 0)
+    for name in c:
+        c[name] = c[name][order]
+    _unwrapped(run, c["arrival_s"], c["departure_s"])
+
+    planned_s = np.column_stack([c.pop("arrival_s"), c.pop("departure_s")]).ravel()
+    delay_s = np.column_stack([c.pop("arrival_delay_s"), c.pop("departure_delay_s")]).ravel()
+    event = np.flatnonzero(~np.isnan(planned_s)).astype(np.int32)
+    moment = run[event >> 1] << 21 | (planned_s[event].astype(np.int32) + (1 << 20))
+    del run, order
+    if np.any(moment[1:] < moment[:-1]):
+        order = np.argsort(moment, kind="stable")
+        event, moment = event[order], moment[order]
+    measured_rows = int((~np.isnan(delay_s)).reshape(-1, 2).any(axis=1).sum())
+
+    # Only events that share their second with another can be repeats.
+    level = moment[1:] == moment[:-1]
+    suspects = np.flatnonzero(np.append(level, False) | np.append(False, level))
+    own = event[suspects]
+    call = c["station"][own >> 1] * 2 + (own & 1)
+    order = np.lexsort((np.isnan(delay_s[own]), call, moment[suspects]))
+    repeats = (np.diff(moment[suspects][order]) == 0) & (np.diff(call[order]) == 0)
+    differs = repeats & (np.abs(np.diff(delay_s[own][order])) > 0)
+    contradicting = np.unique(own[order][1:][differs] >> 1)
+    event = np.delete(event, suspects[order][1:][repeats])
+    del moment, level, suspects, own, call, order
+
+    row, delay_s = event >> 1, delay_s[event]
+    used = np.zeros(len(c["day"]), bool)
+    used[row[~np.isnan(delay_s)]] = True
+    contradictions = int((~used[contradicting]).sum())
+    left_out["no actual time"] += len(used) - measured_rows
+    left_out["contradicts an earlier row"] += contradictions
+    left_out["duplicate"] += measured_rows - int(used.sum()) - contradictions
+    columns = (c["day"][row], c["train"][row], c["station"][row], event & 1 == 0, c["passing"][row])
+    return Records(rows, dict(+left_out), *about, *columns, planned_s[event], delay_s, row)

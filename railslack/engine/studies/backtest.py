@@ -1,0 +1,169 @@
+"""How well a model fitted before a date foretells the days after it."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import Diagnostic, InputError, error, in_reading_order, info, warning
+from railslack.engine.learning.curves import CurveSettings, fit_curves
+from railslack.engine.learning.observations import events_of
+from railslack.engine.learning.records import Records
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.network import Request
+from railslack.engine.studies.check import Summary
+from railslack.engine.studies.fit import Figures, Fit, fit
+
+MINUTES = 240
+LEAST_EARLIER_DAYS = 20
+
+
+class BacktestSummary(Summary):
+    verdict: str
+    split: dt.date
+    arrivals: int
+    score_s: dict[str, float]  # model, histogram, pooled and curve; lower is better
+    lead_uncertainty_s: float | None  # of the histogram's score less the model's: 95 %, from day to day
+    before: Figures
+    after: Figures
+    forecast: Figures
+    by_station: list[dict[str, Any]]
+    by_hour: list[dict[str, Any]]
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    verdict: str
+    score_s: dict[str, float]
+    fit: Fit = field(repr=False)
+    by_station: pl.DataFrame = field(repr=False)
+    by_hour: pl.DataFrame = field(repr=False)
+    _summary: BacktestSummary = field(repr=False)
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return self._summary.diagnostics
+
+    def summary(self) -> BacktestSummary:
+        return self._summary
+
+
+def _scores_s(at_most: np.ndarray, row: np.ndarray, minute: np.ndarray) -> np.ndarray:
+    """Return 60 · Σ (F(k) − [y ≤ k])² for each arrival, which is the ranked probability score in seconds."""
+    zero = np.zeros((len(at_most), 1))
+    before, since = (np.hstack([zero, np.cumsum(part**2, axis=1)]) for part in (at_most, 1 - at_most))
+    return 60 * (before[row, minute] + since[row, -1] - since[row, minute])
+
+
+def backtest(
+    records: Records, split: dt.date | str, plan: Plan | None = None, delays: DelayModel | None = None, **options: Any
+) -> Backtest:
+    """Fit on the days before `split`, and score each arrival from then on. `options` are those of `fit`."""
+    split = dt.date.fromisoformat(split) if isinstance(split, str) else split
+    earlier = records.before(split)
+    earlier.require_some(f"a measurement before {split}", "Choose a later split.")
+    arrivals = records.only(records.is_arrival & ~records.passing & ~np.isnan(records.delay_s), "no arrival")
+    delay_s, is_later = np.maximum(arrivals.delay_s, 0), arrivals.day >= split.toordinal()
+    minute = np.minimum(delay_s // 60, MINUTES).astype(np.int64)
+    _, call = np.unique(arrivals.train.astype(np.int64) * len(records.stations) + arrivals.station, return_inverse=True)
+    scored = is_later & (np.bincount(call, ~is_later)[call] >= LEAST_EARLIER_DAYS)
+    if not scored.any():
+        cause = f"No arrival from {split} on has {LEAST_EARLIER_DAYS} earlier ones of its train at its station."
+        raise InputError(
+            error(
+                "no-records",
+                records.origin,
+                cause,
+                "Choose a split with at least a month before it and some days after.",
+            )
+        )
+    fitted = fit(earlier, plan, delays, **options)
+    result, late_s = fitted.forecast, fitted.forecast._propagation.options.punctual_under_s
+
+    cells = call[~is_later] * (MINUTES + 1) + minute[~is_later]
+    counts = np.bincount(cells, minlength=(call.max() + 1) * (MINUTES + 1)).reshape(-1, MINUTES + 1)
+    histogram = np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    pooled = np.cumsum(counts.sum(axis=0))[None, :MINUTES] / counts.sum()
+    # At most k whole minutes means less than k + 1; the knots lie half a grid step short of that.
+    request = Request(late_s, knots_s=np.append([0.0, 3.0], 60 * np.arange(1, MINUTES + 1) - 3))
+    outcome = result._propagation.again(result._network, request)
+    curves = fit_curves(
+        fitted._observations, CurveSettings(round_up_from_s=60 if fitted._observations.resolution_s < 60 else 30)
+    )
+    # An arrival that the timetable lacks is index -1, where the pooled histogram stands in.
+    event = events_of(arrivals, result.plan)[scored]
+    forecasts = {
+        "model": (np.vstack([1 - outcome.curves[:, 2:], pooled]), event),
+        "histogram": (histogram, call[scored]),
+        "pooled": (pooled, np.zeros_like(event)),
+        "curve": (
+            np.vstack([np.cumsum(curves.chances, axis=1)[:, :MINUTES], pooled]),
+            np.append(curves.curve, -1)[event],
+        ),
+    }
+    each_s = {name: _scores_s(at_most, row, minute[scored]) for name, (at_most, row) in forecasts.items()}
+    score_s = {name: float(scores.mean()) for name, scores in each_s.items()}
+    lead_s = score_s["histogram"] - score_s["model"]
+    # Bad days hit many trains at once, so the days and not the arrivals are the independent trials.
+    _, day = np.unique(arrivals.day[scored], return_inverse=True)
+    by_day_s = np.bincount(day, each_s["histogram"] - each_s["model"] - lead_s)
+    doubt_s = float(1.96 * np.sqrt(len(by_day_s) * by_day_s.var(ddof=1)) / len(day)) if len(by_day_s) > 4 else None
+
+    def figures(own_s: np.ndarray) -> Figures:
+        return Figures(punctuality=np.mean(own_s < late_s), mean_delay_s=own_s.mean(dtype=float))
+
+    before, after = figures(delay_s[~is_later]), figures(delay_s[scored])
+    rows = pl.DataFrame(
+        {
+            "station": pl.Series(records.stations).gather(arrivals.station[scored]),
+            "hour": (arrivals.planned_s[scored] // 3600).astype(np.int64),
+            "punctuality": np.append(outcome.punctual, before.punctuality)[event],
+            "observed_punctuality": (delay_s[scored] < late_s).astype(float),
+            "mean_delay_s": np.append(outcome.mean_s, before.mean_delay_s)[event],
+            "observed_mean_delay_s": delay_s[scored].astype(float),
+        }
+    )
+    by_station, by_hour = (
+        rows.group_by(key).agg(pl.len().alias("arrivals"), pl.exclude("station", "hour").mean()).sort(key)
+        for key in ("station", "hour")
+    )
+    foretold = Figures(punctuality=rows["punctuality"].mean(), mean_delay_s=rows["mean_delay_s"].mean())
+
+    found = list(fitted.diagnostics)
+    if unknown := int((event < 0).sum()):
+        cause = (
+            f"{unknown:,} scored arrivals are not in the timetable; the pooled histogram stands in for the model there."
+        )
+        found.append(info("model-coverage", records.origin, cause, "Give a timetable that has them."))
+    if abs(after.punctuality - before.punctuality) > 0.03:
+        cause = (
+            f"Punctuality went from {before.punctuality:.1%} before the split to {after.punctuality:.1%} after it. "
+            "No fit on the earlier days can know that."
+        )
+        found.append(warning("season-changed", records.origin, cause, "Fit on days like those to be forecast."))
+    standing = (
+        "level with" if doubt_s is None or abs(lead_s) <= doubt_s else "better than" if lead_s > 0 else "worse than"
+    )
+    verdict = (
+        f"The model scores {score_s['model']:.1f} s, {standing if doubt_s is not None else 'against'} each arrival's "
+        "own histogram at "
+        f"{score_s['histogram']:.1f} s. It foretold {foretold.punctuality:.1%} punctual; {after.punctuality:.1%} were."
+    )
+    summary = BacktestSummary(
+        verdict=verdict,
+        split=split,
+        arrivals=len(event),
+        score_s=score_s,
+        lead_uncertainty_s=doubt_s,
+        before=before,
+        after=after,
+        forecast=foretold,
+        by_station=by_station.to_dicts(),
+        by_hour=by_hour.to_dicts(),
+        diagnostics=in_reading_order(found),
+    )
+    return Backtest(verdict, score_s, fitted, by_station, by_hour, summary)

@@ -1,0 +1,216 @@
+"""Turns running records into a delay model."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
+from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors, warning
+from railslack.engine.graph.build import build_graph
+from railslack.engine.learning import kerner, knock_on
+from railslack.engine.learning.calibration import calibrate
+from railslack.engine.learning.curves import CurveSettings, fit_curves
+from railslack.engine.learning.observations import Observations, observe
+from railslack.engine.learning.primary import Estimate, estimate
+from railslack.engine.learning.records import Records
+from railslack.engine.learning.rules import histogram_rules, kerner_rules
+from railslack.engine.plan.links import Kind
+from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.methods import Options
+from railslack.engine.propagation.network import Network
+from railslack.engine.studies.check import Summary, prepare
+from railslack.engine.studies.forecast import Forecast, forecast_together
+from railslack.engine.studies.tables import event_labels
+
+Estimator = Literal["primary", "kerner"]
+_FEW_DAYS = 20
+
+
+class Figures(Summary):
+    punctuality: float
+    mean_delay_s: float
+
+
+class FitSummary(Summary):
+    verdict: str
+    estimator: str
+    observed: Figures
+    fitted: Figures
+    error_s: float  # between each event's measured and modelled mean delay, on average
+    first_guess_error_s: float | None  # Kerner's, before fine calibration
+    rounds: int
+    days: int
+    first_day: dt.date
+    last_day: dt.date
+    rows: int
+    rows_used: int
+    left_out: dict[str, int]
+    trains: int
+    rules: int
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`delays` is the model, and `forecast` what it gives on the plan that it was fitted to."""
+
+    observed: Figures
+    fitted: Figures
+    delays: DelayModel = field(repr=False)
+    forecast: Forecast = field(repr=False)
+    _observations: Observations = field(repr=False)
+    _summary: FitSummary = field(repr=False)
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return self._summary.diagnostics
+
+    def summary(self) -> FitSummary:
+        return self._summary
+
+    @property
+    def by_event(self) -> pl.DataFrame:
+        """Measured and modelled figures, with the days behind each."""
+        days, (mean_s, late) = self._observations.statistics(self.forecast._propagation.options.punctual_under_s)
+        outcome = self.forecast._outcome
+        columns = {
+            "days": days,
+            "observed_mean_delay_s": np.where(days > 0, mean_s, np.nan),
+            "mean_delay_s": outcome.mean_s,
+            "observed_punctuality": np.where(days > 0, 1 - late, np.nan),
+            "punctuality": outcome.punctual,
+        }
+        return event_labels(self.forecast.plan.day).hstack(pl.DataFrame(columns, nan_to_null=True))
+
+    def by_station(self) -> pl.DataFrame:
+        """The same for the measured arrivals at each station, the busiest first."""
+        arrivals = self.by_event.filter(pl.col("event") == "arrival", ~pl.col("passing"), pl.col("days") > 0)
+        figures = pl.col("punctuality", "observed_punctuality", "mean_delay_s", "observed_mean_delay_s")
+        pooled = arrivals.group_by("station").agg(
+            (figures * pl.col("days")).sum() / pl.col("days").sum(), arrivals=pl.sum("days")
+        )
+        return pooled.sort(["arrivals", "station"], descending=[True, False])
+
+    def curves(self, **settings: Any) -> pl.DataFrame:
+        """Return each event's best-fitting curve, its largest gap to the records, and the days behind it."""
+        curves = fit_curves(self._observations, CurveSettings(**settings))
+        return (
+            event_labels(self.forecast.plan.day)
+            .hstack(curves.table[curves.curve])
+            .with_columns(borrowed=curves.borrowed)
+        )
+
+
+def _with_learned_links(observations: Observations, delay_s: np.ndarray, defaults: Defaults) -> DelayModel:
+    """Return the minimum turn times and the headway that the records show."""
+    plan, tolerance_s = observations.plan, max(observations.resolution_s / 2, 1.5)
+    graph = build_graph(plan, DelayModel(defaults=defaults.model_copy(update={"headway_s": 1})))
+    a, learned, rules = graph.activities, {}, []
+    following = np.flatnonzero((a.kind == Kind.HEADWAY) & (a.owner < 0))
+    if not defaults.headway_s and (headway_s := knock_on.least_time_s(graph, following, delay_s, tolerance_s)):
+        learned["headway_s"] = headway_s
+    turns = np.flatnonzero(a.kind == Kind.VEHICLE)
+    if turn_s := knock_on.least_time_s(graph, turns, delay_s, tolerance_s):
+        learned["min_turn_s"] = turn_s
+    station = plan.day.station[a.target[turns]]
+    for place in np.unique(station):
+        own_s = knock_on.least_time_s(graph, turns[station == place], delay_s, tolerance_s)
+        if own_s is not None and abs(own_s - (turn_s or defaults.min_turn_s)) > tolerance_s:
+            rules.append(DelayRule(on="vehicle", station=plan.day.timetable.stations[place], share=0, minimum_s=own_s))
+    return DelayModel(defaults=defaults.model_copy(update=learned), delay=tuple(rules))
+
+
+def _usual_minima(network: Network, found: Estimate) -> dict[str, float]:
+    """Return the defaults for sections that the records do not know."""
+    graph = network.graph
+    planned_s = (graph.activities.minimum_s + graph.slack_s)[knock_on.own_activities(graph)]
+    slack_s, kind, usual = found.slack_s[found.group], found.kind[found.group], {}
+    if (runs := (kind == Kind.RUN) & (planned_s > 0)).any():
+        usual["running_margin"] = round(float(np.median(slack_s[runs] / planned_s[runs])), 3)
+    if (dwells := (kind == Kind.DWELL) & (planned_s > 0)).any():
+        usual["min_dwell_s"] = round(float(np.median((planned_s - slack_s)[dwells])))
+    return usual
+
+
+def fit(
+    records: Records,
+    plan: Plan | None = None,
+    delays: DelayModel | None = None,
+    *,
+    estimator: Estimator = "primary",
+    **options: Any,
+) -> Fit:
+    """Fit a delay model. Without a plan, the timetable is derived from the records.
+
+    `delays` supplies the minimum times to start from; its rules are not used. `options` are `forecast`'s.
+    """
+    if estimator not in ("primary", "kerner"):
+        raise ValueError("The estimator is 'primary' or 'kerner'.")
+    settings, observations = Options(**options), observe(records, plan)
+    plan, records, days = observations.plan, observations.records, observations.days
+    records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
+        "an arrival", "Punctuality is taken at arrivals."
+    )
+    delay_s = knock_on.bridged_s(observations)
+    base = DelayModel(defaults=(delays or DelayModel()).defaults)
+    if estimator == "primary":
+        base = _with_learned_links(observations, delay_s, base.defaults)
+    report, network = prepare(plan, base)
+    raise_on_errors(report.diagnostics)
+    assert network is not None
+    defaults, first_error_s = base.defaults, None
+    if estimator == "primary":
+        found = estimate(network.graph, delay_s, observations.resolution_s)
+        calibrated = calibrate(network, observations, found, settings)
+        rules, rounds = [*histogram_rules(network.graph, found, calibrated, days), *base.delay], calibrated.rounds
+        defaults = defaults.model_copy(update=_usual_minima(network, found))
+    else:
+        guess = kerner.disturbances(network, observations, delay_s, settings)
+        rules, rounds, first_error_s = (
+            list(kerner_rules(network.graph, guess.mean_s, days)),
+            guess.rounds,
+            guess.first_error_s,
+        )
+    dates = observations.dates
+    about = Fitted(
+        estimator=estimator, days=len(dates), first_day=dates[0], last_day=dates[-1], observations=int(days.sum())
+    )
+    model = DelayModel.model_construct(fitted=about, defaults=defaults, delay=tuple(rules))
+
+    (result,) = forecast_together([plan], model, settings)
+    _, (mean_s, late) = observations.statistics(settings.punctual_under_s)
+    weight = days * plan.day.counted / max((days * plan.day.counted).sum(), 1)
+    observed = Figures(punctuality=1 - late @ weight, mean_delay_s=mean_s @ weight)
+    fitted = Figures(punctuality=result._outcome.punctual @ weight, mean_delay_s=result._outcome.mean_s @ weight)
+    notes = [*records.diagnostics, *(d for d in result.diagnostics if d.code != "model-coverage")]
+    if len(dates) < _FEW_DAYS:
+        cause = (
+            f"The records cover only {len(dates)} day{'s' * (len(dates) > 1)}; one bad day more or less would change "
+            "the model."
+        )
+        notes.append(warning("few-days", records.origin, cause, f"Use at least {_FEW_DAYS}."))
+    summary = FitSummary(
+        verdict=(
+            f"The model gives {fitted.punctuality:.1%} punctual and {fitted.mean_delay_s:.0f} s mean delay, "
+            f"against {observed.punctuality:.1%} and {observed.mean_delay_s:.0f} s in its own records."
+        ),
+        estimator=estimator,
+        observed=observed,
+        fitted=fitted,
+        error_s=np.abs(mean_s - result._outcome.mean_s) @ days / days.sum(),
+        first_guess_error_s=first_error_s,
+        rounds=rounds,
+        days=len(dates),
+        first_day=dates[0],
+        last_day=dates[-1],
+        rows=records.rows,
+        rows_used=records.rows - sum(records.left_out.values()),
+        left_out=records.left_out,
+        trains=report.trains,
+        rules=len(rules),
+        diagnostics=in_reading_order(notes),
+    )
+    return Fit(observed, fitted, model, result, observations, summary)

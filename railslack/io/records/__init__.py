@@ -1,0 +1,1 @@
+"""Running records: planned and actual times, day by day."""
