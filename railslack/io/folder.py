@@ -15,6 +15,7 @@ class Folder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.members: dict[str, Source] = {}
+        self.all: list[Source] = []  # also those whose name another folder has too
         if source.is_folder:
             paths = [*Path(source.name).glob("*"), *Path(source.name).glob("*/*")]
             for path in sorted(paths, key=lambda path: (len(path.parts), path)):
@@ -35,6 +36,7 @@ class Folder:
     def _add(self, name: str, member: Source) -> None:
         if not name.startswith("."):
             member.found = self.source.found
+            self.all.append(member)
             self.members.setdefault(name.lower(), member)
 
     def _open(self, entry: zipfile.ZipInfo) -> IO[bytes]:

@@ -30,11 +30,23 @@ def format_of(source: Source, wanted: str, accepted: tuple[str, ...]) -> str:
     return name
 
 
+def _is_netex(source: Source) -> bool:
+    return bool(source.start.strip()) and xml.is_xml(source) and xml.local_name(xml.root_of(source)) == "PublicationDelivery"
+
+
 def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
     from railslack.io import lintim
 
     if folder.get(*lintim.EVENTS):
         return lintim.read_lintim(folder, options)
+    if folder.get("stop_times.txt", "trips.txt", "run_events.txt"):
+        from railslack.io.gtfs.read import read_gtfs
+
+        return read_gtfs(folder, options)
+    if netex := [member for member in folder.all if _is_netex(member)]:
+        from railslack.io.netex.read import read_netex
+
+        return read_netex(folder.source, netex, options)
     if timetable_file := folder.get("timetable.xml"):
         contents = read_contents(timetable_file, options)
         vehicles, crew = folder.get("vehicles.xml"), folder.get("crew.xml")
@@ -54,6 +66,10 @@ def read_contents(source: Source, options: ReadOptions) -> Contents:
         from railslack.io.netzgrafik.read import read_netzgrafik
 
         return read_netzgrafik(source)
+    if _is_netex(source):
+        from railslack.io.netex.read import read_netex
+
+        return read_netex(source, [source], options)
     if format_of(source, "timetable", ("timetable", "railml")) == "railml":
         from railslack.io.railml.read import read_railml
 

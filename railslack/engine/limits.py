@@ -1,0 +1,54 @@
+"""How large an input may be. Each limit lies well above a national timetable, and can be set."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from railslack.engine.diagnostics import NOWHERE, InputError, Origin, did_you_mean, error
+
+DEFAULTS = {
+    "file_bytes": 4 << 30,  # one file, or all that is read from an archive, after unpacking
+    "packing_ratio": 300,  # unpacked over packed size, beyond the first 16 MiB
+    "archive_members": 50_000,
+    "nesting": 100,
+    "events": 30_000_000,  # over all days of a timetable
+    "frequency_trains": 1_000_000,  # made by expanding frequencies or unrolling a period
+    "calendar_days": 7320,
+    "grid_points": 200_000,
+    "samples": 100_000_000,
+    "observations": 300_000_000,  # events times days in a fit
+}
+_set: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)
+
+
+def _variable(name: str) -> str:
+    return f"RAILSLACK_MAX_{name.upper()}"
+
+
+def limit(name: str) -> int:
+    if name in (own := _set.get() or {}):
+        return own[name]
+    text = os.environ.get(_variable(name), "").strip()
+    if text and not text.isdecimal():
+        raise InputError(error("bad-setting", NOWHERE, f"{_variable(name)} is '{text}'.", "Give a whole number."))
+    return int(text or DEFAULTS[name])
+
+
+def within_limit(name: str, amount: float, what: str, origin: Origin = NOWHERE) -> None:
+    """Refuse an input before the work on it is done. `what` says what was counted, such as "events"."""
+    if amount > (most := limit(name)):
+        cause = f"There are more than {most:,} {what}."
+        raise InputError(error("too-large", origin, cause, f"If that is meant, raise {_variable(name)}."))
+
+
+@contextmanager
+def limits(**values: int) -> Iterator[None]:
+    """Set limits for the calls made within this block, in this thread."""
+    for name in values.keys() - DEFAULTS.keys():
+        raise TypeError(f"There is no limit '{name}'. {did_you_mean(name, DEFAULTS)}")
+    token = _set.set((_set.get() or {}) | values)
+    try:
+        yield
+    finally:
+        _set.reset(token)
