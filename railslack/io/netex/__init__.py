@@ -1,0 +1,1 @@
+"""Reads NeTEx timetables with their blocks, duties and interchanges."""

@@ -1,0 +1,149 @@
+"""What reading a NeTEx delivery turns up, told once for each kind however often it occurs."""
+
+from enum import Enum
+from functools import partial
+
+from railslack.engine.diagnostics import Diagnostic, Origin, error, info, some, warning
+
+_SHARED = "Give the whole zip or folder, with its shared file, or correct the references."
+
+
+class Finding(Enum):
+    """How to make the diagnostic, its cause with a place for the examples, and its fix."""
+
+    NO_CALENDAR = (
+        partial(error, "unknown-reference"),
+        "The calendar is missing: nothing defines {}. Dates are never guessed from ids.",
+        _SHARED,
+    )
+    NO_POINT = partial(error, "unknown-reference"), "Stop points are missing: nothing defines {}.", _SHARED
+    NO_PATTERN = partial(error, "unknown-reference"), "Stops or times are missing: nothing defines {}.", _SHARED
+    NO_VALUE = partial(error, "missing-value"), "A required value is absent: {}.", "Add it, or export again."
+    RHYTHM = (
+        partial(error, "bad-value"),
+        "A RhythmicalJourneyGroup cannot be expanded: {}.",
+        "Export single journeys, or a HeadwayJourneyGroup.",
+    )
+    DANGLING = (
+        partial(warning, "reference-ignored"),
+        "References to {} lead to nothing that can be used, and are ignored.",
+        "Export what they name too, or correct them.",
+    )
+    TWICE = (
+        partial(warning, "reference-ignored"),
+        "Only the last of several differing elements with one id is read: {}.",
+        "Export one version of each.",
+    )
+    HOLIDAYS = (
+        partial(warning, "calendar-incomplete"),
+        "Holidays, seasons and weeks of the month are not applied to {}; only weekdays and assigned dates count.",
+        "Choose an ordinary day, or assign the dates.",
+    )
+    OPEN_DAYS = (
+        partial(warning, "calendar-incomplete"),
+        "No first or last day is given for {}; the file's own span of dates is used.",
+        "Give FromDate and ToDate.",
+    )
+    NEVER = partial(warning, "calendar-incomplete"), "Left out for running on no day: {}.", "Check their day types."
+    BACKWARDS = (
+        partial(warning, "train-left-out"),
+        "Trains whose times run backwards are left out, with any delay they would pass on: {}.",
+        "Correct their times or day offsets.",
+    )
+    OVERLAP = (
+        partial(warning, "duty-split"),
+        "Journeys overlap in time in {}. Each is split into parts that can be worked; no delay passes between parts.",
+        "Correct the times, or which journeys belong to it.",
+    )
+    JUMP = (
+        partial(warning, "station-jump"),
+        "A journey starts where the one before did not end in {}. The way between is taken to need no time.",
+        "Add the dead run, or correct the journeys.",
+    )
+    IDLE = (
+        partial(warning, "reference-ignored"),
+        "No running journey belongs to {}, so no link comes of it.",
+        "Name a block's journeys, and put a duty's DutyPartRef on the calls.",
+    )
+    BAD_LINK = (
+        partial(warning, "interchange-left-out"),
+        "Interchanges that cannot be made on one operating day are left out: {}.",
+        "Correct their journeys, stop points or times.",
+    )
+    COUPLED = (
+        partial(warning, "coupling-not-read"),
+        "Coupled journeys run as separate trains, which wait for each other only where a block says so: {}.",
+        "Add a StaySeated interchange where they join or split.",
+    )
+    UNDEFINED_BLOCK = (
+        partial(info, "netex-reading"),
+        "Blocks that are not defined are made of the journeys that name them: {}.",
+        "Export the vehicle schedule if they hold more.",
+    )
+    HELD = (
+        partial(info, "netex-reading"),
+        "Interchanges that are Guaranteed or have a MaximumWaitTime make the train wait: {}.",
+        "Give a MaximumWaitTime where the wait has a limit.",
+    )
+    NOT_HELD = (
+        partial(info, "connection-not-held"),
+        "No train waits at these interchanges: {}.",
+        "Mark one as Guaranteed, or give it a MaximumWaitTime, to hold the train.",
+    )
+    THROUGH = (
+        partial(info, "through-portions"),
+        "StaySeated interchanges are vehicle links: {}.",
+        "Give a MinimumTransferTime where the train needs time there.",
+    )
+    CANCELLED = (
+        partial(info, "cancelled-trains"),
+        "Left out on the days when they are cancelled or replaced: {}.",
+        "Remove the ServiceAlteration to include them.",
+    )
+    OTHER_MODE = partial(info, "netex-reading"), "Left out for their mode: {}.", "Name more modes to include them."
+    NO_MODE = partial(info, "netex-reading"), "Kept although they name no mode: {}.", "Give them a TransportMode."
+    RENAMED = (
+        partial(info, "train-renamed"),
+        "Journeys that share a number on one day go by their ids: {}.",
+        "Use the ids in duty files.",
+    )
+    SAME_NAME = (
+        partial(info, "netex-reading"),
+        "The stop places of the quays are not in the files, so stop points of one name form one station: {}.",
+        "Add the file of stop places if that is wrong.",
+    )
+    UNTIMED = (
+        partial(info, "untimed-passing-points"),
+        "Points without a time make no event, in {}.",
+        "Export their times to include them.",
+    )
+    MIDNIGHT = (
+        partial(info, "netex-reading"),
+        "The clock falls back without a day offset in {}; that is read as passing midnight.",
+        "Give day offsets.",
+    )
+    ZONE = (
+        partial(info, "netex-reading"),
+        "Times that end in {} are read as they stand, without converting the zone.",
+        "Give all times in one zone.",
+    )
+    CARRIED = (
+        partial(info, "netex-reading"),
+        "A duty part is carried forward along the block until another is named or its EndTime is reached: {}.",
+        "Put a DutyPartRef on each call where the driver changes.",
+    )
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._seen: dict[Finding, tuple[Origin, dict[str, None]]] = {}
+
+    def add(self, finding: Finding, example: str, origin: Origin) -> None:
+        self._seen.setdefault(finding, (origin, {}))[1][example] = None
+
+    def diagnostics(self) -> list[Diagnostic]:
+        found = []
+        for finding, (origin, examples) in self._seen.items():
+            make, cause, fix = finding.value
+            found.append(make(origin, cause.format(some(examples, 4)), fix))
+        return found
