@@ -1,0 +1,1 @@
+"""GTFS feeds, with the crew runs and supplements of TODS."""
