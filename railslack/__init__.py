@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "engine.delays.model": ("DelayModel", "DelayRule"),
     "engine.diagnostics": ("Diagnostic", "InputError"),
+    "engine.limits": ("limits",),
     "engine.maxplus.ratio": ("max_cycle_ratio",),
     "engine.periodic.unroll": ("unroll",),
     "engine.plan.calendar": ("Calendar",),
@@ -23,9 +24,9 @@ _EXPORTS = {
     "engine.studies.forecast": ("forecast",),
     "engine.studies.replacement": ("replacement",),
     "engine.studies.stability": ("stability",),
+    "io.convert": ("write_plan",),
     "io.delay_file": ("write_delays",),
     "io.demo": ("demo_folder",),
-    "io.own.write": ("write_plan",),
     "io.plans": ("read_plan",),
     "io.records.read": ("read_records",),
     "io.settings": ("read_delays", "read_measures"),
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from railslack.engine.delays.model import DelayRule as DelayRule
     from railslack.engine.diagnostics import Diagnostic as Diagnostic
     from railslack.engine.diagnostics import InputError as InputError
+    from railslack.engine.limits import limits as limits
     from railslack.engine.maxplus.ratio import max_cycle_ratio as max_cycle_ratio
     from railslack.engine.periodic.unroll import unroll as unroll
     from railslack.engine.plan.calendar import Calendar as Calendar
@@ -57,9 +59,9 @@ if TYPE_CHECKING:
     from railslack.engine.studies.forecast import forecast as forecast
     from railslack.engine.studies.replacement import replacement as replacement
     from railslack.engine.studies.stability import stability as stability
+    from railslack.io.convert import write_plan as write_plan
     from railslack.io.delay_file import write_delays as write_delays
     from railslack.io.demo import demo_folder as demo_folder
-    from railslack.io.own.write import write_plan as write_plan
     from railslack.io.plans import read_plan as read_plan
     from railslack.io.records.read import read_records as read_records
     from railslack.io.settings import read_delays as read_delays

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from railslack.cli import common as c
+from railslack.cli import options as o
 from railslack.cli.periodic import replacement
 from railslack.cli.plans import compare
 
@@ -16,21 +17,24 @@ class Demo(StrEnum):
 
 
 def demo(
+    output: o.Output,
     which: Annotated[Demo, typer.Argument(help="crew compares crew plans; works, replacement timetables.")] = Demo.CREW,
     copy: Annotated[str | None, typer.Option(metavar="FOLDER", help="Also hand over the demo's files.")] = None,
-    as_json: c.AsJson = False,
 ) -> None:
     """Run a study on packaged example files."""
     from railslack.io.demo import copy_demo, demo_folder
 
-    with c.reporting(as_json):
+    with c.reporting(output.as_json):
         copies = copy_demo(which, copy) if copy else []
     file = {path.name: str(path) for path in demo_folder(which).iterdir()}
-    timetable, vehicles, delays = file["timetable.xml"], file["vehicles.xml"], file["delays.toml"]
+    options = o.Reading(vehicles=file["vehicles.xml"], delays=file["delays.toml"]), o.Forecasting(), output
     if which is Demo.CREW:
-        compare(timetable, [file["crew.xml"], file["crew-cheap.xml"]], vehicles, delays=delays, as_json=as_json)
+        compare(file["timetable.xml"], [file["crew.xml"], file["crew-cheap.xml"]], *options)
     else:
-        variants = [file[f"{name}.toml"] for name in ("slow-zone", "no-connection", "short-turn")]
-        replacement(timetable, variants, vehicles, delays=delays, as_json=as_json)
-    if copies and not as_json:
+        replacement(
+            file["timetable.xml"],
+            [file[f"{name}.toml"] for name in ("slow-zone", "no-connection", "short-turn")],
+            *options,
+        )
+    if copies and not output.as_json:
         print(f"\nThe files are in {copy}: {', '.join(path.name for path in copies)}.")

@@ -6,6 +6,7 @@ import typer
 
 import railslack
 from railslack.cli import demo, learning, periodic, plans
+from railslack.cli.options import with_groups
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -40,5 +41,6 @@ for command in (
     periodic.replacement,
     learning.fit,
     learning.backtest,
+    plans.convert,
 ):
-    app.command()(command)
+    app.command()(with_groups(command))

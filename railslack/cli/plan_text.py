@@ -6,8 +6,8 @@ from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.clock import format_duration
-from railslack.engine.diagnostics import Severity, counted
-from railslack.engine.studies.check import Check
+from railslack.engine.diagnostics import Diagnostic, Severity, counted
+from railslack.engine.studies.check import Check, Summary
 from railslack.engine.studies.compare import Comparison, Variant, plus_minus
 from railslack.engine.studies.forecast import Forecast, ForecastSummary
 
@@ -147,4 +147,14 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
     terminal.say("Binds: how often the train waits for this crew. Passes on: its mean wait.")
     terminal.say(f"Punctual: less than {format_duration(reference.punctual_under_s)} late. {_size(reference)}")
     terminal.say(_method(reference))
+    terminal.diagnostics(result.diagnostics)
+
+
+class Conversion(Summary):
+    files: list[str]
+    diagnostics: list[Diagnostic]
+
+
+def print_conversion(terminal: Terminal, result: Conversion) -> None:
+    terminal.verdict(f"Written: {', '.join(result.files)}.")
     terminal.diagnostics(result.diagnostics)

@@ -1,4 +1,4 @@
-"""The commands on a day's plan: check, forecast and compare."""
+"""The commands on a day's plan: check, forecast, compare and convert."""
 
 from enum import StrEnum
 from functools import partial
@@ -8,6 +8,7 @@ import typer
 
 import railslack as rs
 from railslack.cli import common as c
+from railslack.cli import options as o
 
 
 class CompareMethod(StrEnum):
@@ -27,101 +28,53 @@ class Grouping(StrEnum):
     CONNECTION = "connection"
 
 
-def read_inputs(
-    timetable: str,
-    vehicles: str | None,
-    crews: list[str | None],
-    date: str | None,
-    delays: str | None,
-    infer_turns: bool,
-    **options: Any,
-) -> list[Any]:
-    """Return the plans, one per crew file, and the delay model."""
-    from railslack.io.plans import read_variants
-
-    given = [crew for crew in crews if crew is not None]
-    models: list[Any] = []
-
-    def plans() -> Any:
-        if models and models[0] is not None:
-            options["min_turn_s"] = models[0].defaults.min_turn_s
-        return read_variants(timetable, vehicles, given, date, infer_turns=infer_turns, **options)
-
-    return [c.read_together(lambda: models.append(c.delay_model(delays)), plans)[1], models[0]]
+class Form(StrEnum):
+    XML = "xml"
+    CSV = "csv"
+    XLSX = "xlsx"
+    GRAPHML = "graphml"
 
 
-def check(
-    timetable: c.TimetableFile,
-    vehicles: c.VehiclesFile = None,
-    crew: c.CrewFile = None,
-    date: c.Date = None,
-    delays: c.DelaysFile = None,
-    infer_turns: c.InferTurns = False,
-    period: c.Period = None,
-    time_unit: c.TimeUnit = None,
-    as_json: c.AsJson = False,
-) -> None:
+def check(timetable: o.TimetableFile, reading: o.Reading, crew: o.CrewFile = None, as_json: o.AsJson = False) -> None:
     """List every problem of a plan, with file, line, cause and fix."""
     from railslack.cli.plan_text import print_check
 
     with c.reporting(as_json, is_check=True):
-        (plan,), model = read_inputs(
-            timetable, vehicles, [crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
-        )
+        (plan,), model = c.read_inputs(timetable, [crew], reading)
         report = rs.check(plan, model)
-        c.show(report, as_json, print_check)
+        c.show(report, o.Output(as_json), print_check)
     raise typer.Exit(0 if report.ok else 1)
 
 
 def forecast(
-    timetable: c.TimetableFile,
-    vehicles: c.VehiclesFile = None,
-    crew: c.CrewFile = None,
-    date: c.Date = None,
-    delays: c.DelaysFile = None,
-    infer_turns: c.InferTurns = False,
-    period: c.Period = None,
-    time_unit: c.TimeUnit = None,
-    method: c.MethodName = c.Method.AUTO,
-    samples: c.Samples = None,
-    seed: c.Seed = 0,
-    punctual_under: c.PunctualUnder = 360,
-    step: c.Step = 6,
+    timetable: o.TimetableFile,
+    reading: o.Reading,
+    forecasting: o.Forecasting,
+    output: o.Output,
+    crew: o.CrewFile = None,
+    method: o.MethodName = o.Method.AUTO,
     by: Annotated[list[Grouping] | None, typer.Option(help="Also print this table. May be repeated.")] = None,
-    as_json: c.AsJson = False,
 ) -> None:
     """Forecast how punctually a plan will run."""
     from railslack.cli.plan_text import print_forecast
 
-    with c.reporting(as_json):
-        (plan,), model = read_inputs(
-            timetable, vehicles, [crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
-        )
-        result = rs.forecast(
-            plan, model, method=method.value, samples=samples, seed=seed, punctual_under_s=punctual_under, step_s=step
-        )
-        c.show(result, as_json, partial(print_forecast, groupings=by or []))
+    with c.reporting(output.as_json):
+        (plan,), model = c.read_inputs(timetable, [crew], reading)
+        result = rs.forecast(plan, model, method=method.value, **forecasting.for_library())
+        c.show(result, output, partial(print_forecast, groupings=by or []))
 
 
 def compare(
-    timetable: c.TimetableFile,
-    crew: Annotated[list[str], c.file_option("A crew plan; give two or more. The first is the reference.")],
-    vehicles: c.VehiclesFile = None,
-    date: c.Date = None,
-    delays: c.DelaysFile = None,
-    infer_turns: c.InferTurns = False,
-    period: c.Period = None,
-    time_unit: c.TimeUnit = None,
+    timetable: o.TimetableFile,
+    crew: Annotated[list[str], o.file_option("A crew plan; give two or more. The first is the reference.")],
+    reading: o.Reading,
+    forecasting: o.Forecasting,
+    output: o.Output,
     method: Annotated[
         CompareMethod, typer.Option(help="As for forecast; observed works from --observed.")
     ] = CompareMethod.AUTO,
-    observed: Annotated[list[str] | None, c.file_option("Running records of the first crew plan.")] = None,
-    settings: c.RecordSettingsFile = None,
-    samples: c.Samples = None,
-    seed: c.Seed = 0,
-    punctual_under: c.PunctualUnder = 360,
-    step: c.Step = 6,
-    as_json: c.AsJson = False,
+    observed: Annotated[list[str] | None, o.file_option("Running records of the first crew plan.")] = None,
+    settings: o.RecordSettingsFile = None,
 ) -> None:
     """Rank crew plans, and name the crew changes that cost most."""
     if len(crew) < 2:
@@ -130,19 +83,31 @@ def compare(
         raise typer.BadParameter("it goes together with --method observed", param_hint="--observed")
     from railslack.cli.plan_text import print_comparison
 
-    with c.reporting(as_json):
-        plans, model = read_inputs(
-            timetable, vehicles, [*crew], date, delays, infer_turns, period_s=period, time_unit_s=time_unit
-        )
+    with c.reporting(output.as_json):
+        plans, model = c.read_inputs(timetable, crew, reading)
         records = c.running_records(observed, settings) if observed else None
-        result = rs.compare(
-            plans,
-            model,
-            method=method.value,
-            observed=records,
-            samples=samples,
-            seed=seed,
-            punctual_under_s=punctual_under,
-            step_s=step,
-        )
-        c.show(result, as_json, print_comparison)
+        result = rs.compare(plans, model, method=method.value, observed=records, **forecasting.for_library())
+        c.show(result, output, print_comparison)
+
+
+def convert(
+    timetable: o.TimetableFile,
+    out: Annotated[str, typer.Option(metavar="PATH", help="A folder for xml and csv; a file for xlsx and graphml.")],
+    reading: o.Reading,
+    crew: o.CrewFile = None,
+    to: Annotated[Form | None, typer.Option(help="Default: by the ending of --out, else xml.")] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Write a plan as XML or tables, or its event graph as GraphML."""
+    from railslack.cli.plan_text import Conversion, print_conversion
+    from railslack.engine.diagnostics import in_reading_order, raise_on_errors
+    from railslack.io.convert import what_is_lost
+
+    form: Any = (to or next((f for f in (Form.XLSX, Form.GRAPHML) if out.lower().endswith(f".{f}")), Form.XML)).value
+    with c.reporting(as_json):
+        (plan,), model = c.read_inputs(timetable, [crew], reading)
+        read = [*plan.notes, *plan.crew_notes]
+        raise_on_errors(read)  # what could not be read would be missing from the copy
+        files = rs.write_plan(plan, out, form, model)
+        result = Conversion(files=list(map(str, files)), diagnostics=in_reading_order(read + what_is_lost(plan, form)))
+        c.show(result, o.Output(as_json), print_conversion)

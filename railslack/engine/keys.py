@@ -1,5 +1,6 @@
 """Stable 64-bit keys, so that the same event gets the same random numbers in every variant."""
 
+import unicodedata
 from collections.abc import Iterable
 from hashlib import blake2b
 
@@ -20,5 +21,6 @@ def mix(keys: np.ndarray, other: np.ndarray | int) -> np.ndarray:
 
 
 def bare(name: str) -> str:
-    """Return a name without what spreadsheets and typists change: letter case and leading zeros."""
-    return name.casefold().lstrip("0")
+    """Return a name without what spreadsheets and typists change: letter case, leading zeros and a trailing .0."""
+    name = unicodedata.normalize("NFKC", name).casefold()
+    return (name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name).lstrip("0")

@@ -12,6 +12,7 @@ DEFAULTS = {
     "packing_ratio": 300,  # unpacked over packed size, beyond the first 16 MiB
     "archive_members": 50_000,
     "nesting": 100,
+    "sheet_cells": 50_000_000,
     "events": 30_000_000,  # over all days of a timetable
     "frequency_trains": 1_000_000,  # made by expanding frequencies or unrolling a period
     "calendar_days": 7320,

@@ -1,5 +1,6 @@
 """What readers are told, and what they return."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from railslack.engine.plan.records import Circulation, Shift
@@ -11,6 +12,7 @@ from railslack.io.source import PathLike, Source
 class ReadOptions:
     """For what a format leaves open."""
 
+    date: dt.date | None = None
     period_s: float | None = None  # LinTim's own files hold none
     time_unit_s: float | None = None  # LinTim; a minute unless its Config says otherwise
     as_given: bool = False  # LinTim: every row is one precedence, whatever its type

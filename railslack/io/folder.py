@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from railslack.io.source import Source
+from railslack.engine.limits import within_limit
+from railslack.io.source import Source, within_unpacked_limits
 
 
 class Folder:
@@ -28,7 +29,11 @@ class Folder:
             raise source.failure(
                 "broken-archive", f"The archive cannot be read: {problem}.", "Export it again."
             ) from None
-        for entry in sorted(self._archive.infolist(), key=lambda entry: (entry.filename.count("/"), entry.filename)):
+        entries = self._archive.infolist()
+        within_limit("archive_members", len(entries), "files in the archive", source.at(None))
+        # An entry never yields more than it declares, and entries that overlap are caught by the archive's own size.
+        within_unpacked_limits(source, sum(entry.file_size for entry in entries), self._archive.start_dir)
+        for entry in sorted(entries, key=lambda entry: (entry.filename.count("/"), entry.filename)):
             if not entry.is_dir() and not entry.filename.startswith("__MACOSX"):
                 member = Source(os.path.join(source.name, entry.filename), partial(self._open, entry))
                 self._add(PurePosixPath(entry.filename.replace("\\", "/")).name, member)

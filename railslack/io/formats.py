@@ -1,10 +1,15 @@
-"""Tells the format of a file from its content, and reads what it holds."""
+"""Tells the format of a file from its content, and reads what it holds. Each reader is loaded when it is needed."""
 
-from railslack.engine.plan.records import Circulation, Shift
-from railslack.engine.plan.timetable import Timetable
+from dataclasses import replace
+from typing import Any
+
+from railslack.engine.diagnostics import InputError
+from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.records import Circulation, Connection, Headway, Shift
 from railslack.io import xml
 from railslack.io.contents import Contents, ReadOptions
 from railslack.io.folder import Folder, holds_files
+from railslack.io.names import respelled
 from railslack.io.own import read as own
 from railslack.io.source import Source
 
@@ -13,25 +18,56 @@ _DESCRIPTIONS = {
     "circulations": "a file of vehicle circulations",
     "shifts": "a file of crew shifts",
     "railml": "a railML file",
+    "publicationdelivery": "a NeTEx file",
 }
+_COLUMNS = {
+    "timetable": "train, station, arrival and departure",
+    "circulations": "circulation and train",
+    "shifts": "shift, and train or vehicle",
+}
+_SHEETS = {Circulation: "vehicles", Shift: "crew"}
 
 
-def format_of(source: Source, wanted: str, accepted: tuple[str, ...]) -> str:
-    if xml.is_xml(source):
-        root = xml.root_of(source)
-        name, line = xml.local_name(root).lower(), xml.line_of(root)
-        actual = _DESCRIPTIONS.get(name, f"XML with the root <{xml.local_name(root)}>")
-    else:
-        name, line, actual = "", 1, "not in a known format"
-    if name not in accepted:
-        cause = f"This should be {_DESCRIPTIONS[wanted]}, but it is {actual}."
+def _root_name(source: Source) -> str | None:
+    return xml.local_name(xml.root_of(source)).lower() if xml.is_xml(source) else None
+
+
+def _wrong_kind(source: Source, wanted: str) -> InputError:
+    if name := _root_name(source):
+        actual, line = _DESCRIPTIONS.get(name, f"XML with the root <{name}>"), xml.line_of(xml.root_of(source))
         fix = "The timetable comes first, circulations go with --vehicles and shifts with --crew."
-        raise source.failure("wrong-kind-of-file", cause, fix, line)
-    return name
+    else:
+        actual, line = "in no known format", 1
+        fix = f"A table needs the columns {_COLUMNS[wanted]}; --columns maps other headers."
+    return source.failure(
+        "wrong-kind-of-file", f"This should be {_DESCRIPTIONS[wanted]}, but it is {actual}.", fix, line
+    )
 
 
-def _is_netex(source: Source) -> bool:
-    return bool(source.start.strip()) and xml.is_xml(source) and xml.local_name(xml.root_of(source)) == "PublicationDelivery"
+def _with_duties(contents: Contents, vehicles: Source | None, crew: Source | None, options: ReadOptions) -> Contents:
+    """Add the duties that lie beside a timetable, in the same folder or workbook."""
+    for source, duty, field in ((vehicles, Circulation, "circulations"), (crew, Shift, "shifts")):
+        plan = Plan(contents.timetable, contents.circulations, date=options.date)
+        if source is not None and (duties := _duties_in(source, duty, plan, options)) is not None:
+            contents = replace(contents, **{field: duties})  # type: ignore[arg-type]
+        elif source is not None and not source.is_workbook:
+            raise _wrong_kind(source, field)
+    return contents
+
+
+def _read_sheets(source: Source, beside: dict[str, Source | None], options: ReadOptions) -> Contents:
+    from railslack.io.sheets.sheet import open_sheet
+    from railslack.io.sheets.timetable import read_links, read_timetable
+
+    if (sheet := open_sheet(source, "timetable", options)) is None:
+        raise _wrong_kind(source, "timetable")
+    timetable = read_timetable(sheet)
+    for kind, record in (("connections", Connection), ("headways", Headway)):
+        if (member := beside.get(kind)) and (sheet := open_sheet(member, kind, options)):
+            timetable = replace(timetable, **{kind: tuple(read_links(sheet, record))})  # type: ignore[arg-type]
+        elif member and not member.is_workbook:
+            raise member.failure("missing-column", f"The header does not fit a table of {kind}.", "See the manual.", 1)
+    return _with_duties(Contents(timetable), beside.get("vehicles"), beside.get("crew"), options)
 
 
 def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
@@ -43,49 +79,73 @@ def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
         from railslack.io.gtfs.read import read_gtfs
 
         return read_gtfs(folder, options)
-    if netex := [member for member in folder.all if _is_netex(member)]:
+    if netex := [m for m in folder.all if m.start.strip() and _root_name(m) == "publicationdelivery"]:
         from railslack.io.netex.read import read_netex
 
         return read_netex(folder.source, netex, options)
-    if timetable_file := folder.get("timetable.xml"):
-        contents = read_contents(timetable_file, options)
-        vehicles, crew = folder.get("vehicles.xml"), folder.get("crew.xml")
-        return Contents(
-            contents.timetable,
-            read_circulations(vehicles, contents.timetable) if vehicles else contents.circulations,
-            read_shifts(crew, contents.timetable) if crew else (),
-        )
-    cause = "No timetable in a known format is among these files."
-    raise folder.source.failure("wrong-kind-of-file", cause, "Name the timetable's own file or folder.")
+    beside = {
+        name: folder.get(*(f"{name}.{end}" for end in ("xml", "csv", "xlsx")))
+        for name in ("timetable", "vehicles", "crew", "connections", "headways")
+    }
+    if (timetable := beside["timetable"]) is None:
+        cause = "No timetable in a known format is among these files."
+        raise folder.source.failure("wrong-kind-of-file", cause, "Name the timetable's own file or folder.")
+    if not xml.is_xml(timetable):
+        return _read_sheets(timetable, beside, options)
+    return _with_duties(_read_file(timetable, options), beside["vehicles"], beside["crew"], options)
+
+
+def _read_file(source: Source, options: ReadOptions) -> Contents:
+    match _root_name(source):
+        case "timetable":
+            return Contents(own.read_timetable(source))
+        case "railml":
+            from railslack.io.railml.read import read_railml
+
+            return Contents(*read_railml(source))
+        case "publicationdelivery":
+            from railslack.io.netex.read import read_netex
+
+            return read_netex(source, [source], options)
+        case None if source.head.lstrip().startswith("{"):
+            from railslack.io.netzgrafik.read import read_netzgrafik
+
+            return read_netzgrafik(source)
+        case None:
+            sheets = ("vehicles", "crew", "connections", "headways") if source.is_workbook else ()
+            return _read_sheets(source, dict.fromkeys(sheets, source), options)
+    raise _wrong_kind(source, "timetable")
 
 
 def read_contents(source: Source, options: ReadOptions) -> Contents:
+    contents = _read_folder(Folder(source), options) if holds_files(source) else _read_file(source, options)
+    t = contents.timetable
+    links = {name: respelled(getattr(t, name), t, source.found) for name in ("connections", "headways")}
+    return replace(contents, timetable=replace(t, **links))  # type: ignore[arg-type]
+
+
+def _duties_in(source: Source, duty: Any, plan: Plan | None, options: ReadOptions) -> tuple[Any, ...] | None:
+    field = f"{duty.__name__.lower()}s"
+    name = "folder" if holds_files(source) else _root_name(source)
+    if name == field:
+        duties = own.read_duties(source, duty, plan.timetable if plan else None)
+    elif name in ("folder", "railml", "publicationdelivery"):
+        return getattr(read_contents(source, options), field) or None
+    else:
+        from railslack.io.sheets import duties as tables
+        from railslack.io.sheets.sheet import open_sheet
+
+        if name is not None or (sheet := open_sheet(source, _SHEETS[duty], options)) is None:
+            return None
+        duties = tables.read_duties(sheet, duty, plan, options.tolerance_s)
+    return respelled(duties, plan.timetable, source.found) if plan else tuple(duties)
+
+
+def read_duties(source: Source, duty: type, plan: Plan | None, options: ReadOptions) -> tuple[Any, ...]:
+    """Read the circulations or shifts for a plan. Without the plan, only the file's own problems are found."""
+    if (duties := _duties_in(source, duty, plan, options)) is not None:
+        return duties
+    wanted = f"{duty.__name__.lower()}s"
     if holds_files(source):
-        return _read_folder(Folder(source), options)
-    if source.head.lstrip().startswith("{"):
-        from railslack.io.netzgrafik.read import read_netzgrafik
-
-        return read_netzgrafik(source)
-    if _is_netex(source):
-        from railslack.io.netex.read import read_netex
-
-        return read_netex(source, [source], options)
-    if format_of(source, "timetable", ("timetable", "railml")) == "railml":
-        from railslack.io.railml.read import read_railml
-
-        return Contents(*read_railml(source))
-    return Contents(own.read_timetable(source))
-
-
-def read_circulations(source: Source, timetable: Timetable | None) -> tuple[Circulation, ...]:
-    if format_of(source, "circulations", ("circulations", "railml")) == "railml":
-        if circulations := read_contents(source, ReadOptions()).circulations:
-            return circulations
-        cause = "The railML file holds no rostering with its trains."
-        raise source.failure("wrong-kind-of-file", cause, "Export the rostering together with the timetable.")
-    return tuple(own.read_duties(source, Circulation, timetable))
-
-
-def read_shifts(source: Source, timetable: Timetable | None) -> tuple[Shift, ...]:
-    format_of(source, "shifts", ("shifts",))
-    return tuple(own.read_duties(source, Shift, timetable))
+        raise source.failure("wrong-kind-of-file", f"These files hold no {wanted}.", "Name the file that does.")
+    raise _wrong_kind(source, wanted)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import dropwhile
 from math import nan
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilde
 from railslack.io.contents import Contents, ReadOptions
 from railslack.io.folder import Folder
 from railslack.io.source import Source, as_source
+from railslack.io.tables import loose_rows
 from railslack.io.values import parse_number
 
 EVENTS = ("events.csv", "events-periodic.giv")
@@ -40,20 +42,19 @@ class _Activity(NamedTuple):
 
 def _rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iterator[tuple[list[Any], Origin]]:
     """Yield each row with its first columns parsed."""
-    for number, line in enumerate(source.text().splitlines(), start=1):
-        cells = [cell.strip().strip('"') for cell in line.partition("#")[0].split(";")]
-        if any(cells):
-            try:
-                if len(cells) < len(parsers):
-                    raise ValueError(f"it has {len(cells)} of {len(parsers)} columns")
-                yield (
-                    [parse(cell) for parse, cell in zip(parsers, cells, strict=False)] + cells[len(parsers) :],
-                    source.at(number),
-                )
-            except ValueError as problem:
-                source.found.append(
-                    error("bad-value", source.at(number), f"In this row, {problem}.", "Correct the row.")
-                )
+    rows = list(loose_rows(source))
+    if parsers[1] is not str:  # all tables but the settings start with a number, after any title or header
+        rows = list(dropwhile(lambda row: not any(cell[:1].isdigit() for cell in row[1][:2]) or len(row[1]) < 2, rows))
+    for number, cells in rows:
+        try:
+            if len(cells) < len(parsers):
+                raise ValueError(f"it has {len(cells)} of {len(parsers)} columns")
+            yield (
+                [parse(cell) for parse, cell in zip(parsers, cells, strict=False)] + cells[len(parsers) :],
+                source.at(number),
+            )
+        except ValueError as problem:
+            source.found.append(error("bad-value", source.at(number), f"In this row, {problem}.", "Correct the row."))
 
 
 class _Network:
@@ -63,7 +64,7 @@ class _Network:
         self._config = (
             {row[0].lower(): (row[1], at) for row, at in _rows(config_file, [str, str])} if config_file else {}
         )
-        self.unit_s = options.time_unit_s or 60 / (self.setting("time_units_per_minute") or 1)
+        self.unit_s = options.time_unit_s or 60 / max(self.setting("time_units_per_minute") or 1, 1e-3)
         self.period_s = (self.setting("period_length") or 0) * self.unit_s or options.period_s or 0
         if not 1 <= self.period_s <= LONGEST_S:
             fix = "Give it in seconds with --period; and --time-unit if the times are not minutes."
@@ -291,7 +292,7 @@ def _demand(folder: Folder) -> dict[tuple[str, str], float] | None:
     if source is None:
         return None
     demand: dict[tuple[str, str], float] = {}
-    for (start, end, number, *_), origin in _rows(source, [str, str, parse_number]):
+    for (start, end, number, *_), origin in _rows(source, [str, str.strip, parse_number]):
         demand[start, end] = demand.get((start, end), 0) + max(number, 0)
         if number < 0:
             source.found.append(error("bad-value", origin, "The number of passengers is negative.", "Correct the row."))

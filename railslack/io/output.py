@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railslack.engine.diagnostics import InputError, Origin, error
-from railslack.io.source import PathLike
+from railslack.io.source import PathLike, files_read
 
 
 def refuse_inputs(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:
-    sources = [path for path in set(inputs) if path is not None and os.path.exists(path)]
+    sources = [path for path in {*inputs, *(files_read.get() or ())} if path is not None and os.path.exists(path)]
     for target in targets:
         if os.path.exists(target) and any(os.path.samefile(target, path) for path in sources):
             cause = "The output would replace a file that was read."

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.records import Circulation, Shift
 from railslack.io import formats
 from railslack.io.contents import ReadOptions
 from railslack.io.source import PathLike, Source, as_source
@@ -66,30 +67,36 @@ def read_variants(
             return None
 
     day = attempt(_as_date, date)
+    reading = ReadOptions(date=day, **options)
     main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
-    contents = attempt(formats.read_contents, main, ReadOptions(**options))
-    trains = contents.timetable if contents else None
-    circulations, notes = contents.circulations if contents else (), list(main.found)
+    contents = attempt(formats.read_contents, main, reading)
+    base = None
+    if contents is not None:
+        base = Plan(
+            contents.timetable, contents.circulations, contents.shifts, day, PurePath(main.name).name, tuple(main.found)
+        )
     if vehicles is not None:
         source = as_source(vehicles)
-        notes += _replaced(main, source, circulations, "circulations")
-        circulations = attempt(formats.read_circulations, source, trains) or ()
-        notes += source.found
-    rosters = [attempt(formats.read_shifts, source, trains) or () for source in crew_files]
-    if contents is None:
-        raise InputError(*failures, *notes, *(d for source in crew_files for d in source.found))
-
-    shifts = rosters[0] if rosters else contents.shifts
-    plans = [Plan(contents.timetable, circulations, shifts, day, PurePath(main.name).name, tuple(notes))]
-    if infer_turns:
-        plans = [plans[0].with_inferred_turns(min_turn_s)]
+        circulations = attempt(formats.read_duties, source, Circulation, base, reading) or ()
+        if base:
+            notes = (*base.notes, *_replaced(main, source, base.circulations, "circulations"), *source.found)
+            base = replace(base, circulations=circulations, notes=notes)
+        else:
+            failures += source.found
+    rosters = [attempt(formats.read_duties, source, Shift, base, reading) or () for source in crew_files]
+    if base is None:
+        raise InputError(*failures, *(d for source in crew_files for d in source.found))
+    if base.date is None and rosters and any(shift.calendar for shift in rosters[0]):
+        base = replace(base, shifts=rosters[0])  # the reference's days help to choose the day
+    own_shifts = contents.shifts if contents else ()
+    plans = [base := base.with_inferred_turns(min_turn_s) if infer_turns else base]
     if crew_files:
         names = [PurePath(source.name).name for source in crew_files]
         plans = [
-            plans[0].with_crew(
+            base.with_crew(
                 roster,
                 name if names.count(name) == 1 else source.name,
-                source.found + _replaced(main, source, contents.shifts, "shifts"),
+                source.found + _replaced(main, source, own_shifts, "shifts"),
             )
             for source, roster, name in zip(crew_files, rosters, names, strict=True)
         ]
@@ -118,13 +125,13 @@ def _replaced(main: Source, other: Source, own: Sequence[object], what: str) -> 
     return [info("duties-replaced", main.at(None), cause, "Leave out the other file to use these.")]
 
 
-def with_duties(plan: Plan, vehicles: File | None, crew: File | None) -> Plan:
+def with_duties(plan: Plan, vehicles: File | None, crew: File | None, **options: Any) -> Plan:
     """Add circulations and shifts to a plan whose timetable came from elsewhere."""
     if vehicles is not None:
         source = as_source(vehicles)
-        circulations = formats.read_circulations(source, plan.timetable)
+        circulations = formats.read_duties(source, Circulation, plan, ReadOptions(**options))
         plan = replace(plan, circulations=circulations, notes=(*plan.notes, *source.found))
     if crew is not None:
         source = as_source(crew)
-        plan = plan.with_crew(formats.read_shifts(source, plan.timetable), notes=source.found)
+        plan = plan.with_crew(formats.read_duties(source, Shift, plan, ReadOptions(**options)), notes=source.found)
     return plan

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error, warning
 from railslack.engine.periodic.measures import Measures
-from railslack.io.source import PathLike, Source, as_source
+from railslack.io.source import PathLike, Source, as_source, within_nesting_limit
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
@@ -28,7 +28,10 @@ class SettingsFile:
             raise source.failure("wrong-kind-of-file", "This is not a TOML settings file.", "Check the file's name.")
         self.text = re.sub("\r\n?", "\n", source.text()).replace("\N{NO-BREAK SPACE}", " ")
         try:
-            self.data = _tidied(tomllib.loads(self.text))
+            within_nesting_limit(source, data := tomllib.loads(self.text))
+            self.data = _tidied(data)
+        except InputError:
+            raise
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as problem:
             line = re.search(r"at line (\d+)", str(problem))
             fix = "Write key = value, with quotes around text and a point in numbers."

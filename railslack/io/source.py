@@ -9,14 +9,19 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
+from railslack.engine.limits import within_limit
 
 PathLike = str | os.PathLike[str]
+
+# Set by a command, so that none of its outputs can replace any file that a reader has opened.
+files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
 
 _BLOCK = 1 << 20
 _MARKS = (
@@ -34,22 +39,27 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 class _Guarded(io.RawIOBase):
     """A stream whose failures, such as a damaged archive, become diagnostics."""
 
-    def __init__(self, source: "Source", stream: Any) -> None:
-        self._source, self._stream = source, stream
+    def __init__(self, source: "Source", stream: Any, packed: "_Guarded | None" = None) -> None:
+        self._source, self._stream, self._packed, self.bytes_read = source, stream, packed, 0
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         try:
-            return int(self._stream.readinto(buffer))
+            count = int(self._stream.readinto(buffer))
         except (OSError, EOFError, zlib.error, zipfile.BadZipFile, lzma.LZMAError) as problem:
             raise self._source.failure(
                 "broken-archive", f"The file cannot be unpacked: {problem}.", "Export it again."
             ) from None
+        self.bytes_read += count
+        within_unpacked_limits(self._source, self.bytes_read, (self._packed or self).bytes_read)
+        return count
 
     def close(self) -> None:
         self._stream.close()
+        if self._packed is not None:
+            self._packed.close()
         super().close()
 
 
@@ -64,9 +74,9 @@ class Source:
 
     def open(self) -> IO[bytes]:
         """Return the content, unpacked if it is gzip."""
-        stream = io.BufferedReader(_Guarded(self, self.open_raw()))
+        stream = io.BufferedReader(raw := _Guarded(self, self.open_raw()))
         if stream.peek(2).startswith(b"\x1f\x8b"):
-            return io.BufferedReader(_Guarded(self, gzip.GzipFile(fileobj=stream)))
+            return io.BufferedReader(_Guarded(self, gzip.GzipFile(fileobj=stream), raw))
         return stream
 
     @cached_property
@@ -83,6 +93,11 @@ class Source:
     def of_path(cls, path: PathLike) -> "Source":
         def open_file() -> IO[bytes]:
             try:
+                if not Path(path).is_file() and Path(path).exists():
+                    raise OSError(0, "it is a folder, a pipe or a device")
+                within_unpacked_limits(source, size := os.path.getsize(path), size)
+                if (paths := files_read.get()) is not None:
+                    paths.add(source.name)
                 return Path(path).open("rb")
             except OSError as problem:
                 cause = f"The file cannot be opened: {problem.strerror}."
@@ -171,6 +186,21 @@ class Source:
     def text(self) -> str:
         with self.utf8() as stream:
             return stream.read().decode(errors="replace")
+
+
+def within_unpacked_limits(source: Source, unpacked: int, packed: int) -> None:
+    within_limit("file_bytes", unpacked, "bytes", source.at(None))
+    within_limit(
+        "packing_ratio", (unpacked - (16 << 20)) / max(packed, 1), "unpacked bytes to each packed one", source.at(None)
+    )
+
+
+def within_nesting_limit(source: Source, data: Any) -> None:
+    """Check what JSON or TOML has been parsed to."""
+    depth, level = 0, [data]
+    while level := [item for item in level if isinstance(item, dict | list)]:
+        within_limit("nesting", depth := depth + 1, "levels of nesting", source.at(None))
+        level = [inner for item in level for inner in (item.values() if isinstance(item, dict) else item)]
 
 
 def as_source(given: PathLike | Source) -> Source:

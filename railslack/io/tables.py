@@ -6,6 +6,7 @@ Every cell comes back as trimmed text or null, whatever the file did to it.
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, Any, TypeVar
@@ -13,6 +14,8 @@ from typing import IO, Any, TypeVar
 import polars as pl
 
 from railslack.engine.diagnostics import counted, error
+from railslack.engine.limits import within_limit
+from railslack.io.folder import Folder
 from railslack.io.source import Source
 
 _T = TypeVar("_T")
@@ -28,7 +31,7 @@ _MOST_FINDINGS = 20
 
 def plain(name: str) -> str:
     """Headers match whatever their letter case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", name.lower().translate(_UMLAUTS))
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower().translate(_UMLAUTS))
 
 
 @dataclass(eq=False)
@@ -97,6 +100,8 @@ class Table:
 def _tidy(texts: pl.Series) -> pl.Series:
     if not texts.str.len_bytes().equals(texts.str.len_chars()):
         texts = texts.str.normalize("NFC")  # macOS writes ü as u and two dots
+    if texts.str.starts_with("'").any():  # the guard against formulas
+        texts = texts.str.replace(r"^'('*[=+\-@])", "$1")
     return texts.str.strip_chars(_BLANK).replace("", None)
 
 
@@ -146,14 +151,36 @@ def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | 
                 lambda: _as_text(scan.select(pl.nth(used)).slice(start, _ROWS_PER_BLOCK).collect(), used, start + 1)
             )
 
-        return map(block, range(0, guarded(lambda: scan.select(pl.len()).collect().item()), _ROWS_PER_BLOCK))
+        rows = guarded(lambda: scan.select(pl.len()).collect().item())
+        within_limit("observations", rows, "rows", source.at(None))
+        return map(block, range(0, rows, _ROWS_PER_BLOCK))
 
     return Table(source, header, 1, blocks) if is_header(header) else None
+
+
+def _check_size(source: Source) -> None:
+    """A sheet is held as a full rectangle, so one cell in its far corner could take all memory."""
+    if not source.start.startswith(b"PK"):
+        return
+    for member in Folder(source).all:
+        rows, columns, rest = 0, 0, b""
+        with member.open() as stream:
+            while block := stream.read(_BLOCK):
+                cells = (
+                    re.findall(rb"\sr=[\"']([A-Za-z]{1,4})(\d{1,10})[\"']", rest + block)
+                    if "sheet" in member.name
+                    else []
+                )
+                rows, rest = max([rows, *(int(row) for _, row in cells)]), block[-24:]
+                for letters in {letters.upper() for letters, _ in cells}:
+                    columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])))
+        within_limit("sheet_cells", rows * columns, "cells within the corners of a sheet", source.at(None))
 
 
 def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
     import fastexcel
 
+    _check_size(source)
     try:
         with source.open() as stream:
             book = fastexcel.read_excel(stream.read())
@@ -161,7 +188,7 @@ def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table |
             book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
             for name in book.sheet_names
         ]
-    except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as problem:
+    except (fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
         cause = f"The workbook cannot be read: {str(problem).splitlines()[0]}."
         raise source.failure("broken-table", cause, "Save it again as .xlsx or CSV.") from None
     found = []
@@ -198,7 +225,7 @@ def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
     with source.utf8() as stream:
         lines = re.split("\r\n|\r|\n", stream.read(1 << 15).decode(errors="replace"))[:_TITLE_ROWS]
     candidates = (
-        (line, delimiter, _header(next(csv.reader([text], delimiter=delimiter), [])))
+        (line, delimiter, _header(next(csv.reader([text.replace("\0", "")], delimiter=delimiter), [])))
         for line, text in enumerate(lines, start=1)
         for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True)
     )
@@ -220,6 +247,15 @@ def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
 
     table = Table(source, header, line, blocks)
     return table
+
+
+def loose_rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line and the cells of each row of a small table that may lack a header. # starts a comment."""
+    lines = [line.partition("#")[0] for line in re.split("\r\n|\r|\n", source.text())]
+    delimiter = max(";\t,|", key=lambda mark: sum(mark in line for line in lines))
+    for number, line in enumerate(lines, start=1):
+        if any(cells := [cell.strip(_BLANK + '"') for cell in line.split(delimiter)]):
+            yield number, cells
 
 
 def _split(source: Source, text: bytes, delimiter: str, width: int, used: list[int], first_line: int) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar
 from lxml import etree
 
 from railslack.engine.diagnostics import Origin, error
+from railslack.engine.limits import within_limit
 from railslack.io.source import Source
 
 Element = etree._Element
@@ -23,7 +24,7 @@ _LAST_EXACT_LINE = 65_534
 
 
 def is_xml(source: Source) -> bool:
-    return source.head.lstrip().startswith("<")
+    return not source.start.startswith((b"PK", b"PAR1")) and source.head.lstrip().startswith("<")
 
 
 def local_name(element: Element) -> str:
@@ -40,6 +41,14 @@ def line_of(element: Element) -> int:
     return line - (element.text or element.tail or "").count("\n")
 
 
+def _check_nesting(source: Source, element: Element) -> None:
+    """Follow the branch that is still open. libxml2 itself stops at 256 levels, wherever they are."""
+    depth, inner = 1, element.getroottree().getroot()
+    while (last := next(inner.iterchildren(reversed=True), None)) is not None:
+        depth, inner = depth + 1, last
+    within_limit("nesting", depth, "levels of nesting", source.at(None))
+
+
 def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | None) -> Iterator[list[Any]]:
     """Parse block by block, and yield the elements that each block starts or ends."""
     parser: Any = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
@@ -51,7 +60,10 @@ def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | No
                 block = declaration + space + rest  # blank lines are allowed here, and keep their numbers
             while block:
                 parser.feed(block)
-                yield [element for _, element in parser.read_events()]
+                elements = [element for _, element in parser.read_events()]
+                if elements:
+                    _check_nesting(source, elements[-1])
+                yield elements
                 block = stream.read(1 << 16)
         parser.close()
         yield [element for _, element in parser.read_events()]

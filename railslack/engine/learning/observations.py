@@ -8,15 +8,15 @@ from math import isnan, nan
 import numpy as np
 import polars as pl
 
-from railslack.engine.diagnostics import InputError, counted, error, info, raise_on_errors
+from railslack.engine.diagnostics import counted, info, raise_on_errors
 from railslack.engine.keys import bare, mix
 from railslack.engine.learning.records import Records
+from railslack.engine.limits import within_limit
 from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
 
-_MOST_CELLS = 300_000_000
 _RUNS_AT_ONCE = 20_000
 
 
@@ -146,13 +146,12 @@ def observe(records: Records, plan: Plan | None = None) -> Observations:
         records, events = records.only(events >= 0, "not in the timetable"), events[events >= 0]
     records.require_some("a measurement at a train and station of the timetable", "Check that both use the same names.")
     days = np.unique(records.day)
-    if len(days) * plan.day.events > _MOST_CELLS:
-        cause = (
-            f"{plan.day.events:,} events on {len(days):,} days are too many; perhaps trains get a new number every day."
-        )
-        raise InputError(
-            error("too-large", records.origin, cause, "Map a column that names a train alike on all days.")
-        )
+    within_limit(
+        "observations",
+        len(days) * plan.day.events,
+        "events times days, as when trains get a new number every day",
+        records.origin,
+    )
     delay_s = np.full((plan.day.events, len(days)), np.nan, np.float32)
     delay_s[events, np.searchsorted(days, records.day)] = np.maximum(records.delay_s, 0)
     return Observations(plan, records, [dt.date.fromordinal(day) for day in days.tolist()], delay_s)

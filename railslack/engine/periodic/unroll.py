@@ -9,6 +9,7 @@ import numpy as np
 
 from railslack.engine.clock import format_clock
 from railslack.engine.diagnostics import Origin, info, raise_on_errors
+from railslack.engine.limits import within_limit
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
@@ -24,6 +25,8 @@ class _Unrolling:
         self.day, self.period_s = plan.day, period_s
         leaves_s = self.day.planned_s[self.day.first_event[:-1]].tolist()
         self.turns = [range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s]
+        within_limit("frequency_trains", sum(map(len, self.turns)), "trains in the unrolled day")
+        within_limit("events", self.day.events * max(map(len, self.turns)), "events in the unrolled day")
         self.names = {
             (train, turn): f"{self.day.timetable.numbers[train]}@{format_clock(leaves_s[train] + turn * period_s)}"
             for train, turns in enumerate(self.turns)

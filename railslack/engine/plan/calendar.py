@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railslack.engine.limits import within_limit
+
 # Stands in for the dates of a plan that only names weekdays.
 UNDATED_MONDAY = dt.date(2001, 1, 1)
 
@@ -95,6 +97,7 @@ def day_patterns(calendars: Sequence[Calendar | None]) -> list[tuple[Calendar | 
     spans = [(c.valid_from.toordinal(), len(c.days)) for c in distinct if c.valid_from]
     start = min((first for first, _ in spans), default=UNDATED_MONDAY.toordinal())
     end = max((first + length for first, length in spans), default=start + 7)
+    within_limit("calendar_days", end - start, "days between the first date and the last")
     groups: dict[tuple[bool, ...], list[dt.date]] = {}
     for date in map(dt.date.fromordinal, range(start, end)):
         groups.setdefault(tuple(calendar.runs_on(date) for calendar in distinct), []).append(date)

@@ -10,6 +10,7 @@ import numpy as np
 
 from railslack.engine.clock import as_seconds
 from railslack.engine.diagnostics import Origin
+from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import Connection, Headway, Stop, Train
 
@@ -157,6 +158,7 @@ class TimetableBuilder:
             names, *columns = zip(*self._rows, strict=True)
             codes = [self._stations.setdefault(name, len(self._stations)) for name in names]
             self._blocks.append(np.array([codes, *columns], dtype=float))
+            within_limit("events", 2 * (self._first_stop[-1] - len(self._trains)), "events", Origin(self.file))
             self._rows = []
 
     def build(self, period_s: float | None = None, passengers: Passengers | None = None) -> Timetable:

@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from railslack.engine.delays.distributions import Law, on_grid
+from railslack.engine.limits import within_limit
 from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
 from railslack.engine.propagation.survival import TAIL, GridGraph, GridLaws, convolve_events
 
@@ -15,6 +16,7 @@ HORIZON_S = 6 * 3600.0
 def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: float = HORIZON_S) -> Outcome:
     """Return each event's delay, taking the delays that meet at an event to be independent."""
     points = math.ceil(horizon_s / step_s) + 1
+    within_limit("grid_points", points, "points on the grid")
     graph, laws = on_the_grid(network, step_s, points)
     events, slot = len(network.order), network.slots
     widest = int(np.diff(graph.first).max())

@@ -27,7 +27,7 @@ NEGLIGIBLE_S = 0.05
 
 class Options(Settings):
     method: Method = "auto"
-    samples: int | None = Field(None, ge=2, le=10**9)
+    samples: int | None = Field(None, ge=2)
     seed: int = 0
     step_s: float = Field(6, ge=0.25, le=3600)
     horizon_s: float = Field(HORIZON_S, ge=60, le=7 * DAY_S)

@@ -11,6 +11,7 @@ import numpy as np
 
 from railslack.engine.delays.distributions import TABLE_END, TABLE_STEPS_PER_UNIT, Law, quantile_table
 from railslack.engine.keys import keys_of_names, mix
+from railslack.engine.limits import within_limit
 from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
 from railslack.engine.propagation.sampling import TICKS_PER_S, SampledGraph, SampledLaws, simulate_events
 
@@ -108,6 +109,7 @@ def simulate(
     networks: Sequence[Network], requests: Sequence[Request], samples: int, seed: int = 0, threads: int | None = None
 ) -> Simulation:
     """Simulate `samples` days. The result depends on the seed, and not on the number of threads."""
+    within_limit("samples", samples, "samples")
     blocks = range(0, samples, LANES)
     threads = min(threads or available_cores(), len(blocks))
     prepared = [

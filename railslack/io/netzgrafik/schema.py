@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.alias_generators import to_camel
 
 from railslack.engine.diagnostics import InputError, error
-from railslack.io.source import Source
+from railslack.io.source import Source, within_nesting_limit
 
 Minutes = Annotated[float, Field(ge=0, le=10_000)]
 
@@ -112,6 +112,7 @@ def load(source: Source) -> Netzgrafik:
     except (ValueError, RecursionError) as problem:
         cause = f"The JSON is broken: {getattr(problem, 'msg', 'it is nested too deeply or has an endless number')}."
         raise source.failure("broken-json", cause, "Export it again.", getattr(problem, "lineno", None)) from None
+    within_nesting_limit(source, data)
     if "trainrunSections" not in data:
         cause = "This JSON has no trainrunSections, so it is not from the Netzgrafik-Editor."
         raise source.failure("wrong-kind-of-file", cause, "Export the network as JSON from the editor.")

@@ -22,13 +22,13 @@ def parse_period(text: str) -> float:
     return period_s
 
 
-def _parse_periods(text: str) -> int:
+def parse_periods(text: str) -> int:
     if abs(periods := parse_integer(text)) > 1000:
         raise ValueError(f"'{text}' is more than 1000 periods")
     return periods
 
 
-def _parse_event(text: str) -> str:
+def parse_event(text: str) -> str:
     if text.lower() not in ("arrival", "departure"):
         raise ValueError(f"'{text}' is neither arrival nor departure")
     return text.lower()
@@ -49,8 +49,8 @@ _SECONDS = Spelling(parse_seconds, format_number)
 _TIME = Spelling(parse_time, format_clock)
 _COUNT = Spelling(parse_count, str)
 _FLAG = Spelling(parse_flag, lambda flag: str(flag).lower())
-_PERIODS = Attribute("extra_periods", Spelling(_parse_periods, str))
-_EVENT = Spelling(_parse_event, str)
+_PERIODS = Attribute("extra_periods", Spelling(parse_periods, str))
+_EVENT = Spelling(parse_event, str)
 
 CALENDAR = ("days", "validFrom", "weekdays")
 TRAIN = ("number", "category", "line", "headway", *CALENDAR)

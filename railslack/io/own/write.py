@@ -1,6 +1,7 @@
 """Writes the project's own XML."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from functools import cache
 from math import isnan
@@ -21,7 +22,7 @@ from railslack.io.source import PathLike
 from railslack.io.xml import Element
 
 
-def write_plan(plan: Plan, folder: PathLike) -> list[Path]:
+def write_xml(plan: Plan, folder: PathLike) -> list[Path]:
     """Write timetable.xml, and vehicles.xml and crew.xml where the plan has them, with all their days."""
     period = "" if plan.timetable.period_s is None else f' period="{format_number(plan.timetable.period_s)}"'
     documents = {"timetable.xml": (f"timetable{period}", _timetable_elements(plan.timetable))}
@@ -41,16 +42,21 @@ def write_shifts(shifts: Sequence[Shift], path: PathLike, inputs: Iterable[str] 
         _write(draft, "shifts", map(_element, shifts))
 
 
+@contextmanager
+def unwritable_names() -> Iterator[None]:
+    try:
+        yield
+    except ValueError:
+        cause = "A name in the plan holds a control character, which XML cannot store."
+        raise InputError(error("bad-value", NOWHERE, cause, "Remove it from the source.")) from None
+
+
 def _write(path: Path, root: str, elements: Iterator[Element]) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as file:
+    with path.open("w", encoding="utf-8", newline="\n") as file, unwritable_names():
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} version="1">\n')
-        try:
-            for element in elements:
-                etree.indent(element, level=1)
-                file.write(f"  {etree.tostring(element, encoding='unicode')}\n")
-        except ValueError:
-            cause = "A name in the plan holds a control character, which XML cannot store."
-            raise InputError(error("bad-value", NOWHERE, cause, "Remove it from the source.")) from None
+        for element in elements:
+            etree.indent(element, level=1)
+            file.write(f"  {etree.tostring(element, encoding='unicode')}\n")
         file.write(f"</{root.split()[0]}>\n")
 
 

@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Iterator
 
 from railslack.engine.diagnostics import warning
+from railslack.engine.limits import limit
 from railslack.engine.plan.calendar import NEVER, Calendar
 from railslack.io import xml
 from railslack.io.values import parse_date, parse_integer
 
 _Span = tuple[dt.date | None, dt.date | None]
-_LONGEST_DAYS = 20 * 366
 
 
 class OperatingPeriods:
@@ -58,13 +58,13 @@ class OperatingPeriods:
         return Calendar.of_dates(self._with_specials(days, specials, (start, end)))
 
     def _days(self, element: xml.Element, start: dt.date, end: dt.date) -> Iterator[dt.date]:
-        length = (end - start).days + 1
-        if length > _LONGEST_DAYS:
-            cause = f"The period runs until {end}; only its first {_LONGEST_DAYS:,} days are read."
+        length, most = (end - start).days + 1, limit("calendar_days")
+        if length > most:
+            cause = f"The period runs until {end}; only its first {most:,} days are read."
             self._values.source.found.append(
                 warning("calendar-incomplete", self._values.at(element), cause, "Give it an earlier end.")
             )
-        return (start + dt.timedelta(offset) for offset in range(min(length, _LONGEST_DAYS)))
+        return (start + dt.timedelta(offset) for offset in range(min(length, most)))
 
     def _by_rule(self, rule: xml.Element, days: set[dt.date], holidays: set[dt.date]) -> Iterator[dt.date]:
         get = self._values.get

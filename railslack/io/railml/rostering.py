@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.diagnostics import Origin, counted, error, info
+from railslack.engine.limits import limit
 from railslack.engine.plan.calendar import Calendar, common_days, day_patterns, runs_on
 from railslack.engine.plan.records import Circulation, Leg, Task
 from railslack.io import xml
@@ -90,7 +91,7 @@ class Rostering:
         days, next_days = (periods.get(ref or "") for ref in refs)
         start, end = (self._values.get(link, name, parse_date) for name in ("startDate", "endDate"))
         if start and (end or days is None):
-            span = range(min(((end or start) - start).days + 1, 20 * 366))
+            span = range(min(((end or start) - start).days + 1, limit("calendar_days")))
             days = common_days(days, Calendar.of_dates(start + dt.timedelta(offset) for offset in span))
         elif start and days and days.valid_from:
             days = Calendar.of_dates(date for date in days.dates() if date >= start)

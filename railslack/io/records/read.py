@@ -17,8 +17,8 @@ from railslack.engine.keys import bare
 from railslack.engine.learning.records import Records, assemble
 from railslack.engine.settings import Settings
 from railslack.io.folder import Folder, holds_files
+from railslack.io.moments import across_clock_changes, day_numbers, moments
 from railslack.io.records.layouts import FIELDS, TIMES, Layout, fits, is_true, layout_of
-from railslack.io.records.moments import across_clock_changes, day_numbers, moments
 from railslack.io.settings import SettingsFile
 from railslack.io.source import PathLike, Source, as_source
 from railslack.io.tables import LINE, Table, open_table

@@ -1,4 +1,4 @@
-"""Dates and times in running records, which may carry a date, an offset from UTC, both or neither."""
+"""Times in tables, which may carry a date, an offset from UTC, both or neither."""
 
 import datetime as dt
 import zoneinfo

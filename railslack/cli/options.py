@@ -1,0 +1,130 @@
+"""The options that commands share, in groups. Light, so that --help is quick."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from enum import StrEnum
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from railslack.engine.clock import parse_clock
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    CONVOLUTION = "convolution"
+    SIMULATION = "simulation"
+
+
+def valid_date(text: str | None) -> str | None:
+    if text is None:
+        return None
+    from railslack.io.values import parse_date
+
+    try:
+        return parse_date(text).isoformat()
+    except ValueError as problem:
+        raise typer.BadParameter(str(problem)) from None
+
+
+def valid_clock(text: str) -> float:
+    try:
+        return parse_clock(text)
+    except ValueError as problem:
+        raise typer.BadParameter(str(problem)) from None
+
+
+def a_number(value: float | None) -> float | None:
+    if value != value:
+        raise typer.BadParameter("it is not a number")
+    return value
+
+
+def file_option(text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar="FILE", help=text, show_default=False)
+
+
+def seconds_option(text: str, *names: str, least: float = 1, most: float = 86_400) -> Any:
+    return typer.Option(*names, metavar="SECONDS", help=text, min=least, max=most, callback=a_number)
+
+
+TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="The timetable, in any known format.")]
+CrewFile = Annotated[str | None, file_option("Crew shifts.")]
+RecordSettingsFile = Annotated[str | None, file_option("How to read the records: columns, excluded days, offsets.")]
+MethodName = Annotated[Method, typer.Option(help="auto convolves, and simulates where that is not accurate.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What goes with a timetable, and how to read it."""
+
+    vehicles: Annotated[str | None, file_option("Vehicle circulations.")] = None
+    date: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The operating day. Default: the busiest.", callback=valid_date),
+    ] = None
+    delays: Annotated[str | None, file_option("The delay model, with its minimum times. Default: assumed.")] = None
+    infer_turns: Annotated[bool, typer.Option("--infer-turns", help="Guess turns where circulations are missing.")] = (
+        False
+    )
+    period: Annotated[float | None, seconds_option("The period, where the source states none.", most=7 * 86_400)] = None
+    mode: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="GTFS, NeTEx: keep only this mode, such as rail.")
+    ] = None
+    columns: Annotated[str | None, file_option("Tables: a mapping for their headers.")] = None
+    tolerance: Annotated[float, seconds_option("Tables: how far a duty's times may be off.", least=0)] = 120
+    time_unit: Annotated[float | None, seconds_option("LinTim: its unit of time. Default: 60.", least=0.001)] = None
+    as_given: Annotated[bool, typer.Option("--as-given", help="LinTim: count every row as one precedence.")] = False
+
+    def for_readers(self) -> dict[str, Any]:
+        return {
+            "period_s": self.period,
+            "modes": tuple(self.mode or ()),
+            "columns": self.columns,
+            "tolerance_s": self.tolerance,
+            "time_unit_s": self.time_unit,
+            "as_given": self.as_given,
+        }
+
+
+@dataclass(frozen=True)
+class Forecasting:
+    samples: Annotated[
+        int | None, typer.Option(min=2, metavar="N", help="Days to simulate. Default: by plan size.")
+    ] = None
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")] = 0
+    punctual_under: Annotated[float, seconds_option("An arrival with less delay is punctual.")] = 360
+    step: Annotated[float, seconds_option("Grid step of the convolution.", least=0.25, most=3600)] = 6
+
+    def for_library(self) -> dict[str, Any]:
+        return {
+            "samples": self.samples,
+            "seed": self.seed,
+            "punctual_under_s": self.punctual_under,
+            "step_s": self.step,
+        }
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: AsJson = False
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let typer see the fields of a command's dataclass parameters as options of their own."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    flat = [p for p in own if p.name not in groups]
+    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        made = {name: group(**{f.name: given.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        command(**made, **given)
+
+    run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

@@ -1,0 +1,1 @@
+"""Timetables, circulations and duties as tables."""
