@@ -2,6 +2,7 @@ import csv
 import datetime as dt
 import io
 import random
+import re
 import shutil
 import zipfile
 from itertools import pairwise
@@ -210,3 +211,14 @@ def test_the_example_of_the_tods_specification():
     assert [leg.train for leg in shift.items] == ["deadhead-1", "101", "102", "103", "104", "deadhead-2"]
     assert len(links(plan, Kind.CREW)) == 5
     cli("forecast", outside("tods"))
+
+
+def test_a_calendar_without_a_real_end_is_read_for_twenty_years(tmp_path):
+    feed = shutil.copytree(FEED, tmp_path / "open")
+    text = (feed / "calendar.txt").read_text(encoding="utf-8")
+    (feed / "calendar.txt").write_text(re.sub(r"\d{8}$", "20991231", text, flags=re.MULTILINE), encoding="utf-8")
+
+    report = rs.check(rs.read_plan(feed, date="2040-03-05"))
+
+    assert report.ok
+    assert "calendar-incomplete" in codes(report)

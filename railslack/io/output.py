@@ -11,7 +11,9 @@ from railslack.io.source import PathLike, files_read
 
 
 def refuse_inputs(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:
-    sources = [path for path in {*inputs, *(files_read.get() or ())} if path is not None and os.path.exists(path)]
+    # A file within an archive is named by the archive's path and its own.
+    paths = [Path(path) for path in {*inputs, *(files_read.get() or ())} if path is not None]
+    sources = [outer for path in paths for outer in (path, *path.parents) if outer.is_file()]
     for target in targets:
         if os.path.exists(target) and any(os.path.samefile(target, path) for path in sources):
             cause = "The output would replace a file that was read."

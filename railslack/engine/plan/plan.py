@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from railslack.engine.clock import format_duration
-from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some
+from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some, warning
 from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar, busiest_day
 from railslack.engine.plan.connections import timetable_links
 from railslack.engine.plan.day import Day
@@ -155,5 +155,5 @@ class Plan:
             if duties and not placed and day.events:
                 cause = f"None of the {len(duties)} duties runs on {when}, so they add no links."
                 fix = "Check their days, or choose another date."
-                found.append(error("no-duties-that-day", Origin(duties[0].origin.file), cause, fix))
+                found.append(warning("no-duties-that-day", Origin(duties[0].origin.file), cause, fix))
         return found

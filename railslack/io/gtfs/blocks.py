@@ -48,11 +48,6 @@ def read_circulations(feed: Feed, trips: Trips, services: Services, links: list[
             f"No trip has a block on {counted(bare.bit_count(), 'day')} of the feed, so no train waits for a unit then."
         )
         feed.found.append(warning("blocks-incomplete", units.origin(0)._replace(line=None), cause, "Add block_id."))
-        # A trip without a block is a unit's whole day. One is listed, since a day without any duty is refused.
-        for trip, days in enumerate(trips.days):
-            if days & bare and not units.repeats(trip):
-                circulations.append(units.circulation(f"trip {units.numbers[trip]}", (trip,), services, days & bare))
-                bare &= ~days
     units.report(feed)
     return circulations
 

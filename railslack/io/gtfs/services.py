@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from railslack.engine.diagnostics import info
-from railslack.engine.limits import within_limit
+from railslack.engine.diagnostics import info, warning
+from railslack.engine.limits import limit, within_limit
 from railslack.engine.plan.calendar import NEVER, Calendar
 from railslack.io.gtfs.feed import Feed, one_of
 from railslack.io.values import parse_date
@@ -51,6 +51,19 @@ class Services:
         single.unique("service_id", "date")
 
         added = single.rows.filter(exception_type=1)["date"].unique()
+        # Feeds without an end give one in a far year.
+        latest = min([*weeks["start_date"], *added], default=1) + limit("calendar_days") - 1
+        open_ended = (
+            (pl.col("end_date") - pl.col("start_date") >= 3653)
+            & pl.col("start_date").le(latest)
+            & pl.col("end_date").gt(latest)
+        )
+        if len(weeks.filter(open_ended)):
+            cause = f"Some services have no real end; they are read until {dt.date.fromordinal(latest)}."
+            feed.found.append(
+                warning("calendar-incomplete", feed.folder.source.at(None), cause, "Give them an earlier end_date.")
+            )
+            weeks = weeks.with_columns(end_date=pl.when(open_ended).then(latest).otherwise("end_date"))
         ends = [*weeks["start_date"], *weeks["end_date"], *added]
         self._first, last = min(ends, default=1), max(ends, default=1)
         origin = next((table.source.at(None) for table in weekly.tables + single.tables), feed.folder.source.at(None))
