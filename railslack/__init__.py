@@ -24,6 +24,8 @@ _EXPORTS = {
     "engine.studies.forecast": ("forecast",),
     "engine.studies.replacement": ("replacement",),
     "engine.studies.stability": ("stability",),
+    "engine.whatif.improve": ("improve",),
+    "engine.whatif.study": ("Study",),
     "io.convert": ("write_plan",),
     "io.delay_file": ("write_delays",),
     "io.demo": ("demo_folder",),
@@ -59,6 +61,8 @@ if TYPE_CHECKING:
     from railslack.engine.studies.forecast import forecast as forecast
     from railslack.engine.studies.replacement import replacement as replacement
     from railslack.engine.studies.stability import stability as stability
+    from railslack.engine.whatif.improve import improve as improve
+    from railslack.engine.whatif.study import Study as Study
     from railslack.io.convert import write_plan as write_plan
     from railslack.io.delay_file import write_delays as write_delays
     from railslack.io.demo import demo_folder as demo_folder

@@ -125,7 +125,7 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
             terminal.table(
                 "Crew changes that cost most in "
                 f"{variant.name}{' (* not in the reference)' if variant.difference else ''}",
-                ["Shift", "Station", "Time", "Trains", ">Slack", ">Binds", ">Passes on"],
+                ["Shift", "Station", "Time", "Trains", ">Slack", ">Binds", ">Causes"],
                 (
                     (
                         k.shift + "*" * k.added,
@@ -134,7 +134,7 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
                         f"{k.from_train} → {k.to_train}",
                         seconds(k.slack_s),
                         percent(k.binding_chance, 0),
-                        seconds(k.passed_on_s, 1),
+                        f"{k.cost_s / 60:,.1f} min",
                     )
                     for k in links
                 ),
@@ -144,7 +144,10 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
             terminal.say(f"No crew change in {variant.name} holds up a train noticeably.")
     reference = result.forecasts[0].summary()
     terminal.say()
-    terminal.say("Binds: how often the train waits for this crew. Passes on: its mean wait.")
+    terminal.say(
+        "Binds: how often the train waits for this crew. Causes: the delay that follows, summed over all arrivals of "
+        "a day."
+    )
     terminal.say(f"Punctual: less than {format_duration(reference.punctual_under_s)} late. {_size(reference)}")
     terminal.say(_method(reference))
     terminal.diagnostics(result.diagnostics)

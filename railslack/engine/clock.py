@@ -33,4 +33,6 @@ def format_duration(duration_s: float) -> str:
     sign = "-" if round(duration_s) < 0 else ""
     if not minutes:
         return f"{sign}{seconds} s"
+    if minutes > 180:
+        return f"{sign}{minutes // 60} h {minutes % 60} min"
     return f"{sign}{minutes} min {seconds} s" if seconds else f"{sign}{minutes} min"

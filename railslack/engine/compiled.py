@@ -1,4 +1,8 @@
-"""How hot loops are compiled."""
+"""How hot loops are compiled.
+
+The cache notices changes file by file. After editing a kernel that kernels in another file call,
+delete the __pycache__ folders.
+"""
 
 import logging
 from collections.abc import Callable
@@ -24,6 +28,11 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable, so every process compiles afresh
         return cast(_Function, numba.njit(**options)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Paste into the calling kernel. Without reference counts, that is the only way to return part of an array."""
+    return cast(_Function, numba.njit(inline="always")(function))
 
 
 class _FirstCompile(event.Listener):

@@ -18,6 +18,7 @@ DEFAULTS = {
     "calendar_days": 7320,
     "grid_points": 200_000,
     "samples": 100_000_000,
+    "study_bytes": 8 << 30,
     "observations": 300_000_000,  # events times days in a fit
 }
 _set: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)

@@ -20,6 +20,7 @@ class EventGraph:
     plan: Plan
     activities: Links
     slack_s: np.ndarray
+    dwell_s: np.ndarray  # by departure: the least dwell if no crew boards
 
     @cached_property
     def tokens(self) -> np.ndarray:
@@ -55,7 +56,8 @@ class EventGraph:
 
 def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     day, defaults = plan.day, delays.defaults
-    parts = [*_along_trains(day, defaults), plan.links]
+    # Twin links stand tightest first, so that their random numbers do not depend on the order of the duties.
+    parts = [*_along_trains(day, defaults), plan.links.take(np.argsort(-plan.links.minimum_s, kind="stable"))]
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
         parts.append(_headways(day, headway_s))
@@ -83,8 +85,10 @@ def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     boarding_s = np.zeros(day.events)
     boarding_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())
     dwells = np.flatnonzero(activities.kind == Kind.DWELL)
+    dwell_s = np.zeros(day.events)
+    dwell_s[activities.target[dwells]] = activities.minimum_s[dwells]
     activities.minimum_s[dwells] = np.maximum(activities.minimum_s[dwells], boarding_s[activities.target[dwells]])
-    return EventGraph(plan, activities, planned_s - activities.minimum_s)
+    return EventGraph(plan, activities, planned_s - activities.minimum_s, dwell_s)
 
 
 def _along_trains(day: Day, defaults: Defaults) -> list[Links]:

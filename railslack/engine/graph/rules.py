@@ -12,6 +12,8 @@ from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 
+_ALONG = ("entry", "run", "dwell")
+
 
 @dataclass(frozen=True, eq=False)
 class PrimaryDelays:
@@ -25,8 +27,10 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
     a, day = graph.activities, graph.day
     rule, matched = last_matching_rule(day, a.kind, a.target, model.delay)
     index_of: dict[Law, int] = {}
+    # The laws of links are all kept, since a what-if may add a link that needs one.
     laws = [
-        index_of.setdefault(r.law, len(index_of)) if used else 0 for r, used in zip(model.delay, matched, strict=True)
+        index_of.setdefault(r.law, len(index_of)) if used or r.on not in _ALONG else 0
+        for r, used in zip(model.delay, matched, strict=True)
     ]
     # The extra entry at the end serves the activities without a rule, whose index is -1.
     share = np.array([r.share for r in model.delay] + [0.0])[rule]

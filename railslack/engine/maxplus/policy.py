@@ -1,7 +1,6 @@
 """Howard's policy iteration for the maximum cycle ratio, in whole numbers and therefore exact.
 
 It follows Cochet-Terrasson et al. (1998), in the form with one ratio per component that Dasdan (2004) measured.
-The kernels share one file because the compile cache notices changes file by file.
 """
 
 import numpy as np

@@ -1,5 +1,6 @@
 """Finds the events that a timetable's connections and explicit headways join."""
 
+from collections.abc import Sequence
 from itertools import product
 from math import inf
 
@@ -8,30 +9,33 @@ from railslack.engine.diagnostics import Diagnostic, Origin, error, warning
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind, LinkRow, Links
+from railslack.engine.plan.records import Connection, Headway
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
 
 # Train number, station, visit, whether it is the arrival.
 _End = tuple[str, str, int | None, bool]
 
 
-def timetable_links(day: Day) -> tuple[Links, list[Diagnostic]]:
+def links_of(
+    day: Day, connections: Sequence[Connection], headways: Sequence[Headway]
+) -> tuple[Links, list[Diagnostic]]:
     found: list[Diagnostic] = []
-    connections: list[LinkRow] = []
-    for index, c in enumerate(day.timetable.connections):
+    held: list[LinkRow] = []
+    for index, c in enumerate(connections):
         feeder = (c.feeder, c.station, c.feeder_visit, True)
         connector = (c.connector, c.connector_station or c.station, c.connector_visit, False)
         if runs_on(c.calendar, day.date) and (pair := _pair(day, feeder, connector, c.origin, found)):
             max_wait_s = inf if c.max_wait_s is None else c.max_wait_s
-            connections.append((*pair, c.min_transfer_s, max_wait_s, index, -1, c.extra_periods))
+            held.append((*pair, c.min_transfer_s, max_wait_s, index, -1, c.extra_periods))
             found += _too_short(day, pair, c.extra_periods, c.min_transfer_s, "connection-too-short", c.origin)
-    headways: list[LinkRow] = []
-    for index, h in enumerate(day.timetable.headways):
+    kept: list[LinkRow] = []
+    for index, h in enumerate(headways):
         first = (h.first, h.station, h.first_visit, h.first_event == "arrival")
         second = (h.second, h.second_station or h.station, h.second_visit, h.second_event == "arrival")
         if runs_on(h.calendar, day.date) and (pair := _pair(day, first, second, h.origin, found)):
-            headways.append((*pair, h.minimum_s, inf, index, -1, h.extra_periods))
+            kept.append((*pair, h.minimum_s, inf, index, -1, h.extra_periods))
             found += _too_short(day, pair, h.extra_periods, h.minimum_s, "headway-too-short", h.origin)
-    parts = [Links.of_rows(Kind.CONNECTION, connections), Links.of_rows(Kind.HEADWAY, headways)]
+    parts = [Links.of_rows(Kind.CONNECTION, held), Links.of_rows(Kind.HEADWAY, kept)]
     return Links.joined(parts), found
 
 

@@ -55,6 +55,15 @@ def is_awaited(shift: Shift, placed: PlacedLeg) -> bool:
 def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
     found: list[Diagnostic] = []
     placed = place_duties(day, shifts, found)
+    links, handovers = crew_links(day, shifts, placed, found)
+    if shifts:
+        found += _without_driver(day, shifts, placed)
+    return Crew(placed, links, handovers, found)
+
+
+def crew_links(
+    day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]], found: list[Diagnostic]
+) -> tuple[Links, dict[int, float]]:
     # The crews that step off at each arrival, with the time they need to finish.
     stepping_off: dict[tuple[int, str], list[tuple[int, float]]] = {}
     for index, legs in placed.items():
@@ -86,10 +95,7 @@ def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
                     (before.arrival, after.departure, minimum_s, max_wait_s, index, after.item, after.leg.extra_periods)
                 )
                 found += _transfer_problems(day, shift, before, after, minimum_s)
-    if shifts:
-        found += _without_driver(day, shifts, placed)
-    links = Links.joined([Links.of_rows(Kind.CREW, changes), Links.of_rows(Kind.SIGN_ON, sign_ons)])
-    return Crew(placed, links, handovers, found)
+    return Links.joined([Links.of_rows(Kind.CREW, changes), Links.of_rows(Kind.SIGN_ON, sign_ons)]), handovers
 
 
 def end_of_work_s(day: Day, shift: Shift, last: PlacedLeg) -> float:

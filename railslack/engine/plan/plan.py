@@ -9,7 +9,7 @@ from typing import Any
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some, warning
 from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar, busiest_day
-from railslack.engine.plan.connections import timetable_links
+from railslack.engine.plan.connections import links_of
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
 from railslack.engine.plan.links import Links
@@ -105,7 +105,7 @@ class Plan:
 
     @cached_property
     def _timetable_links(self) -> tuple[Links, list[Diagnostic]]:
-        return timetable_links(self.day)
+        return links_of(self.day, self.timetable.connections, self.timetable.headways)
 
     @cached_property
     def links(self) -> Links:

@@ -48,7 +48,9 @@ def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: f
     return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
 
 
-def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph, GridLaws]:
+def on_the_grid(
+    network: Network, step_s: float, points: int, *, merge_parallel: bool = True
+) -> tuple[GridGraph, GridLaws]:
     a, primary = network.graph.activities, network.primary
     # Rounding keeps a slack such as 0.05 × 120 s from falling a hair short of a whole step.
     slack = np.round(network.graph.slack_s / step_s, 9)
@@ -69,7 +71,7 @@ def on_the_grid(network: Network, step_s: float, points: int) -> tuple[GridGraph
         for index, law in enumerate(primary.laws)
         if not phases[index] and not law.is_discrete
     }
-    merged = _merge_parallel(graph, primary.laws, step_s, points)
+    merged = _merge_parallel(graph, primary.laws, step_s, points) if merge_parallel else []
     tables |= dict(enumerate(merged, start=len(phases)))
     phases += [[]] * len(merged)
     weight, stage_s, stages = np.array([phase for own in phases for phase in own]).reshape(-1, 3).T.copy()

@@ -68,9 +68,8 @@ def propagate(networks: Sequence[Network], requests: Sequence[Request], options:
         warnings = _cut_short(outcomes, options)
         if options.method == "convolution" and len(networks) == 1:
             return Propagation("convolution", outcomes, None, options, warnings + _unchecked(networks[0]))
-        plain = [Request(options.punctual_under_s)] * len(networks)
-        control = simulate(networks, plain, _samples_for(events, 4e7, 512, 65_536), options.seed, options.threads)
-        reason = _disagreement(networks, outcomes, control)
+        control = control_simulation(networks, options)
+        reason = disagreement(networks, outcomes, control)
         if reason and options.method == "convolution":
             warnings.append(warning("convolution-unreliable", NOWHERE, reason, "Use the method auto or simulation."))
         if not reason or options.method == "convolution":
@@ -81,7 +80,14 @@ def propagate(networks: Sequence[Network], requests: Sequence[Request], options:
     return Propagation("simulation", simulation.outcomes, simulation, options, found)
 
 
-def _disagreement(networks: Sequence[Network], outcomes: Sequence[Outcome], control: Simulation) -> str:
+def control_simulation(networks: Sequence[Network], options: Options) -> Simulation:
+    samples = _samples_for(max(len(network.order) for network in networks), 4e7, 512, 65_536)
+    return simulate(
+        networks, [Request(options.punctual_under_s)] * len(networks), samples, options.seed, options.threads
+    )
+
+
+def disagreement(networks: Sequence[Network], outcomes: Sequence[Outcome], control: Simulation) -> str:
     """Say how convolution misses the control simulation beyond sampling error, if it does."""
     counted = [network.graph.day.counted for network in networks]
     convolved = [outcome.figures(mask) for outcome, mask in zip(outcomes, counted, strict=True)]

@@ -9,6 +9,7 @@ from railslack.engine.compiled import kernel
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.rules import PrimaryDelays
 from railslack.engine.keys import mix
+from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 
 # Rows of `Outcome.links`.
@@ -32,16 +33,20 @@ class Network:
 
     @cached_property
     def activity_key(self) -> np.ndarray:
-        """Ties random numbers to what an activity is, and not to its place in the arrays."""
-        a, event_key = self.graph.activities, self.graph.day.event_key
-        key = mix(event_key[a.target], a.kind)
-        links = np.flatnonzero(a.kind >= Kind.SIGN_ON)
-        key[links] = mix(key[links], np.where(a.source[links] >= 0, event_key[a.source[links]], np.uint64(0)))
-        # Two crews on the same way are held up independently of each other.
-        repeat = np.zeros(len(key), np.int64)
-        for activity in np.flatnonzero(key[1:] == key[:-1]).tolist():
-            repeat[activity + 1] = repeat[activity] + 1
-        return mix(key, repeat)
+        a = self.graph.activities
+        return activity_keys(self.graph.day, a.kind, a.source, a.target)
+
+
+def activity_keys(day: Day, kind: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Tie random numbers to what an activity is, and not to its place in the arrays."""
+    key = mix(day.event_key[target], kind)
+    links = np.flatnonzero(kind >= Kind.SIGN_ON)
+    key[links] = mix(key[links], np.where(source[links] >= 0, day.event_key[source[links]], np.uint64(0)))
+    # Two crews on the same way are held up independently of each other.
+    repeat = np.zeros(len(key), np.int64)
+    for activity in np.flatnonzero(key[1:] == key[:-1]).tolist():
+        repeat[activity + 1] = repeat[activity] + 1
+    return mix(key, repeat)
 
 
 @kernel

@@ -1,7 +1,4 @@
-"""The compiled simulation pass. Each inner loop runs across a block of sampled days, so that it vectorises.
-
-The kernels share one file because the compile cache notices changes file by file.
-"""
+"""The compiled simulation pass. Each inner loop runs across a block of sampled days, so that it vectorises."""
 
 from typing import Any, NamedTuple
 
@@ -63,7 +60,7 @@ def _minus_log(x: float) -> float:
 
 
 @kernel
-def _asked(
+def asked_of(
     graph: SampledGraph, laws: SampledLaws, activity: int, days: np.ndarray, before: np.ndarray, out: np.ndarray
 ) -> None:
     """Write max(0, delay + primary delay - slack) for each sampled day."""
@@ -102,7 +99,7 @@ def _asked(
 
 
 @kernel
-def _raise_to(total: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: int) -> None:
+def raise_to(total: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: int) -> None:
     for lane in range(lanes):
         wait_s = asked[lane] if asked[lane] < max_wait_s else max_wait_s
         total[lane] = total[lane] if total[lane] > wait_s else wait_s
@@ -119,7 +116,7 @@ def _measure_link(
         # A later parallel activity is only charged with what it adds to this one.
         is_later_twin = other > activity and graph.source[other] == graph.source[activity] >= 0
         if other != activity and not is_later_twin:
-            _raise_to(others, rows[other - first], graph.max_wait_s[other], lanes)
+            raise_to(others, rows[other - first], graph.max_wait_s[other], lanes)
     asked, max_wait_s = rows[activity - first], graph.max_wait_s[activity]
     binds = missed = passed_on_s = zero = _f32(0)
     for lane in range(lanes):
@@ -165,12 +162,12 @@ def simulate_events(
         for activity in range(first, end):
             before = pool[slot[graph.source[activity]] if graph.source[activity] >= 0 else len(pool) - 1]
             # An activity that is alone is the train's own, which never has a longest wait.
-            _asked(graph, laws, activity, days, before, out if end == first + 1 else rows[activity - first])
+            asked_of(graph, laws, activity, days, before, out if end == first + 1 else rows[activity - first])
         if end > first + 1:
             for lane in range(lanes):
                 out[lane] = 0
             for activity in range(first, end):
-                _raise_to(out, rows[activity - first], graph.max_wait_s[activity], lanes)
+                raise_to(out, rows[activity - first], graph.max_wait_s[activity], lanes)
             for activity in range(first, end):
                 if wanted[activity]:
                     _measure_link(graph, event, activity, rows, out, lanes, links)

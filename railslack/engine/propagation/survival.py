@@ -2,7 +2,6 @@
 
 A distribution is a row s with s[k] = P(delay > k steps), and a length beyond which s is 0.
 In this form the total mass is 1 by construction, so rounding cannot make it drift.
-The kernels share one file because the compile cache notices changes file by file.
 """
 
 import math
@@ -136,7 +135,7 @@ def _less_slack(s: np.ndarray, length: int, slack: float, out: np.ndarray) -> in
 
 
 @kernel
-def _capped(s: np.ndarray, length: int, cap: float) -> int:
+def capped(s: np.ndarray, length: int, cap: float) -> int:
     if cap >= length:
         return length
     whole = int(cap)
@@ -145,7 +144,7 @@ def _capped(s: np.ndarray, length: int, cap: float) -> int:
 
 
 @kernel
-def _passed_on(
+def passed_through(
     s: np.ndarray, length: int, laws: GridLaws, law: int, share: float, slack: float, out: np.ndarray, work: np.ndarray
 ) -> int:
     """Write the delay that an activity asks of its target, before any longest wait."""
@@ -170,7 +169,7 @@ def _later_of(total: np.ndarray, have: int, s: np.ndarray, length: int, shared: 
 
 
 @kernel
-def _merge(
+def merge(
     source: np.ndarray, rows: np.ndarray, lengths: np.ndarray, skip: int, until: int, out: np.ndarray, group: np.ndarray
 ) -> int:
     """Write the maximum over the activities into an event, leaving out those from `skip` up to `until`."""
@@ -190,7 +189,7 @@ def _merge(
 
 
 @kernel
-def _area(s: np.ndarray, length: int) -> float:
+def area(s: np.ndarray, length: int) -> float:
     total = 0.0
     for k in range(length):
         total += s[k]
@@ -203,7 +202,7 @@ def _at(s: np.ndarray, length: int, k: int) -> float:
 
 
 @kernel
-def _above(s: np.ndarray, length: int, steps: float, smooth: float) -> float:
+def above(s: np.ndarray, length: int, steps: float, smooth: float) -> float:
     """Return P(delay > steps), reading a grid point as the middle of a stretch of delays.
 
     Mass beyond that of the neighbouring point is taken to be exactly there, as at 0 or at a cap.
@@ -217,9 +216,9 @@ def _above(s: np.ndarray, length: int, steps: float, smooth: float) -> float:
 def _exceeds(s: np.ndarray, length: int, other: np.ndarray, have: int, floor: float, smooth: float) -> float:
     """Return P(s > max(floor, other)) for independent delays."""
     start = math.floor(floor)
-    chance = (1 - _at(other, have, start)) * _above(s, length, floor, smooth)
+    chance = (1 - _at(other, have, start)) * above(s, length, floor, smooth)
     for k in range(start + 1, min(length, have) + 1):
-        chance += (other[k - 1] - _at(other, have, k)) * _above(s, length, float(k), smooth)
+        chance += (other[k - 1] - _at(other, have, k)) * above(s, length, float(k), smooth)
     return chance
 
 
@@ -245,9 +244,9 @@ def _measure_link(
     while source[index] >= 0 and end < len(source) and source[end] == source[index]:
         end += 1
     others, group = work[0], work[1]
-    with_it = _area(others, _merge(source, rows, lengths, index + 1, end, others, group))
-    passed_on = with_it - _area(others, _merge(source, rows, lengths, index, end, others, group))
-    have = _merge(source, rows, lengths, start, end, others, group)
+    with_it = area(others, merge(source, rows, lengths, index + 1, end, others, group))
+    passed_on = with_it - area(others, merge(source, rows, lengths, index, end, others, group))
+    have = merge(source, rows, lengths, start, end, others, group)
     if passed_on > 1e-12:
         links[0, activity] = _exceeds(rows[index], lengths[index], others, have, 0.0, smooth)
         links[1, activity] = passed_on
@@ -288,23 +287,23 @@ def convolve_events(
             law, share = graph.law[activity], graph.share[activity]
             if graph.merged_law[activity] >= 0:
                 law, share = graph.merged_law[activity], 1.0
-            length = _passed_on(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
-            length = lengths[activity - first] = _capped(row, length, graph.max_wait[activity])
+            length = passed_through(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
+            length = lengths[activity - first] = capped(row, length, graph.max_wait[activity])
         if end > first + 1:
-            length = _merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
+            length = merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
             for activity in range(first, end):
                 if wanted[activity]:
                     before, have = graph.source[activity], _NOTHING
                     if graph.max_wait[activity] < np.inf:
                         have = pool_length[slot[before]] if before >= 0 else _NOTHING
                         law, share, slack = graph.law[activity], graph.share[activity], graph.slack[activity]
-                        have = _passed_on(pool[slot[before]], have, laws, law, share, slack, work[2], work)
+                        have = passed_through(pool[slot[before]], have, laws, law, share, slack, work[2], work)
                     _measure_link(graph, event, activity, rows, lengths, work[2], have, smooth, work, links)
         pool_length[slot[event]] = length
-        events[0, event] = _area(out, length)
-        events[1, event] = _above(out, length, late_from, smooth)
+        events[0, event] = area(out, length)
+        events[1, event] = above(out, length, late_from, smooth)
         for knot in range(len(knots)):
-            curves[event, knot] = _above(out, length, knots[knot], smooth)
+            curves[event, knot] = above(out, length, knots[knot], smooth)
         # Slack takes a little off the end of a distribution that has reached the horizon.
         at_horizon = max(at_horizon, _at(out, length, len(out) - 1 - len(out) // 16))
     return at_horizon

@@ -15,6 +15,7 @@ from railslack.engine.plan.duties import driven_runs
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
+from railslack.engine.propagation.sensitivity import sensitivities
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Summary
@@ -35,7 +36,8 @@ class CrewLink(Summary):
     to_train: str
     slack_s: float
     binding_chance: float
-    passed_on_s: float
+    passed_on_s: float  # to the departure itself
+    cost_s: float  # summed over all the arrivals that it makes later
     added: bool
 
 
@@ -159,8 +161,16 @@ def _crew_links(result: Forecast) -> pl.DataFrame:
     network = result._network
     activities = np.flatnonzero(network.graph.activities.kind == Kind.CREW)
     frame = tables.by_link(network.graph, result._outcome, activities).rename({"duty": "shift"})
-    return frame.with_columns(key=network.activity_key[activities]).sort(
-        ["passed_on_s", "planned_s"], descending=[True, False], maintain_order=True
+    if result.method == "observed":  # it has no model to follow delay through, so only the train itself counts
+        day, target = network.graph.day, network.graph.activities.target[activities]
+        reach = (day.first_event[day.train[target] + 1] - target) / 2
+    elif len(activities):
+        is_crew = network.graph.activities.kind == Kind.CREW
+        reach = sensitivities(network, result._propagation.options, is_crew, 1e7).reach[activities]
+    else:
+        reach = np.empty(0)
+    return frame.with_columns(key=network.activity_key[activities], cost_s=frame["passed_on_s"] * reach).sort(
+        ["cost_s", "planned_s"], descending=[True, False], maintain_order=True
     )
 
 

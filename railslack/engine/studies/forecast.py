@@ -10,11 +10,12 @@ import polars as pl
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
 from railslack.engine.periodic.unroll import unroll
-from railslack.engine.plan.links import Kind
+from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.propagation.sensitivity import shares_by_cause
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Check, prepare
@@ -106,6 +107,15 @@ class Forecast:
     @cached_property
     def by_connection(self) -> pl.DataFrame:
         return self.by_link.filter(pl.col("kind") == "connection").drop("kind", "duty", "inferred")
+
+    @cached_property
+    def by_cause(self) -> pl.DataFrame:
+        """Each event's mean delay, split into the train's own and what came by each kind of link."""
+        parts_s = shares_by_cause(self._network, self._propagation.options) * self._outcome.mean_s[:, None]
+        names = ["own_s", *(f"{kind.label}_s" for kind in LINK_KINDS)]
+        return tables.event_labels(self.plan.day).with_columns(
+            mean_delay_s=self._outcome.mean_s, **dict(zip(names, parts_s.T, strict=True))
+        )
 
     def distribution(self, train: str, station: str, *, arrival: bool = True, visit: int | None = None) -> pl.DataFrame:
         """Return the chance that a train is later than each `delay_s` at a station."""

@@ -141,6 +141,13 @@ def by_shift(details: Details) -> pl.DataFrame:
 
 
 def by_link(graph: EventGraph, outcome: Outcome, activities: np.ndarray) -> pl.DataFrame:
+    binds, passed_on_s, missed = outcome.links[[BINDS, PASSED_ON, MISSED]][:, activities]
+    return activity_labels(graph, activities).with_columns(
+        binding_chance=binds, passed_on_s=passed_on_s, miss_chance=missed
+    )
+
+
+def activity_labels(graph: EventGraph, activities: np.ndarray) -> pl.DataFrame:
     plan, t, day = graph.plan, graph.day.timetable, graph.day
     a = graph.activities.take(activities)
     duty = np.select([a.kind == Kind.VEHICLE, a.kind == Kind.CREW], [a.owner, a.owner + len(plan.circulations)], -1)
@@ -157,9 +164,6 @@ def by_link(graph: EventGraph, outcome: Outcome, activities: np.ndarray) -> pl.D
             "planned_s": day.planned_s[a.target],
             "minimum_s": a.minimum_s,
             "slack_s": graph.slack_s[activities],
-            "binding_chance": outcome.links[BINDS, activities],
-            "passed_on_s": outcome.links[PASSED_ON, activities],
-            "miss_chance": outcome.links[MISSED, activities],
             "inferred": inferred[duty],
         }
     ).with_columns(time=clock_of("planned_s"))

@@ -1,0 +1,1 @@
+"""Many questions to one plan: what-ifs, prices, and better crew plans."""
