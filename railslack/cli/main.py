@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import demo, learning, periodic, plans
+from railslack.cli import demo, improve, learning, periodic, plans
 from railslack.cli.options import with_groups
 
 app = typer.Typer(
@@ -41,6 +41,7 @@ for command in (
     periodic.replacement,
     learning.fit,
     learning.backtest,
+    improve.improve,
     plans.convert,
 ):
     app.command()(with_groups(command))
