@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "batches.batch": ("batch",),
     "engine.delays.model": ("DelayModel", "DelayRule"),
     "engine.diagnostics": ("Diagnostic", "InputError"),
     "engine.limits": ("limits",),
@@ -37,6 +38,7 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 __all__ = sorted(_MODULE_OF)
 
 if TYPE_CHECKING:
+    from railslack.batches.batch import batch as batch
     from railslack.engine.delays.model import DelayModel as DelayModel
     from railslack.engine.delays.model import DelayRule as DelayRule
     from railslack.engine.diagnostics import Diagnostic as Diagnostic

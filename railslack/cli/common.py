@@ -43,15 +43,22 @@ def read_inputs(timetable: str, crews: Sequence[str | None], reading: Reading, *
     return read_together(lambda: models.append(delay_model(reading.delays)), plans)[1], models[0]
 
 
-def running_records(paths: list[str], settings: str | None) -> Any:
+@contextmanager
+def progress(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function that moves a bar on stderr, if that is a terminal."""
     from rich.console import Console
     from rich.progress import Progress
 
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def running_records(paths: list[str], settings: str | None) -> Any:
     from railslack.io.records.read import read_records
 
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Reading records", total=None)
-        return read_records(paths, settings, progress=lambda done, total: bar.update(task, completed=done, total=total))
+    with progress("Reading records") as advance:
+        return read_records(paths, settings, progress=advance)
 
 
 def read_together(*readers: Callable[[], Any]) -> list[Any]:

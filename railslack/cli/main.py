@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import demo, improve, learning, periodic, plans
+from railslack.cli import batch, demo, improve, learning, periodic, plans, serve
 from railslack.cli.options import with_groups
 
 app = typer.Typer(
@@ -43,5 +43,7 @@ for command in (
     learning.backtest,
     improve.improve,
     plans.convert,
+    batch.batch,
+    serve.serve,
 ):
     app.command()(with_groups(command))

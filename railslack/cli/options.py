@@ -58,15 +58,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What goes with a timetable, and how to read it."""
+class Formats:
+    """What goes with a timetable on every day, and how to read it."""
 
     vehicles: Annotated[str | None, file_option("Vehicle circulations.")] = None
-    date: Annotated[
-        str | None,
-        typer.Option(metavar="YYYY-MM-DD", help="The operating day. Default: the busiest.", callback=valid_date),
-    ] = None
-    delays: Annotated[str | None, file_option("The delay model, with its minimum times. Default: assumed.")] = None
     infer_turns: Annotated[bool, typer.Option("--infer-turns", help="Guess turns where circulations are missing.")] = (
         False
     )
@@ -88,6 +83,15 @@ class Reading:
             "time_unit_s": self.time_unit,
             "as_given": self.as_given,
         }
+
+
+@dataclass(frozen=True)
+class Reading(Formats):
+    date: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The operating day. Default: the busiest.", callback=valid_date),
+    ] = None
+    delays: Annotated[str | None, file_option("The delay model, with its minimum times. Default: assumed.")] = None
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,11 @@ class InputError(ValueError):
         return "\n".join(errors[:10] + more)
 
 
+def missing_extra(extra: str) -> InputError:
+    cause = f"This needs the optional packages of the extra '{extra}'."
+    return InputError(error("missing-extra", NOWHERE, cause, f"Run: pip install 'railslack[{extra}]'"))
+
+
 def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
     found = list(diagnostics)
     if has_errors(found):

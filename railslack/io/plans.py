@@ -66,7 +66,7 @@ def read_variants(
             failures.extend(failure.diagnostics)
             return None
 
-    day = attempt(_as_date, date)
+    day = attempt(as_date, date)
     reading = ReadOptions(date=day, **options)
     main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
     contents = attempt(formats.read_contents, main, reading)
@@ -105,7 +105,7 @@ def read_variants(
     return plans
 
 
-def _as_date(date: dt.date | str | None) -> dt.date | None:
+def as_date(date: dt.date | str | None) -> dt.date | None:
     try:
         return (
             parse_date(date.strip())

@@ -1,0 +1,1 @@
+"""Forecasts many variants, dates and delay models, on this machine or on a cluster."""

@@ -1,0 +1,131 @@
+"""One case of a batch. Its files travel as bytes, so that workers need no shared disk."""
+
+import datetime as dt
+import hashlib
+import io
+import threading
+import zipfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import railslack
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order
+from railslack.engine.plan.plan import Plan
+from railslack.engine.studies.check import Summary
+from railslack.engine.studies.forecast import forecast
+from railslack.io.folder import Folder
+from railslack.io.plans import File, read_plan, with_duties
+from railslack.io.settings import read_delays
+from railslack.io.source import Source, as_source
+
+
+@dataclass(frozen=True)
+class Packed:
+    name: str
+    content: bytes = b""
+    failure: tuple[Diagnostic, ...] = ()  # a missing file fails its own cases only
+
+    @classmethod
+    def of(cls, file: File) -> "Packed":
+        source = as_source(file)
+        try:
+            if not source.is_folder:
+                with source.open_raw() as stream:
+                    return cls(source.name, stream.read())
+            with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+                for member in Folder(source).all:
+                    with member.open_raw() as stream:
+                        name = Path(member.name).relative_to(source.name).as_posix()
+                        archive.writestr(zipfile.ZipInfo(name), stream.read())
+            return cls(source.name, buffer.getvalue())
+        except InputError as failure:
+            return cls(source.name, failure=tuple(failure.diagnostics))
+
+    def source(self) -> Source:
+        if self.failure:
+            raise InputError(*self.failure)
+        return Source.of_bytes(self.name, self.content)
+
+    @cached_property
+    def digest(self) -> str:
+        return f"{self.name}:{hashlib.sha256(self.content).hexdigest()}"
+
+
+class Shared:
+    """What all cases have in common. Each process reads the plan once for each date."""
+
+    def __init__(
+        self, timetable: Packed, vehicles: Packed | None, reading: dict[str, Any], options: dict[str, Any]
+    ) -> None:
+        self.timetable, self.vehicles, self.reading, self.options = timetable, vehicles, reading, options
+        self._plans: dict[object, Plan] = {}
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shared, (self.timetable, self.vehicles, self.reading, self.options)
+
+    def plan(self, date: dt.date | None, crew: Packed | None, min_turn_s: float) -> Plan:
+        def reading() -> dict[str, Any]:
+            return {key: value.source() if isinstance(value, Packed) else value for key, value in self.reading.items()}
+
+        key = date, min_turn_s if self.reading.get("infer_turns") else None
+        with self._lock:
+            if key not in self._plans:
+                if len(self._plans) > 1:  # cases come date by date
+                    del self._plans[next(iter(self._plans))]
+                vehicles = self.vehicles.source() if self.vehicles else None
+                self._plans[key] = read_plan(
+                    self.timetable.source(), vehicles, None, date, min_turn_s=min_turn_s, **reading()
+                )
+            plan = self._plans[key]
+        options = {key: value for key, value in reading().items() if key != "infer_turns"}
+        return with_duties(plan, None, crew.source() if crew else None, date=date, **options)
+
+
+class CaseResult(Summary):
+    crew: str | None
+    date: dt.date | None
+    delays: str | None
+    ok: bool
+    method: str | None = None
+    trains: int | None = None
+    punctuality: float | None = None
+    mean_delay_s: float | None = None
+    punctuality_uncertainty: float | None = None
+    mean_delay_uncertainty_s: float | None = None
+    diagnostics: list[Diagnostic]
+
+
+@dataclass(frozen=True)
+class Case:
+    date: dt.date | None
+    crew: Packed | None
+    delays: Packed | None
+
+    def key(self, shared: Shared) -> str:
+        """Changes with anything that could change the result."""
+        parts = [railslack.__version__, shared.timetable, shared.vehicles, self.date, self.crew, self.delays]
+        parts += [part for pair in sorted((shared.reading | shared.options).items()) for part in pair]
+        return hashlib.sha256(repr([p.digest if isinstance(p, Packed) else p for p in parts]).encode()).hexdigest()
+
+    def result(self, **figures: Any) -> CaseResult:
+        names = {"crew": self.crew and self.crew.name, "delays": self.delays and self.delays.name, "date": self.date}
+        return CaseResult(**names | figures)
+
+    def crashed(self, problem: BaseException) -> CaseResult:
+        cause = f"The case ended with {type(problem).__name__}: {str(problem)[:300]}"
+        found = error("case-failed", NOWHERE, cause, "Check the memory of the workers, and run the batch again.")
+        return self.result(ok=False, diagnostics=[found])
+
+
+def evaluate(shared: Shared, case: Case, threads: int = 1) -> CaseResult:
+    try:
+        delays = read_delays(case.delays.source()) if case.delays else None
+        plan = shared.plan(case.date, case.crew, delays.defaults.min_turn_s if delays else 180)
+        summary = forecast(plan, delays, threads=threads, **shared.options).summary()
+    except InputError as failure:
+        return case.result(ok=False, diagnostics=in_reading_order(failure.diagnostics))
+    figures = {key: value for key, value in summary if key in CaseResult.model_fields}
+    return case.result(ok=True, **figures | {"date": case.date or summary.date})

@@ -1,0 +1,123 @@
+"""The JSON that studies take and give, beside the library's own summaries."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from railslack.engine.plan import records
+from railslack.engine.plan.records import Duration, Name, Visit
+from railslack.engine.studies.check import Summary
+from railslack.engine.whatif.study import StudySummary
+from railslack.service.policy import Asked
+
+
+class Leg(Asked):
+    train: Name
+    from_station: Name | None = None
+    to_station: Name | None = None
+    from_visit: Visit | None = None
+    to_visit: Visit | None = None
+    prepare_s: Duration = 0
+    finish_s: Duration = 0
+    passenger: bool = False
+
+
+class Task(Asked):
+    kind: Name
+    duration_s: Duration
+
+
+class Shift(Asked):
+    id: Name
+    items: list[Leg | Task]
+    role: Name = "driver"
+    train_waits: bool = True
+    sign_on_s: Duration | None = None
+    sign_off_s: Duration | None = None
+
+    def record(self) -> records.Shift:
+        items = tuple(
+            records.Leg(**dict(item)) if isinstance(item, Leg) else records.Task(**dict(item)) for item in self.items
+        )
+        return records.Shift(items=items, **self.model_dump(exclude={"items"}))
+
+
+class AddLink(Asked):
+    change: Literal["add_link"]
+    from_train: Name
+    to_train: Name
+    minimum_s: Duration
+    station: Name | None = None
+    max_wait_s: Duration | None = None
+
+
+class RemoveLink(Asked):
+    change: Literal["remove_link"]
+    from_train: Name
+    to_train: Name
+    kind: Literal["vehicle", "crew", "connection", "headway"] | None = None
+
+
+class SwapTails(Asked):
+    change: Literal["swap_tails"]
+    first: Name
+    first_keeps: int
+    second: Name
+    second_keeps: int
+
+
+class ReplaceShifts(Asked):
+    change: Literal["replace_shifts"]
+    remove: tuple[Name, ...] = ()
+    add: tuple[Shift, ...] = ()
+
+
+class SetMinimum(Asked):
+    change: Literal["set_minimum"]
+    kind: Literal["run", "dwell", "turn"]
+    train: Name
+    station: Name
+    minimum_s: Duration
+
+
+Change = Annotated[AddLink | RemoveLink | SwapTails | ReplaceShifts | SetMinimum, Field(discriminator="change")]
+
+
+class HeldStudy(StudySummary):
+    id: str
+
+
+class Price(Summary):
+    kind: str
+    duty: str | None
+    from_train: str
+    to_train: str
+    station: str
+    time: str
+    planned_s: float
+    slack_s: float
+    price: float
+    cost_s: float | None
+
+
+class Prices(Summary):
+    version: int
+    total: int
+    prices: list[Price]  # highest first
+
+
+class Candidates(Asked):
+    from_trains: list[str]
+    to_trains: list[str]
+    minimum_s: Duration | list[Duration]
+    from_stations: list[str] | None = None
+    to_stations: list[str] | None = None
+
+
+class CandidatePrices(Summary):
+    version: int
+    cost_s: list[float | None]  # null where a link has less time than its minimum
+
+
+class Health(Summary):
+    version: str
