@@ -6,6 +6,8 @@ Names are imported on first use, so that `import railslack` is instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from railslack.engine import display
+
 __version__ = "0.1.0"
 
 _EXPORTS = {
@@ -33,6 +35,7 @@ _EXPORTS = {
     "io.plans": ("read_plan",),
     "io.records.read": ("read_records",),
     "io.settings": ("read_delays", "read_measures"),
+    "reports.write": ("write_report", "write_table"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)
@@ -72,6 +75,8 @@ if TYPE_CHECKING:
     from railslack.io.records.read import read_records as read_records
     from railslack.io.settings import read_delays as read_delays
     from railslack.io.settings import read_measures as read_measures
+    from railslack.reports.write import write_report as write_report
+    from railslack.reports.write import write_table as write_table
 
 
 def __getattr__(name: str) -> Any:
@@ -83,3 +88,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+display.as_html = lambda result: import_module("railslack.reports.write").for_notebook(result)

@@ -12,6 +12,7 @@ from railslack.batches.cases import Case, CaseResult, Packed, Shared
 from railslack.batches.journal import Journal
 from railslack.batches.runners import on_cluster, on_cores
 from railslack.engine.diagnostics import Diagnostic, InputError, counted, in_reading_order
+from railslack.engine.display import Shown
 from railslack.engine.propagation.methods import Options
 from railslack.engine.studies.check import Summary
 from railslack.io.output import refuse_inputs
@@ -19,7 +20,7 @@ from railslack.io.plans import File, as_date
 from railslack.io.source import PathLike
 
 
-class Batch(Summary):
+class Batch(Summary, Shown):
     verdict: str
     failed: int
     resumed: int

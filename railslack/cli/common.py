@@ -99,7 +99,27 @@ def reporting(as_json: bool, *, is_check: bool = False) -> Iterator[None]:
         files_read.reset(token)
 
 
-def show(result: Any, output: Output, for_people: Callable[["Terminal", Any], None], **more: Any) -> None:
+def _write(result: Any, output: Output, table: str | None, more: dict[str, Any]) -> None:
+    from railslack.io.output import whole_files
+    from railslack.reports.write import report_writer, table_writer
+
+    writers = {output.report: report_writer(result, output.lang.value, **more)} if output.report else {}
+    if output.table:
+        writers[output.table] = table_writer(
+            result, output.table, table if output.table.lower().endswith(".csv") else None
+        )
+    with whole_files(*writers) as drafts:
+        for write, draft in zip(writers.values(), drafts, strict=True):
+            write(draft)
+
+
+def show(
+    result: Any, output: Output, for_people: Callable[["Terminal", Any], None], table: str | None = None, **more: Any
+) -> None:
+    """Write the files that were asked for, and then print. `table` is the one that a CSV file gets."""
+    files = [name for name in (output.report, output.table) if name]
+    if files:
+        _write(result, output, table, more)
     if output.as_json:
         summary = result.summary() if hasattr(result, "summary") else result
         extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}
@@ -107,4 +127,7 @@ def show(result: Any, output: Output, for_people: Callable[["Terminal", Any], No
     else:
         from railslack.cli.terminal import Terminal
 
-        for_people(Terminal(), result)
+        for_people(terminal := Terminal(), result)
+        for name in files:
+            terminal.say()
+            terminal.say(f"The {'report is' if name == output.report else 'tables are'} in {name}")

@@ -1,5 +1,8 @@
 """The demo command."""
 
+import os
+import tempfile
+from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated
 
@@ -21,11 +24,14 @@ def demo(
     which: Annotated[Demo, typer.Argument(help="crew compares crew plans; works, replacement timetables.")] = Demo.CREW,
     copy: Annotated[str | None, typer.Option(metavar="FOLDER", help="Also hand over the demo's files.")] = None,
 ) -> None:
-    """Run a study on packaged example files."""
+    """Run a study on packaged example files, and write its report."""
     from railslack.io.demo import copy_demo, demo_folder
 
     with c.reporting(output.as_json):
         copies = copy_demo(which, copy) if copy else []
+    if output.report is None and not output.as_json:
+        folder = copy or ("." if os.access(".", os.W_OK) else tempfile.mkdtemp())
+        output = replace(output, report=os.path.abspath(os.path.join(folder, "railslack-demo.html")))
     file = {path.name: str(path) for path in demo_folder(which).iterdir()}
     options = o.Reading(vehicles=file["vehicles.xml"], delays=file["delays.toml"]), o.Forecasting(), output
     if which is Demo.CREW:

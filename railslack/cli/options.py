@@ -18,6 +18,20 @@ class Method(StrEnum):
     SIMULATION = "simulation"
 
 
+class Language(StrEnum):
+    EN = "en"
+    DE = "de"
+
+
+def _ending(*endings: str) -> Callable[[str | None], str | None]:
+    def check(name: str | None) -> str | None:
+        if name is not None and not name.lower().endswith(endings):
+            raise typer.BadParameter(f"the name must end in {' or '.join(endings)}")
+        return name
+
+    return check
+
+
 def valid_date(text: str | None) -> str | None:
     if text is None:
         return None
@@ -115,6 +129,14 @@ class Forecasting:
 @dataclass(frozen=True)
 class Output:
     as_json: AsJson = False
+    report: Annotated[
+        str | None, typer.Option(metavar="FILE.html", help="Also write a report.", callback=_ending(".html", ".htm"))
+    ] = None
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.xlsx|.csv", help="Also write the tables.", callback=_ending(".xlsx", ".csv")),
+    ] = None
+    lang: Annotated[Language, typer.Option(help="The report's language.")] = Language.EN
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -22,6 +22,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "slack_s": (">Slack", seconds),
     "binding_chance": (">Binds", percent),
     "passed_on_s": (">Passes on", seconds),
+    "cost_s": (">Causes", lambda cost_s: f"{cost_s / 60:,.1f} min"),
     "miss_chance": (">Missed", percent),
 }
 _DELAYS = ("mean_delay_s", "p90_s", "punctuality")
@@ -29,11 +30,12 @@ _TRAINS = ("station", "time", "from_train", "to_train")
 # The columns of each table, and the one that puts the worst rows first.
 _TABLES: dict[str, tuple[Sequence[str], str | None]] = {
     "train": (("train", "from_station", "departure", *_DELAYS), "mean_delay_s"),
+    "event": (("train", "station", "event", "time", *_DELAYS), "mean_delay_s"),
     "station": (("station", *_DELAYS), "mean_delay_s"),
     "line": (("line", *_DELAYS), "mean_delay_s"),
     "hour": (("hour", *_DELAYS), None),
     "shift": (("shift", "mean_delay_s", "punctuality", "late_finish_chance", "passed_on_s"), "late_finish_chance"),
-    "link": (("kind", *_TRAINS, "slack_s", "passed_on_s"), "passed_on_s"),
+    "link": (("kind", *_TRAINS, "slack_s", "cost_s"), "cost_s"),
     "connection": ((*_TRAINS, "slack_s", "passed_on_s", "miss_chance"), "miss_chance"),
 }
 

@@ -26,6 +26,7 @@ class Grouping(StrEnum):
     SHIFT = "shift"
     LINK = "link"
     CONNECTION = "connection"
+    EVENT = "event"
 
 
 class Form(StrEnum):
@@ -61,7 +62,7 @@ def forecast(
     with c.reporting(output.as_json):
         (plan,), model = c.read_inputs(timetable, [crew], reading)
         result = rs.forecast(plan, model, method=method.value, **forecasting.for_library())
-        c.show(result, output, partial(print_forecast, groupings=by or []))
+        c.show(result, output, partial(print_forecast, groupings=by or []), by[0].value if by else None)
 
 
 def compare(

@@ -9,6 +9,7 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, error, in_reading_order, info, warning
+from railslack.engine.display import Shown
 from railslack.engine.learning.curves import CurveSettings, fit_curves
 from railslack.engine.learning.observations import events_of
 from railslack.engine.learning.records import Records
@@ -36,7 +37,7 @@ class BacktestSummary(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
+class Backtest(Shown):
     verdict: str
     score_s: dict[str, float]
     fit: Fit = field(repr=False)

@@ -11,11 +11,11 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, counted, in_reading_order, warning
+from railslack.engine.display import Shown
 from railslack.engine.plan.duties import driven_runs
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
-from railslack.engine.propagation.sensitivity import sensitivities
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Summary
@@ -78,7 +78,7 @@ class ComparisonSummary(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Shown):
     """`variants` and `forecasts` are in the order given. `best` is None if the lead is too small to call."""
 
     verdict: str
@@ -87,6 +87,7 @@ class Comparison:
     variants: list[Variant] = field(repr=False)
     forecasts: list[Forecast] = field(repr=False)
     diagnostics: list[Diagnostic] = field(repr=False)
+    _lead: Difference = field(repr=False)  # the second less the first in the ranking
 
     def summary(self) -> ComparisonSummary:
         reference = self.forecasts[0].summary()
@@ -148,7 +149,7 @@ def compare(
     )
     best = None if lead.too_small_to_call else names[ranking[0]]
     verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
-    return Comparison(verdict, best, forecasts[0].method, variants, forecasts, in_reading_order(found))
+    return Comparison(verdict, best, forecasts[0].method, variants, forecasts, in_reading_order(found), lead)
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -161,14 +162,7 @@ def _crew_links(result: Forecast) -> pl.DataFrame:
     network = result._network
     activities = np.flatnonzero(network.graph.activities.kind == Kind.CREW)
     frame = tables.by_link(network.graph, result._outcome, activities).rename({"duty": "shift"})
-    if result.method == "observed":  # it has no model to follow delay through, so only the train itself counts
-        day, target = network.graph.day, network.graph.activities.target[activities]
-        reach = (day.first_event[day.train[target] + 1] - target) / 2
-    elif len(activities):
-        is_crew = network.graph.activities.kind == Kind.CREW
-        reach = sensitivities(network, result._propagation.options, is_crew, 1e7).reach[activities]
-    else:
-        reach = np.empty(0)
+    reach = result._reach[activities] if len(activities) else np.empty(0)
     return frame.with_columns(key=network.activity_key[activities], cost_s=frame["passed_on_s"] * reach).sort(
         ["cost_s", "planned_s"], descending=[True, False], maintain_order=True
     )

@@ -9,6 +9,7 @@ import polars as pl
 
 from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors, warning
+from railslack.engine.display import Shown
 from railslack.engine.graph.build import build_graph
 from railslack.engine.learning import kerner, knock_on
 from railslack.engine.learning.calibration import calibrate
@@ -54,7 +55,7 @@ class FitSummary(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Shown):
     """`delays` is the model, and `forecast` what it gives on the plan that it was fitted to."""
 
     observed: Figures

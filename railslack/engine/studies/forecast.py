@@ -9,13 +9,14 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
+from railslack.engine.display import Shown
 from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
-from railslack.engine.propagation.sensitivity import shares_by_cause
+from railslack.engine.propagation.sensitivity import sensitivities, shares_by_cause
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Check, prepare
@@ -32,7 +33,7 @@ class ForecastSummary(Check):
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Shown):
     """The figures are over all arrivals at stops. Tables are computed when first asked for.
 
     An uncertainty is the 95 % sampling interval, plus for convolution its gap to the control simulation.
@@ -76,6 +77,15 @@ class Forecast:
         return tables.Details(graph, request, self._propagation.again(self._network, request))
 
     @cached_property
+    def _reach(self) -> np.ndarray:
+        """By activity: the arrival delay that follows from each second that a link passes on."""
+        a, day = self._network.graph.activities, self.plan.day
+        if self.method == "observed":  # it has no model to follow delay through, so only the train itself counts
+            return (day.first_event[day.train[a.target] + 1] - a.target) / 2
+        links = a.kind >= Kind.VEHICLE
+        return sensitivities(self._network, self._propagation.options, links, 1e7).reach if links.any() else links * 0.0
+
+    @cached_property
     def by_event(self) -> pl.DataFrame:
         return tables.by_event(self._details)
 
@@ -102,7 +112,9 @@ class Forecast:
     @cached_property
     def by_link(self) -> pl.DataFrame:
         graph = self._network.graph
-        return tables.by_link(graph, self._details.outcome, np.flatnonzero(graph.activities.kind >= Kind.VEHICLE))
+        links = np.flatnonzero(graph.activities.kind >= Kind.VEHICLE)
+        frame = tables.by_link(graph, self._details.outcome, links)
+        return frame.with_columns(cost_s=frame["passed_on_s"] * self._reach[links])
 
     @cached_property
     def by_connection(self) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 from railslack.engine.clock import format_duration
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
+from railslack.engine.display import Shown
 from railslack.engine.periodic.cut import one_period
 from railslack.engine.periodic.measures import Measures
 from railslack.engine.periodic.works import apply_measures
@@ -52,7 +53,7 @@ class ReplacementSummary(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Replacement:
+class Replacement(Shown):
     """`variants` and `stabilities` have the normal plan first."""
 
     verdict: str

@@ -20,6 +20,8 @@ class SpreadPeriod(Summary):
 
 class Spread(Summary):
     verdict: str
+    train: str
+    station: str
     initial_delay_s: float
     dies_out: bool
     dies_out_after_s: float | None  # None if it never does, or only after the periods followed
@@ -65,4 +67,12 @@ def spread_of(s: System, event: int, delay_s: float) -> Spread:
         f"{format_duration(delay_s)} of delay where {day.describe(event)} reaches "
         f"{len(np.unique(day.train[events]))} of {len(day.timetable.numbers)} trains and {outcome}."
     )
-    return Spread(verdict=verdict, initial_delay_s=delay_s, dies_out=not stays, dies_out_after_s=after_s, periods=rows)
+    return Spread(
+        verdict=verdict,
+        train=day.number_at(event),
+        station=day.station_at(event),
+        initial_delay_s=delay_s,
+        dies_out=not stays,
+        dies_out_after_s=after_s,
+        periods=rows,
+    )

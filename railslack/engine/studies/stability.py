@@ -20,6 +20,7 @@ from railslack.engine.diagnostics import (
     raise_on_errors,
     warning,
 )
+from railslack.engine.display import Shown
 from railslack.engine.graph.build import build_graph
 from railslack.engine.maxplus.paths import reach
 from railslack.engine.maxplus.ratio import DeadlockError
@@ -78,10 +79,11 @@ class StabilitySummary(Summary):
     diagnostics: list[Diagnostic]
 
 
-class Stability(StabilitySummary):
+class Stability(StabilitySummary, Shown):
     """The summary's figures, and further questions to the same timetable."""
 
     _system: System
+    _defaults: Defaults
 
     def summary(self) -> StabilitySummary:
         return StabilitySummary(**dict(self))
@@ -195,17 +197,23 @@ def _next_cycles(s: System, most: int) -> list[Component]:
     return list(distinct.values())[1:]
 
 
-def _assumptions(s: System, defaults: Defaults) -> list[str]:
+def assumed_times(defaults: Defaults) -> dict[str, str]:
+    return {
+        "margin": f"{defaults.running_margin:.0%}",
+        "dwell": format_duration(defaults.min_dwell_s),
+        "turn": format_duration(defaults.min_turn_s),
+    }
+
+
+def assumptions(s: System) -> list[str]:
+    """Return the sentences that apply, with gaps for `assumed_times`."""
     t, a, plan = s.graph.day.timetable, s.graph.activities, s.graph.plan
     stated = {
-        f"Runs without a minimum can be {defaults.running_margin:.0%} quicker than planned.": np.isnan(t.min_run_s)
-        & ~t.is_first,
-        f"Dwells without a minimum can be cut to {format_duration(defaults.min_dwell_s)}.": (
+        "Runs without a minimum can be {margin} quicker than planned.": np.isnan(t.min_run_s) & ~t.is_first,
+        "Dwells without a minimum can be cut to {dwell}.": (
             np.isnan(t.min_dwell_s) & ~t.is_first & ~t.is_last & ~t.passing
         ),
-        f"Turns without a minimum can be cut to {format_duration(defaults.min_turn_s)}.": np.isnan(
-            plan.vehicles.links.minimum_s
-        ),
+        "Turns without a minimum can be cut to {turn}.": np.isnan(plan.vehicles.links.minimum_s),
         "A headway is cut to the planned gap where that is shorter.": (a.kind == Kind.HEADWAY) & (a.owner < 0),
         "Connections are always held, also beyond their longest wait.": np.isfinite(a.max_wait_s[s.activity]),
         "Links that no train waits for are not counted.": (a.source >= 0) & (a.max_wait_s == 0),
@@ -272,14 +280,14 @@ def stability(
         events=s.events,
         units=_units(s),
         counted={kind.label: kinds[kind] for kind in Kind if kind not in (Kind.ENTRY, Kind.SIGN_ON)},
-        assumptions=_assumptions(s, defaults),
+        assumptions=[sentence.format(**assumed_times(defaults)) for sentence in assumptions(s)],
         components=components,
         next_cycles=_next_cycles(s, cycles) if worst else [],
         cannot_run_as_planned=_steps(s, short[np.argsort(s.slack_s[short], kind="stable")]),
         deadlock=deadlock,
         diagnostics=in_reading_order(found),
     )
-    result._system = s
+    result._system, result._defaults = s, defaults
     return result
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from railslack.engine.clock import format_clock
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, counted, error, in_reading_order, warning
+from railslack.engine.display import Shown
 from railslack.engine.plan.duties import end_of_work_s
 from railslack.engine.plan.legs import place_legs
 from railslack.engine.plan.links import Kind
@@ -51,7 +52,7 @@ class ImprovementSummary(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Improvement:
+class Improvement(Shown):
     """`before`, `after` and `comparison` come from days that the search never saw."""
 
     verdict: str

@@ -1,0 +1,249 @@
+"""The pages for a fit and a backtest: the model against the records."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.learning.curves import CurveSettings, fit_curves
+from railslack.engine.studies.backtest import Backtest
+from railslack.engine.studies.fit import Figures, Fit
+from railslack.reports import basis, german_verdicts
+from railslack.reports import drawing as d
+from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
+from railslack.reports.routes import route_of
+from railslack.reports.words import Words
+
+_ROUTES, _CURVES, _POINTS, _MINUTES = 60, 3000, 3000, 30
+
+
+def _along_lines(w: Words, fit: Fit) -> Chart:
+    day, frame = fit.forecast.plan.day, fit.by_event
+    days, *delays_s = (
+        frame[name].fill_null(0).to_numpy() for name in ("days", "observed_mean_delay_s", "mean_delay_s")
+    )
+    routes = defaultdict(list)
+    for train, line in enumerate(day.timetable.lines):
+        routes[line, route_of(day, train)].append(day.first_event[train])
+    stops = {
+        key: np.array(starts)[:, None] + np.append(0, np.arange(1, 2 * len(key[1]) - 2, 2))
+        for key, starts in routes.items()
+    }
+    views = []
+    for number, key in enumerate(sorted(stops, key=lambda key: -int(days[stops[key]].sum()))[:_ROUTES], start=1):
+        # The first departure, then each arrival; where only the departure was measured, that one.
+        events = stops[key]
+        inner = events[:, 1:-1]
+        inner += days[inner].sum(axis=0) == 0
+        weight = days[events]
+        if weight.any():
+            total = np.where(weight.any(axis=0), weight.sum(axis=0), np.nan)
+            names = [day.timetable.stations[station] for station in key[1]]
+            traces = [
+                {"x": d.rounded((own[events] * weight).sum(axis=0) / total), "y": list(range(len(names)))}
+                for own in delays_s
+            ]
+            title = f"{number}. {key[0]} {names[0]} → {names[-1]} ({w('Trains: {count}', count=len(events))})"
+            views.append(View([title], traces, d.rows_layout(names, 24)))
+    return Chart(
+        "along-line",
+        w("Delay along a line"),
+        w("Mean delay from the first station down to the last, over all trains with this route."),
+        {"xaxis": d.axis(w("Mean delay (s)"), rangemode="tozero")},
+        views,
+        [w("Route")],
+        [
+            d.series(name, index, connectgaps=True, hoverinfo="x+name")
+            for index, name in enumerate((w("observed"), w("model")))
+        ],
+        w("Routes: the {shown} with most records.", shown=_ROUTES) if len(routes) > _ROUTES else "",
+    )
+
+
+def _curves(w: Words, fit: Fit) -> Chart:
+    day, details = fit.forecast.plan.day, fit.forecast._details
+    curves, days = fit_curves(fit._observations, CurveSettings(least_days=1)), fit._observations.days
+    measured = np.flatnonzero((days > 0) & ~curves.borrowed)
+    by_train = np.bincount(day.train, days)
+    shown = measured[np.lexsort((-measured, day.train[measured], -by_train[day.train[measured]]))][:_CURVES]
+    views = []
+    for event in shown.tolist():
+        counts, fitted = curves.counts[curves.curve[event]], curves.chances[curves.curve[event]]
+        later = np.interp(60 * np.arange(_MINUTES + 1) + 30, details.knots_s, details.outcome.curves[event])
+        shares = counts / max(counts.sum(), 1), -np.diff(later, prepend=1), fitted
+        stop = f"{w.clock(day.planned_s[event])} {day.station_at(event)}, {w.term('arrival' if event % 2 else 'departure')}"
+        path = [day.number_at(event), f"{stop} ({w('Days: {count}', count=days[event])})"]
+        views.append(View(path, [{"y": d.rounded(100 * own[: _MINUTES + 1])} for own in shares]))
+    return Chart(
+        "curves",
+        w("Curves over the records"),
+        w("How often one train had each delay at one stop, beside the network model and the best single curve."),
+        {"xaxis": d.axis(w("Delay (min)")), "yaxis": d.axis(w("Share of days (%)")), "bargap": 0.1},
+        views,
+        [w("Train"), w("Stop")],
+        [
+            {"type": "bar", "name": w("observed"), "marker": {"color": d.GREY}},
+            d.series(w("model"), 0),
+            d.series(w("best curve"), 1, "lines"),
+        ],
+        w("Curves: {shown} of {all} events.", shown=w.number(_CURVES), all=w.number(len(measured)))
+        if len(measured) > _CURVES
+        else "",
+    )
+
+
+def _against(w: Words, frame: pl.DataFrame, lead: str) -> Chart:
+    shown, views = frame.gather_every(len(frame) // _POINTS + 1), []
+    for title, column, scale in ((w("Mean delay (s)"), "mean_delay_s", 1), (w("Punctual (%)"), "punctuality", 100)):
+        x, y = (scale * shown[name].to_numpy() for name in (column, f"observed_{column}"))
+        ends = d.rounded([0 if scale == 1 else min(x.min(), y.min()), max(x.max(), y.max())])
+        marker = {"color": d.DISTINCT[0], "size": 9 if len(x) < 60 else 5, "opacity": 0.6}
+        points = {"x": d.rounded(x), "y": d.rounded(y), "text": list(map(d.label, shown["name"])), "marker": marker}
+        traces = [
+            {"x": ends, "y": ends, "mode": "lines", "line": {"color": d.GREY}, "hoverinfo": "skip"},
+            points | {"mode": "markers", "hoverinfo": "x+y+text"},
+        ]
+        views.append(
+            View(
+                [title],
+                traces,
+                {"xaxis": d.axis(f"{w('Forecast')}: {title}"), "yaxis": d.axis(f"{w('Outcome')}: {title}")},
+            )
+        )
+    left_out = (
+        w("Forecast against outcome: {shown} of {all} points.", shown=w.number(len(shown)), all=w.number(len(frame)))
+        if len(shown) < len(frame)
+        else ""
+    )
+    return Chart(
+        "outcome",
+        w("Forecast against outcome"),
+        lead,
+        {"showlegend": False, "height": 420},
+        views,
+        [w("Figure")],
+        left_out=left_out,
+    )
+
+
+def _stations(w: Words, frame: pl.DataFrame) -> Table:
+    columns = [
+        Column(w("Station")),
+        Column(w("Arrivals"), w.number),
+        Column(w("Punctual: model"), w.percent),
+        Column(w("observed"), w.percent),
+    ]
+    columns += [Column(w("Mean delay: model"), w.seconds), Column(w("observed"), w.seconds)]
+    names = "station", "arrivals", "punctuality", "observed_punctuality", "mean_delay_s", "observed_mean_delay_s"
+    rows = frame.sort(["arrivals", "station"], descending=[True, False]).select(names).head(500).rows()
+    left_out = w("Stations: the {shown} busiest.", shown=len(rows)) if len(rows) < len(frame) else ""
+    return Table("stations", w("By station"), "", columns, rows, left_out)
+
+
+def _figure(w: Words, label: str, own: Figures) -> Figure:
+    return Figure(
+        label, w.seconds(own.mean_delay_s), w("mean delay; {share} punctual", share=w.percent(own.punctuality))
+    )
+
+
+def _basis(w: Words, fit: Fit) -> Basis:
+    s, closing = fit.summary(), basis.of_forecasts(w, {w("Timetable"): fit.forecast})
+    reasons = "; ".join(f"{reason}: {w.number(rows)}" for reason, rows in s.left_out.items()) or "–"
+    closing.inputs.append(
+        w(
+            "Records: {used} of {rows} rows used. Left out: {reasons}.",
+            used=w.number(s.rows_used),
+            rows=w.number(s.rows),
+            reasons=reasons,
+        )
+    )
+    closing.method.insert(
+        0, w("Estimator “{name}”, with {rounds} rounds of calibration.", name=s.estimator, rounds=s.rounds)
+    )
+    closing.uncertainty[:] = [
+        w("A model knows only days like those in its records. It cannot foresee a change of season.")
+    ]
+    return closing
+
+
+def fit_page(w: Words, fit: Fit) -> Page:
+    s = fit.summary()
+    figures = [_figure(w, w("Observed"), s.observed), _figure(w, w("Model"), s.fitted)]
+    figures += [
+        Figure(w("Error"), w.seconds(s.error_s, 1), w("in an event's mean delay")),
+        Figure(w("Days"), w.number(s.days)),
+    ]
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield from (_along_lines(w, fit), _curves(w, fit))
+        events = fit.by_event.filter(pl.col("days") > 0).with_columns(name=pl.col("train") + " · " + pl.col("station"))
+        yield _against(
+            w,
+            events,
+            w(
+                "Each point is one train at one stop, on the days that the model was fitted to. A backtest is the "
+                "harder test."
+            ),
+        )
+        yield _stations(w, fit.by_station())
+
+    verdict = german_verdicts.fit(w, s) if w.is_german else s.verdict
+    return Page(w("Delay model"), verdict, figures, None, pictures, _basis(w, fit), s.diagnostics)
+
+
+def backtest_page(w: Words, result: Backtest) -> Page:
+    s = result.summary()
+    figures = [
+        _figure(w, w("Forecast"), s.forecast),
+        _figure(w, w("Outcome"), s.after),
+        _figure(w, w("Before the split"), s.before),
+    ]
+    names = {
+        "model": w("The fitted model"),
+        "histogram": w("A histogram per train and station"),
+        "curve": w("A curve per train and station"),
+        "pooled": w("One histogram for all"),
+    }
+    scores = [(names[name], score_s) for name, score_s in sorted(s.score_s.items(), key=lambda item: item[1])]
+    columns = [Column(w("Forecast")), Column(w("Score; lower is better"), lambda score_s: w.seconds(score_s, 1))]
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield _against(
+            w,
+            result.by_station.with_columns(name="station"),
+            w("Each point is a station, on days that the model has not seen. On the line the forecast was right."),
+        )
+        hours = result.by_hour
+        traces = [
+            d.series(name, index, x=(60 * hours["hour"] + 30).to_list(), y=d.rounded(hours[column]), hoverinfo="y+name")
+            for index, (name, column) in enumerate(
+                ((w("observed"), "observed_mean_delay_s"), (w("model"), "mean_delay_s"))
+            )
+        ]
+        layout = {
+            "xaxis": d.clock_axis(w("Time of day (hh:mm)")),
+            "yaxis": d.axis(w("Mean delay (s)"), rangemode="tozero"),
+        }
+        yield Chart("hours", w("Over the day, after the split"), "", layout, [View([], traces)])
+        yield _stations(w, result.by_station)
+        for chart in (_along_lines(w, result.fit), _curves(w, result.fit)):
+            yield replace(chart, title=w("{title}, before the split", title=chart.title))
+
+    closing = _basis(w, result.fit)
+    closing.method.append(
+        w(
+            "The ranked probability score is taken over {count} arrivals from {date} on.",
+            count=w.number(s.arrivals),
+            date=w.date(s.split),
+        )
+    )
+    if s.lead_uncertainty_s is not None:
+        closing.uncertainty.append(
+            w("The gap between model and histogram is known to {doubt}.", doubt=w.plus_minus(s.lead_uncertainty_s, "s"))
+        )
+    verdict = german_verdicts.backtest(w, s) if w.is_german else s.verdict
+    return Page(
+        w("Backtest"), verdict, figures, Table("scores", "", "", columns, scores), pictures, closing, s.diagnostics
+    )

@@ -1,0 +1,313 @@
+"""The pages for a timetable's stability and for replacement timetables."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from railslack.engine.clock import parse_clock
+from railslack.engine.studies.replacement import Replacement
+from railslack.engine.studies.spread import Spread
+from railslack.engine.studies.stability import Component, Stability, Step, assumed_times, assumptions, rides
+from railslack.reports import basis, german_verdicts
+from railslack.reports import drawing as d
+from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Table, View
+from railslack.reports.words import Words
+
+_PARTS, _STEPS = 25, 2000
+_KINDS = ("train", "vehicle", "crew", "connection", "headway")
+
+
+def _cycle_view(w: Words, path: list[str], steps: list[Step]) -> View:
+    steps = steps[:_STEPS]
+    stations = list(dict.fromkeys(name for step in steps for name in (step.from_station, step.to_station)))
+    row = {name: index for index, name in enumerate(stations)}
+    start_s = parse_clock(steps[0].from_time)
+    times_min = (start_s + np.cumsum([0, *(step.minimum_s + step.slack_s for step in steps)])) / 60
+    traces: dict[str, Json] = {}
+    for step, (start, end) in zip(steps, pairwise(times_min), strict=True):
+        kind = "train" if step.activity in ("run", "dwell") else step.activity
+        colour, is_train = d.DISTINCT[_KINDS.index(kind)], kind == "train"
+        style = d.series(w.term(kind), _KINDS.index(kind), "lines" if is_train else "lines+markers", hoverinfo="text")
+        style["line"] = {"color": colour, "width": 2 if is_train else 5}
+        trace = traces.setdefault(kind, style | {"x": [], "y": [], "text": []})
+        trains = " → ".join(dict.fromkeys((step.from_train, step.to_train)))
+        text = d.hover(trains, step.to_station, f"{w('Slack')}: {w.seconds(step.slack_s)}")
+        trace["x"] += [round(start, 2), round(end, 2), None]
+        trace["y"] += [row[step.from_station], row[step.to_station], None]
+        trace["text"] += [text, text, ""]
+    layout = d.rows_layout(stations, int(np.clip(560 // len(stations), 14, 50)))
+    layout["yaxis"]["showgrid"] = layout["showlegend"] = True
+    return View(path, list(traces.values()), layout)
+
+
+def _cycle_name(w: Words, cycle: Component) -> str:
+    return f"{w.minutes(cycle.cycle_time_s)} · {', '.join(cycle.lines[:3])}{' …' * (len(cycle.lines) > 3)}"
+
+
+def _cycles(w: Words, variants: Mapping[str, Stability]) -> Chart:
+    views = []
+    for name, s in variants.items():
+        cycles = {_cycle_name(w, cycle): cycle.critical_cycle for cycle in (*s.components[:1], *s.next_cycles)}
+        views += [
+            _cycle_view(w, [name, title], steps)
+            for title, steps in (cycles or {w("Deadlock"): s.deadlock}).items()
+            if steps
+        ]
+    is_cut = any(len(c.critical_cycle) > _STEPS for s in variants.values() for c in (*s.components[:1], *s.next_cycles))
+    return Chart(
+        "cycle",
+        w("The critical cycle"),
+        w("The round of dependencies with the least reserve. It ends where it began, a whole number of periods later."),
+        {"xaxis": d.clock_axis(w("Planned time (hh:mm)"))},
+        views,
+        [w("Timetable"), w("Cycle")],
+        left_out=w("Cycles: the first {shown} steps.", shown=w.number(_STEPS)) if is_cut else "",
+    )
+
+
+def _steps(w: Words, id: str, title: str, lead: str, steps: list[Step]) -> Table:
+    columns = [
+        Column(w("Step"), w.number),
+        *map(Column, (w("What"), w("Train"), w("Where"))),
+        Column(w("From"), w.clock),
+    ]
+    columns += [Column(w("Minimum"), w.minutes), Column(w("Slack"), w.seconds)]
+    rows = [
+        (
+            number,
+            w.term(s.activity),
+            " → ".join(dict.fromkeys((s.from_train, s.to_train))),
+            " – ".join(dict.fromkeys((s.from_station, s.to_station))),
+            parse_clock(s.from_time),
+            s.minimum_s,
+            s.slack_s,
+        )
+        for number, s in enumerate(steps[:_STEPS], start=1)
+    ]
+    left_out = w("{title}: the first {shown}.", title=title, shown=w.number(_STEPS)) if len(steps) > _STEPS else ""
+    return Table(id, title, lead, columns, rows, left_out)
+
+
+def _reserves(w: Words, variants: Mapping[str, Stability]) -> Chart:
+    views = []
+    for name, s in variants.items():
+        if parts := s.components[:_PARTS]:
+            colours = [d.DISTINCT[0 if part.state == "stable" else 5] for part in parts]
+            texts = {"text": [w.minutes(part.reserve_s) for part in parts], "textposition": "auto", "cliponaxis": False}
+            trace = d.bars(w("Reserve"), colours, [part.reserve_s / 60 for part in parts], 2, width=0.7, **texts)
+            views.append(View([name], [trace], d.rows_layout([", ".join(part.lines) for part in parts], 26)))
+    is_cut = any(len(s.components) > _PARTS for s in variants.values())
+    return Chart(
+        "reserves",
+        w("Reserve of each part of the network"),
+        w("No delay comes round from one part to another. Each is named after the lines of its own critical cycle."),
+        {"xaxis": d.axis(w("Reserve per period (min)"), zerolinecolor=d.INK), "shapes": [d.rule(x=0)]},
+        views,
+        [w("Timetable")],
+        left_out=w("Reserves: the {shown} tightest parts.", shown=_PARTS) if is_cut else "",
+    )
+
+
+def _spread(w: Words, variants: Mapping[str, Stability], asked: Spread | None) -> Chart:
+    views = []
+    for name, s in variants.items():
+        spreads = [asked] if asked else []
+        if s.components:
+            run = next((step for step in s.components[0].critical_cycle if step.activity == "run"), None)
+            spreads += [s.spread(run.from_train, run.from_station, delay_s) for delay_s in (600, 300, 1800) if run]
+        for spread in spreads:
+            periods = spread.periods[:48]
+            trace = {
+                "type": "bar",
+                "x": [p.period for p in periods],
+                "y": d.rounded([p.worst_delay_s / 60 for p in periods]),
+                "width": 0.7,
+                "text": [d.label(w("Trains: {count}", count=len(p.trains))) for p in periods],
+                "hovertext": [d.hover(w.minutes(p.worst_delay_s), ", ".join(p.trains[:8])) for p in periods],
+            }
+            outcome = w("dies out") if spread.dies_out else w("never dies out")
+            title = f"{w.minutes(spread.initial_delay_s, 0)} · {spread.train} · {spread.station} · {outcome}"
+            layout = {"xaxis": {"range": [-0.6, max(len(periods), 5) - 0.4], "dtick": 1 + len(periods) // 16}}
+            views.append(View([name, title], [trace], layout))
+    return Chart(
+        "spread",
+        w("How one delay spreads"),
+        w(
+            "One train leaves late, and nothing else goes wrong. The bars give the worst delay in each period, "
+            "for up to 48."
+        ),
+        {
+            "xaxis": d.axis(w("Periods later")),
+            "yaxis": d.axis(w("Worst delay (min)")),
+            "uniformtext": {"mode": "hide", "minsize": 10},
+            "height": 320,
+        },
+        views,
+        [w("Timetable"), w("First delay")],
+        [{"marker": {"color": d.DISTINCT[0]}, "hoverinfo": "text", "textposition": "outside", "cliponaxis": False}],
+    )
+
+
+def _basis(w: Words, variants: Mapping[str, Stability]) -> Basis:
+    first = next(iter(variants.values()))
+    inputs = basis.file_list(w, basis.files_of([s.plan for s in variants.values()]))
+    inputs += [
+        w(
+            "{name}: {trains} trains in a period of {period}. Counted: {kinds}.",
+            name=name,
+            trains=w.number(s.trains),
+            period=w.minutes(s.period_s, 0),
+            kinds=basis.counts(w, s.counted),
+        )
+        for name, s in variants.items()
+    ]
+    assumed = [w(sentence, **assumed_times(first._defaults)) for sentence in assumptions(first._system)]
+    return Basis(
+        inputs,
+        [*assumed, w("Trains keep their order and wait for every dependency that is counted.")],
+        [w("Max-plus analysis: the cycle time is the greatest ratio of minimum times to periods over all cycles.")],
+        [
+            w(
+                "The cycle time is exact for these minimum times. A dependency that is not counted can only lower "
+                "the reserve."
+            )
+        ],
+    )
+
+
+def stability_page(w: Words, result: Stability, spread: Spread | None = None) -> Page:
+    variants = {result.name: result}
+    figures = [
+        Figure(w("Reserve"), w.minutes(result.reserve_s), w.term(result.state) if result.state else ""),
+        Figure(
+            w("Cycle time"),
+            w.minutes(result.cycle_time_s),
+            w("of a period of {period}", period=w.minutes(result.period_s, 0)),
+        ),
+        Figure(w("Stability margin"), w.seconds(result.stability_margin_s, 1), w("per activity")),
+        Figure(w("Units"), w.number(result.units)),
+    ]
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield _cycles(w, variants)
+        steps = rides(result.components[0].critical_cycle if result.components else result.deadlock)
+        yield _steps(w, "steps", w("Its steps and their slack"), "", steps)
+        yield _steps(
+            w,
+            "too-short",
+            w("Cannot be run as planned"),
+            w("These get less time than their minimum."),
+            result.cannot_run_as_planned,
+        )
+        yield _reserves(w, variants)
+        yield _spread(w, variants, spread)
+
+    verdict = german_verdicts.stability(w, result) if w.is_german else result.verdict
+    known = [figure for figure in figures if figure.value != "–"]
+    return Page(w("Stability"), verdict, known, None, pictures, _basis(w, variants), result.diagnostics)
+
+
+def _trade_off(w: Words, result: Replacement) -> Chart:
+    traces = []
+    for index, v in enumerate(result.variants):
+        if v.reserve_s is not None:
+            point = {"x": [round(v.service_intention_index, 4)], "y": [round(v.reserve_s / 60, 2)]}
+            traces.append(trace := d.series(v.name, index, "markers", **point))
+            trace["marker"] |= {"size": 20 if v.name == result.recommended else 13, "opacity": 0.85}
+    return Chart(
+        "trade-off",
+        w("Reserve against service"),
+        w(
+            "Higher is more stable; further right is better for passengers. The largest mark is the "
+            "recommended variant."
+        ),
+        {
+            "xaxis": d.axis(w("Service intention index (normal plan = 1)")),
+            "yaxis": d.axis(w("Reserve per period (min)")),
+            "shapes": [d.rule(y=0, text=w("unstable below"))],
+            "showlegend": True,
+        },
+        [View([], traces)] if traces else [],
+    )
+
+
+def replacement_page(w: Words, result: Replacement) -> Page:
+    variants = {v.name: s for v, s in zip(result.variants, result.stabilities, strict=True)}
+    figures = [
+        figure
+        for v in result.variants
+        if v.name == result.recommended
+        for figure in (
+            Figure(w("Reserve"), w.minutes(v.reserve_s), v.name),
+            Figure(w("Service intention index"), w.number(v.service_intention_index, 2), w("normal plan = 1")),
+            Figure(
+                w("Punctual"),
+                w.percent(v.punctuality),
+                w("normally {share}", share=w.percent(result.variants[0].punctuality)),
+            ),
+        )
+    ]
+    columns = [
+        Column(w("Timetable")),
+        Column(w("State")),
+        Column(w("Cycle time"), w.minutes),
+        Column(w("Reserve"), w.minutes),
+    ]
+    columns += [
+        Column(w("Index"), lambda index: w.number(index, 3)),
+        Column(w("Units"), w.number),
+        Column(w("Punctual"), w.percent),
+    ]
+    rows = [
+        (
+            v.name,
+            w.term("deadlock" if v.deadlock else v.state or "no_cycle"),
+            v.cycle_time_s,
+            v.reserve_s,
+            v.service_intention_index,
+            v.units,
+            v.punctuality,
+        )
+        for v in result.variants
+    ]
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield _trade_off(w, result)
+        yield Table(
+            "journeys",
+            w("The journeys that lose most"),
+            w("A journey that is no longer served counts as one period longer."),
+            [
+                *map(Column, (w("Timetable"), w("Origin"), w("Destination"))),
+                *(Column(header, w.minutes) for header in (w("Normally"), w("Now"))),
+                Column(""),
+            ],
+            [
+                (v.name, p.from_station, p.to_station, p.normal_s, p.travel_time_s, "" if p.served else w("not served"))
+                for v in result.variants
+                for p in v.worst_pairs[:5]
+            ],
+        )
+        yield from (_cycles(w, variants), _reserves(w, variants), _spread(w, variants, None))
+
+    closing = _basis(w, variants)
+    weights = w("weighted by demand") if result.weighted_by_demand else w("all pairs of stops alike")
+    closing.method.append(
+        w(
+            "The index is the normal travel time over the variant's: {weights}, with {penalty} per change. "
+            "Punctuality is forecast for a day.",
+            weights=weights,
+            penalty=w.minutes(result.change_penalty_s),
+        )
+    )
+    verdict = german_verdicts.replacement(w, result) if w.is_german else result.verdict
+    return Page(
+        w("Replacement timetables"),
+        verdict,
+        figures,
+        Table("variants", "", "", columns, rows),
+        pictures,
+        closing,
+        result.diagnostics,
+    )

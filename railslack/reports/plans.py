@@ -1,0 +1,234 @@
+"""The pages for a forecast, a comparison, an improved crew plan and a batch."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from railslack.engine.clock import parse_clock
+from railslack.engine.studies.compare import Comparison
+from railslack.engine.studies.forecast import Forecast
+from railslack.reports import basis, delay_charts, german_verdicts
+from railslack.reports import drawing as d
+from railslack.reports.duty_chart import Duties, duty_chart
+from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
+from railslack.reports.train_graph import train_graph
+from railslack.reports.words import Words
+
+if TYPE_CHECKING:
+    from railslack.batches.batch import Batch
+    from railslack.engine.whatif.improve import Improvement
+
+_SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
+
+
+def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Table]:
+    if next(iter(variants.values())).method != "observed":
+        yield delay_charts.causes(w, variants)
+    for draw in (duty_chart, delay_charts.worst_links, train_graph, delay_charts.heat_map, delay_charts.distributions):
+        yield draw(w, variants)
+
+
+def forecast_page(w: Words, result: Forecast) -> Page:
+    s, variants = result.summary(), {result.plan.name: result}
+    doubt = s.punctuality_uncertainty and 100 * s.punctuality_uncertainty
+    figures = [
+        Figure(w("Punctual"), w.percent(s.punctuality), w.plus_minus(doubt, w("points"))),
+        Figure(w("Mean delay"), w.seconds(s.mean_delay_s, 1), w.plus_minus(s.mean_delay_uncertainty_s, "s")),
+        Figure(w("Trains"), w.number(s.trains), w.date(s.date) if s.date else ""),
+    ]
+    verdict = w(
+        "{share} of arrivals are less than {limit} late. The mean delay is {delay}.",
+        share=w.percent(s.punctuality),
+        limit=w.minutes(s.punctual_under_s, int(s.punctual_under_s % 60 > 0)),
+        delay=w.seconds(s.mean_delay_s),
+    )
+    closing = basis.of_forecasts(w, variants)
+    return Page(w("Forecast"), verdict, figures, None, lambda: _pictures(w, variants), closing, s.diagnostics)
+
+
+def comparison_page(w: Words, result: Comparison) -> Page:
+    variants = {v.name: forecast for v, forecast in zip(result.variants, result.forecasts, strict=True)}
+    ranked, lead = sorted(result.variants, key=lambda v: v.rank), result._lead
+    figures = [
+        Figure(v.name, w.seconds(v.mean_delay_s, 1), w("mean delay; {share} punctual", share=w.percent(v.punctuality)))
+        for v in ranked[:2]
+    ]
+    figures.append(
+        Figure(w("Difference"), w.seconds(lead.mean_delay_s, 1), w.plus_minus(lead.mean_delay_uncertainty_s, "s"))
+    )
+    columns = [
+        Column(w("Crew plan")),
+        Column(w("Shifts"), w.number),
+        Column(w("Punctual"), w.percent),
+        Column(w("Mean delay"), lambda value_s: w.seconds(value_s, 1)),
+        Column(
+            w("Difference"),
+            lambda value_s: w("reference") if value_s is None else w.number(value_s, 1, "s", signed=True),
+        ),
+        Column(w("Uncertainty")),
+        Column(w("Crew changes added"), w.number),
+        Column(w("removed"), w.number),
+    ]
+    rows = []
+    for v in ranked:
+        change_s, doubt = None, ""
+        if change := v.difference:
+            change_s, doubt = change.mean_delay_s, w.plus_minus(change.mean_delay_uncertainty_s, "s")
+            doubt += f" ({w('too small to call')})" if change.too_small_to_call else ""
+        links = (len(v.added_links), len(v.removed_links)) if change else (None, None)
+        rows.append((v.name, v.shifts, v.punctuality, v.mean_delay_s, change_s, doubt, *links))
+    closing = basis.of_forecasts(w, variants)
+    closing.method.append(
+        w("All variants get the same primary delays, so their difference is known better than their level.")
+    )
+    verdict = german_verdicts.comparison(w, result) if w.is_german else result.verdict
+    overview = Table("variants", "", "", columns, rows)
+    return Page(
+        w("Crew plans compared"),
+        verdict,
+        figures,
+        overview,
+        lambda: _pictures(w, variants),
+        closing,
+        result.diagnostics,
+    )
+
+
+def _swap_chart(w: Words, result: "Improvement", variants: Mapping[str, Forecast]) -> Chart:
+    duties, views = Duties(w, variants), []
+    swaps = sorted(result.swaps, key=lambda swap: -swap.gain_s)[:_SWAPS]
+    for first in range(0, len(swaps), _SWAPS_PER_VIEW):
+        own = swaps[first : first + _SWAPS_PER_VIEW]
+        rows = [row for swap in own for row in (*((name, shift) for name in variants for shift in swap.shifts), None)][
+            :-1
+        ]
+        marks, notes = [], []
+        for index, swap in enumerate(own):
+            at, top = parse_clock(swap.time) / 60, 5 * index - 0.5
+            marks.append(
+                {"type": "line", "x0": at, "x1": at, "y0": top, "y1": top + 4, "line": {"width": 1, "dash": "dot"}}
+            )
+            notes.append(
+                {
+                    "x": at,
+                    "y": top,
+                    "text": d.label(f"{swap.station} {swap.time[:5]}"),
+                    "showarrow": False,
+                    "yanchor": "bottom",
+                    "borderpad": 0,
+                }
+            )
+        layout = d.rows_layout([f"{row[1]} {row[0]}" if row else "" for row in rows], 21, w("Shift"))
+        layout["yaxis"]["range"][1] = -1.6
+        views.append(
+            View(
+                [f"{first + 1}–{first + len(own)}"],
+                duties.traces(rows),
+                layout | {"shapes": marks, "annotations": notes},
+            )
+        )
+    return Chart(
+        "duties",
+        w("The shifts before and after"),
+        w(
+            "Two shifts exchange their work from the dotted line on. A shift may take part in several swaps; “after” "
+            "shows it with all of them."
+        ),
+        duties.layout,
+        views,
+        [w("Swaps, best first")],
+        duties.base,
+        w("Duty chart: the best {shown} swaps.", shown=_SWAPS) if len(result.swaps) > _SWAPS else "",
+    )
+
+
+def improvement_page(w: Words, result: "Improvement") -> Page:
+    s, variants = result.summary(), dict(zip((w("before"), w("after")), result.comparison.forecasts, strict=True))
+    figures = [
+        Figure(
+            name.capitalize(),
+            w.seconds(own.mean_delay_s, 1),
+            w("mean delay; {share} punctual", share=w.percent(own.punctuality)),
+        )
+        for name, own in variants.items()
+    ]
+    figures += [
+        Figure(w("Gain"), w.seconds(s.gain_s, 1), w.plus_minus(s.gain_uncertainty_s, "s")),
+        Figure(w("Swaps"), w.number(len(s.swaps))),
+    ]
+    columns = [
+        Column(w("Shifts")),
+        Column(w("Station")),
+        Column(w("Time"), w.clock),
+        Column(w("New crew changes")),
+        Column(w("Gain"), w.minutes),
+    ]
+    rows = [
+        (
+            " ↔ ".join(swap.shifts),
+            swap.station,
+            parse_clock(swap.time),
+            ", ".join(map(" → ".join, zip(swap.after_trains, swap.next_trains, strict=True))),
+            swap.gain_s,
+        )
+        for swap in sorted(s.swaps, key=lambda swap: -swap.gain_s)
+    ]
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield _swap_chart(w, result, variants)
+        yield Table("swaps", w("Swaps"), w("Gain: the delay saved over all arrivals of a day."), columns, rows)
+        yield delay_charts.causes(w, variants)
+        yield delay_charts.heat_map(w, variants)
+
+    closing = basis.of_forecasts(w, variants)
+    limits = {"shift": w.number(s.longest_shift_s / 3600, 1, "h"), "spell": w.number(s.longest_spell_s / 3600, 1, "h")}
+    closing.assumptions.append(
+        w(
+            "No shift grows beyond {shift}, and no spell without a break beyond {spell}. Check your own "
+            "working-time rules.",
+            **limits,
+        )
+    )
+    closing.method.append(
+        w("{trials} swaps were tried. The figures come from days that the search never saw.", trials=w.number(s.trials))
+    )
+    verdict = german_verdicts.improvement(w, s) if w.is_german else s.verdict
+    return Page(w("Improved crew plan"), verdict, figures, None, pictures, closing, s.diagnostics)
+
+
+def batch_page(w: Words, result: "Batch") -> Page:
+    names = [[PurePath(file).name if file else "–" for file in (case.crew, case.delays)] for case in result.cases]
+    columns = [*map(Column, (w("Date"), w("Crew plan"), w("Delay model"))), Column(w("Punctual"), w.percent)]
+    columns += [
+        Column(w("Mean delay"), lambda value_s: w.seconds(value_s, 1)),
+        Column(w("Uncertainty")),
+        Column(w("Method")),
+    ]
+    rows = [
+        (
+            case.date or "–",
+            *own,
+            case.punctuality,
+            case.mean_delay_s,
+            w.plus_minus(case.mean_delay_uncertainty_s, "s"),
+            w.term(case.method or "failed"),
+        )
+        for case, own in zip(result.cases, names, strict=True)
+    ]
+    left_out = w("Cases: the first {shown}.", shown=w.number(_ROWS)) if len(rows) > _ROWS else ""
+    closing = Basis(
+        basis.file_list(w, (file for case in result.cases for file in (case.crew, case.delays) if file)),
+        [w("Each case is a forecast of its own, with the assumptions of its delay model.")],
+        [w("The table gives each case's method.")],
+        [
+            w(
+                "± is the 95 % sampling interval, plus for convolution its gap to a simulation. The choice of the "
+                "delay model is not covered."
+            )
+        ],
+    )
+    verdict = w(
+        "{done} of {all} cases were forecast.", done=w.number(len(rows) - result.failed), all=w.number(len(rows))
+    )
+    found = [*result.diagnostics, *(diagnostic for case in result.cases for diagnostic in case.diagnostics)]
+    return Page(w("Batch"), verdict, [], Table("cases", "", "", columns, rows[:_ROWS], left_out), list, closing, found)
