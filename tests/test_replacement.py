@@ -31,7 +31,7 @@ def minutes(result, start, end):
     return found[0] / 60 if len(found) else None
 
 
-def test_the_case_study():
+def test_the_case_study(tmp_path):
     result = cli_json("demo", "works")
 
     assert [[c["cycle_time_s"] / 60 for c in v["components"]] for v in result["variants"]] == [
@@ -42,7 +42,7 @@ def test_the_case_study():
     ]
     assert [v["state"] for v in result["variants"]] == ["stable", "unstable", "unstable", "stable"]
     assert (result["recommended"], result["variants"][0]["service_intention_index"]) == ("short turn", 1)
-    assert cli("demo", "works").stdout.startswith("Choose short turn")
+    assert cli("demo", "works", "--report", tmp_path / "works.html").stdout.startswith("Choose short turn")
 
 
 def test_a_slow_zone_overruns_and_does_not_add_a_unit(study):

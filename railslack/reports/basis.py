@@ -24,7 +24,7 @@ def file_list(w: Words, files: Iterable[str]) -> list[str]:
 
 
 def counts(w: Words, by_kind: Mapping[str, int]) -> str:
-    return ", ".join(f"{w.term(kind)} {w.number(count)}" for kind, count in by_kind.items())
+    return ", ".join(f"{w.term(kind)} {w.number(count)}" for kind, count in by_kind.items() if count) or "–"
 
 
 def _delays(w: Words, model: DelayModel) -> list[str]:
@@ -42,9 +42,13 @@ def _delays(w: Words, model: DelayModel) -> list[str]:
         span = {"days": fitted.days, "first": w.date(fitted.first_day), "last": w.date(fitted.last_day)}
         return [w("Primary delays are fitted to {days} days from {first} to {last}.", **span), *found]
     for rule in model.delay[:_RULES]:
-        scope = [", ".join(value) for key in Scope.model_fields if key != "on" and (value := getattr(rule, key))]
+        scope = [
+            ("–" if key in ("section", "time_of_day") else ", ").join(value)
+            for key in Scope.model_fields
+            if key != "on" and (value := getattr(rule, key))
+        ]
         where = w.term(rule.on) + (f" ({'; '.join(scope)})" if scope else "")
-        size = f", ⌀ {w.seconds(rule.mean_s)}" if rule.mean_s else ""
+        size = f", ⌀\N{NO-BREAK SPACE}{w.seconds(rule.mean_s)}" if rule.mean_s else ""
         law = w.term(rule.distribution) + size
         found.append(
             w("Primary delay, {where}: in {share} of cases; {law}.", where=where, share=w.percent(rule.share), law=law)

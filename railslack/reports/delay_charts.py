@@ -1,6 +1,8 @@
 """Where, when and why delay arises: the heat map, causes, worst links and distributions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -13,13 +15,13 @@ from railslack.reports.page import Chart, Column, Json, Table, View
 from railslack.reports.routes import in_line_order, route_of
 from railslack.reports.words import Words
 
-_STATIONS = 45
+_STATIONS = 55
 _LINKS = 50
 _CURVES = 7000
 _DELAYS_MIN = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 45, 60])
 
 
-def heat_map(w: Words, variants: Mapping[str, Forecast]) -> Chart:
+def heat_maps(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart]:
     cells = {
         name: result._details.labels.with_columns(delay_s=result._outcome.mean_s)
         .filter(result.plan.day.counted)
@@ -54,25 +56,38 @@ def heat_map(w: Words, variants: Mapping[str, Forecast]) -> Chart:
     views = [
         view(name, grid, colorscale=d.HEAT, zmin=0, zmax=highest([*grids.values()])) for name, grid in grids.items()
     ]
-    reference, *others = grids
-    for name in others:
-        most = highest([grids[own] - grids[reference] for own in others])
-        title = w("Difference: {name} less {reference}", name=name, reference=reference)
-        views.append(view(title, grids[name] - grids[reference], colorscale=d.BETTER_OR_WORSE, zmin=-most, zmax=most))
     base: Json = {"type": "heatmap", "x0": 60 * int(first) + 30, "dx": 60, "xgap": 1, "ygap": 1, "hoverinfo": "text"}
     base |= {"hoverongaps": False, "colorbar": {"ticksuffix": " s", "thickness": 12, "outlinewidth": 0}}
-    return Chart(
-        "heat-map",
-        w("When and where delay builds up"),
-        w("Mean delay of the arrivals at each station in each hour. A blank cell has no arrival."),
-        d.rows_layout(stations, 17) | {"xaxis": d.clock_axis(w("Time of day (hh:mm)"), showgrid=False)},
-        views,
-        [w("Variant")],
-        [base],
-        w("Heat map: the {shown} of {all} stations with most delay.", shown=_STATIONS, all=w.number(len(ranked)))
-        if len(ranked) > _STATIONS
-        else "",
+    yield (
+        chart := Chart(
+            "heat-map",
+            w("When and where delay builds up"),
+            w("Mean delay of the arrivals at each station in each hour. A blank cell has no arrival."),
+            d.rows_layout(stations, 17) | {"xaxis": d.clock_axis(w("Time of day (hh:mm)"), showgrid=False)},
+            views,
+            [w("Variant")],
+            [base],
+            w("Heat map: the {shown} of {all} stations with most delay.", shown=_STATIONS, all=w.number(len(ranked)))
+            if len(ranked) > _STATIONS
+            else "",
+        )
     )
+    reference, *others = grids
+    if others:
+        most = highest([grids[name] - grids[reference] for name in others])
+        scale = {"colorscale": d.BETTER_OR_WORSE, "zmin": -most, "zmax": most}
+        yield replace(
+            chart,
+            id="heat-difference",
+            title=w(
+                "Difference: {name} less {reference}",
+                name=others[0] if len(others) == 1 else w("Variant"),
+                reference=reference,
+            ),
+            lead=w("Brown is more delay than in the reference, and blue is less."),
+            views=[view(name, grids[name] - grids[reference], **scale) for name in others],
+            left_out="",
+        )
 
 
 def causes(w: Words, variants: Mapping[str, Forecast]) -> Chart:
@@ -102,7 +117,8 @@ def worst_links(w: Words, variants: Mapping[str, Forecast]) -> Table:
         for name, result in variants.items()
     ]
     shown = pl.concat(frame.sort("cost_s", descending=True).head(_LINKS) for frame in frames)
-    start = int(len(variants) == 1)
+    has_duties = shown["duty"].fill_null("").str.len_bytes().sum() > 0
+    kept = [len(variants) > 1, True, has_duties, *[True] * 6]
     columns = [
         *map(Column, (w("Variant"), w("Link"), w("Duty"), w("Station"))),
         Column(w("Time"), w.clock),
@@ -112,17 +128,22 @@ def worst_links(w: Words, variants: Mapping[str, Forecast]) -> Table:
         Column(w("Causes"), w.minutes),
     ]
     rows = [
-        [
-            r["variant"],
-            w.term(r["kind"]),
-            r["duty"] or "",
-            r["station"],
-            r["planned_s"],
-            f"{r['from_train']} → {r['to_train']}",
-            r["slack_s"],
-            r["binding_chance"],
-            r["cost_s"],
-        ][start:]
+        list(
+            compress(
+                [
+                    r["variant"],
+                    w.term(r["kind"]),
+                    r["duty"] or "",
+                    r["station"],
+                    r["planned_s"],
+                    f"{r['from_train']} → {r['to_train']}",
+                    r["slack_s"],
+                    r["binding_chance"],
+                    r["cost_s"],
+                ],
+                kept,
+            )
+        )
         for r in shown.sort("cost_s", descending=True).iter_rows(named=True)
     ]
     return Table(
@@ -132,7 +153,7 @@ def worst_links(w: Words, variants: Mapping[str, Forecast]) -> Table:
             "Binds: how often the train waits for this link. Causes: the delay that follows, over all "
             "arrivals of a day."
         ),
-        columns[start:],
+        list(compress(columns, kept)),
         rows,
         w("Links: the {shown} costliest of each plan.", shown=_LINKS) if max(map(len, frames)) > _LINKS else "",
     )

@@ -29,7 +29,7 @@ class Duties:
             "xaxis": d.clock_axis(w("Time of day (hh:mm)")),
             "legend": {"title": {"text": w("Delay caused per day")}},
         }
-        leg = {"type": "bar", "orientation": "h", "width": 0.62, "hoverinfo": "hovertext", "showlegend": False}
+        leg = {"type": "bar", "orientation": "h", "width": 0.8, "hoverinfo": "hovertext", "showlegend": False}
         leg |= {"textposition": "inside", "insidetextanchor": "middle", "textfont": {"size": 9, "color": "#44505e"}}
         self.base: list[Json] = [
             leg | {"marker": {"color": colour, "line": {"color": "#aab4c0", "width": 0.5}}}
@@ -83,7 +83,7 @@ def duty_chart(w: Words, variants: Mapping[str, Forecast]) -> Chart:
         for first in range(0, len(ranked), size):
             shifts = sorted(ranked[first : first + size], key=start_s.__getitem__)
             path = [name, f"{first + 1}–{first + len(shifts)}"]
-            views.append(View(path, duties.traces([(name, s) for s in shifts]), d.rows_layout(shifts, 20, w("Shift"))))
+            views.append(View(path, duties.traces([(name, s) for s in shifts]), d.rows_layout(shifts, 22, w("Shift"))))
     is_cut = any(len(result.plan.crew.legs) > most for result in variants.values())
     return Chart(
         "duties",

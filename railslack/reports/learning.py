@@ -17,6 +17,7 @@ from railslack.reports.routes import route_of
 from railslack.reports.words import Words
 
 _ROUTES, _CURVES, _POINTS, _MINUTES = 60, 3000, 3000, 30
+_DAYS_FOR_A_MEAN = 10
 
 
 def _along_lines(w: Words, fit: Fit) -> Chart:
@@ -73,7 +74,8 @@ def _curves(w: Words, fit: Fit) -> Chart:
         counts, fitted = curves.counts[curves.curve[event]], curves.chances[curves.curve[event]]
         later = np.interp(60 * np.arange(_MINUTES + 1) + 30, details.knots_s, details.outcome.curves[event])
         shares = counts / max(counts.sum(), 1), -np.diff(later, prepend=1), fitted
-        stop = f"{w.clock(day.planned_s[event])} {day.station_at(event)}, {w.term('arrival' if event % 2 else 'departure')}"
+        kind = w.term("arrival" if event % 2 else "departure")
+        stop = f"{w.clock(day.planned_s[event])} {day.station_at(event)}, {kind}"
         path = [day.number_at(event), f"{stop} ({w('Days: {count}', count=days[event])})"]
         views.append(View(path, [{"y": d.rounded(100 * own[: _MINUTES + 1])} for own in shares]))
     return Chart(
@@ -103,7 +105,13 @@ def _against(w: Words, frame: pl.DataFrame, lead: str) -> Chart:
         points = {"x": d.rounded(x), "y": d.rounded(y), "text": list(map(d.label, shown["name"])), "marker": marker}
         traces = [
             {"x": ends, "y": ends, "mode": "lines", "line": {"color": d.GREY}, "hoverinfo": "skip"},
-            points | {"mode": "markers", "hoverinfo": "x+y+text"},
+            points
+            | {
+                "mode": "markers+text" if len(x) <= 20 else "markers",
+                "hoverinfo": "x+y+text",
+                "textposition": "top center",
+                "textfont": {"size": 10},
+            },
         ]
         views.append(
             View(
@@ -178,13 +186,15 @@ def fit_page(w: Words, fit: Fit) -> Page:
 
     def pictures() -> Iterator[Chart | Table]:
         yield from (_along_lines(w, fit), _curves(w, fit))
-        events = fit.by_event.filter(pl.col("days") > 0).with_columns(name=pl.col("train") + " · " + pl.col("station"))
+        least = min(_DAYS_FOR_A_MEAN, int(fit.by_event["days"].fill_null(0).to_numpy().max()))
+        events = fit.by_event.filter(pl.col("days") >= least)
         yield _against(
             w,
-            events,
+            events.with_columns(name=pl.col("train") + " · " + pl.col("station")),
             w(
-                "Each point is one train at one stop, on the days that the model was fitted to. A backtest is the "
-                "harder test."
+                "Each point is one train at one stop with at least {days} days of records. The model was fitted to "
+                "them, so a backtest is the harder test.",
+                days=least,
             ),
         )
         yield _stations(w, fit.by_station())

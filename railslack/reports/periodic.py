@@ -115,7 +115,8 @@ def _spread(w: Words, variants: Mapping[str, Stability], asked: Spread | None) -
         spreads = [asked] if asked else []
         if s.components:
             run = next((step for step in s.components[0].critical_cycle if step.activity == "run"), None)
-            spreads += [s.spread(run.from_train, run.from_station, delay_s) for delay_s in (600, 300, 1800) if run]
+            tried = [s.spread(run.from_train, run.from_station, delay_s) for delay_s in (600, 1800, 3600) if run]
+            spreads += sorted(tried, key=lambda spread: len(spread.periods) < 3)  # first one that has something to show
         for spread in spreads:
             periods = spread.periods[:48]
             trace = {
@@ -289,13 +290,15 @@ def replacement_page(w: Words, result: Replacement) -> Page:
                 for p in v.worst_pairs[:5]
             ],
         )
-        yield from (_cycles(w, variants), _reserves(w, variants), _spread(w, variants, None))
+        best_first = dict(sorted(variants.items(), key=lambda item: item[0] != result.recommended))
+        yield from (_cycles(w, best_first), _reserves(w, best_first), _spread(w, best_first, None))
 
     closing = _basis(w, variants)
     weights = w("weighted by demand") if result.weighted_by_demand else w("all pairs of stops alike")
     closing.method.append(
         w(
-            "The index is the normal travel time over the variant's: {weights}, with {penalty} per change. "
+            "The index is the normal travel time over the variant's: {weights}, with a penalty of {penalty} per "
+            "change. "
             "Punctuality is forecast for a day.",
             weights=weights,
             penalty=w.minutes(result.change_penalty_s),

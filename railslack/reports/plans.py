@@ -24,8 +24,12 @@ _SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
 def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Table]:
     if next(iter(variants.values())).method != "observed":
         yield delay_charts.causes(w, variants)
-    for draw in (duty_chart, delay_charts.worst_links, train_graph, delay_charts.heat_map, delay_charts.distributions):
-        yield draw(w, variants)
+    # A chart opens on the worst variant, which has most to show, and that is also the one that gets printed.
+    worst_first = dict(sorted(variants.items(), key=lambda item: -item[1].mean_delay_s))
+    for draw in (duty_chart, delay_charts.worst_links, train_graph):
+        yield draw(w, worst_first)
+    yield from delay_charts.heat_maps(w, variants)
+    yield delay_charts.distributions(w, worst_first)
 
 
 def forecast_page(w: Words, result: Forecast) -> Page:
@@ -118,7 +122,7 @@ def _swap_chart(w: Words, result: "Improvement", variants: Mapping[str, Forecast
                     "borderpad": 0,
                 }
             )
-        layout = d.rows_layout([f"{row[1]} {row[0]}" if row else "" for row in rows], 21, w("Shift"))
+        layout = d.rows_layout([f"{row[1]} {row[0]}" if row else "" for row in rows], 23, w("Shift"))
         layout["yaxis"]["range"][1] = -1.6
         views.append(
             View(
@@ -178,7 +182,7 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
         yield _swap_chart(w, result, variants)
         yield Table("swaps", w("Swaps"), w("Gain: the delay saved over all arrivals of a day."), columns, rows)
         yield delay_charts.causes(w, variants)
-        yield delay_charts.heat_map(w, variants)
+        yield from delay_charts.heat_maps(w, variants)
 
     closing = basis.of_forecasts(w, variants)
     limits = {"shift": w.number(s.longest_shift_s / 3600, 1, "h"), "spell": w.number(s.longest_spell_s / 3600, 1, "h")}

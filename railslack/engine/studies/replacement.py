@@ -1,7 +1,7 @@
 """Which replacement timetable is best during works (Wüst, Steiner and Gomez)."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -143,14 +143,26 @@ def replacement(
                 mean_delay_s=day.mean_delay_s if day else None,
             )
         )
-    found += [d for analysis in analyses for d in analysis.diagnostics] + [
-        d for day in forecasts for d in day.diagnostics
-    ]
+    found += _named(
+        rated,
+        [[*a.diagnostics, *(forecast_of[i].diagnostics if i in forecast_of else ())] for i, a in enumerate(analyses)],
+    )
     best, verdict = _recommendation(rated)
     method, weighted = forecasts[0].method if forecasts else None, t.passengers.demand is not None
     return Replacement(
         verdict, best, method, penalty_s, weighted, rated, in_reading_order(found), analyses, stations, journeys_s
     )
+
+
+def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> list[Diagnostic]:
+    """Variants made by measures share the normal plan's files, so a finding must say whose it is."""
+    normal = set(found[0])
+    return found[0] + [
+        d if variant.name in d.cause else replace(d, cause=f"In {variant.name}: {d.cause}")
+        for variant, own in zip(rated[1:], found[1:], strict=True)
+        for d in own
+        if d not in normal
+    ]
 
 
 def _weights(normal: Plan, stations: list[str], journeys_s: np.ndarray) -> tuple[np.ndarray, list[Diagnostic]]:

@@ -3,7 +3,7 @@
 (() => {
   const language = document.documentElement.lang;
   const PRINT_WIDTH = 680, PRINT_HEIGHT = 880;
-  const AXIS = { automargin: true, gridcolor: "#e9edf1", zerolinecolor: "#d0d6dd", title: { standoff: 8 } };
+  const AXIS = { automargin: true, gridcolor: "#e9edf1", zerolinecolor: "#d0d6dd", ticklabelstandoff: 4, title: { standoff: 8 } };
   const LAYOUT = {
     height: 380,
     margin: { l: 10, r: 20, t: 30, b: 40 },
@@ -29,7 +29,7 @@
 
   const clock = (minutes) => [Math.floor(minutes / 60), minutes % 60].map((n) => String(n).padStart(2, "0")).join(":");
   function clockTicks([from, to], width) {
-    const least = ((to - from) * 80) / width;
+    const least = ((to - from) * 60) / width;
     const step = [1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360].find((s) => s >= least) || 720 * Math.ceil(least / 720);
     const values = [];
     for (let at = Math.max(Math.ceil(from / step) * step, 0); at <= to; at += step) values.push(at);
@@ -45,16 +45,17 @@
   }
 
   function offer(select, choices) {
-    const before = select.value;
-    select.replaceChildren(...choices.map((choice) => new Option(choice, choice)));
-    if (choices.includes(before)) select.value = before;
-    select.parentNode.hidden = choices.length < 2;
+    const isSame = choices.length === select.length && choices.every((choice, at) => select[at].value === choice);
+    if (!isSame) select.replaceChildren(...choices.map((choice) => new Option(choice, choice)));
   }
 
   function chart(section) {
     const spec = JSON.parse(section.querySelector("script").textContent);
     const plot = section.querySelector(".chart"), controls = section.querySelector(".controls");
     const selects = spec.views[0].path.map((_, depth) => selector(controls, spec.selectors[depth], () => draw()));
+    selects.forEach((select, depth) => {
+      select.parentNode.hidden = spec.views.every((view) => view.path[depth] === spec.views[0].path[depth]);
+    });
     const hours = selector(controls, document.body.dataset.hours, () => draw());
     const label = () => Plotly.relayout(plot, clockTicks(plot.layout.xaxis.range, Math.max(plot.layout.width - 150, 160)));
 
@@ -80,10 +81,11 @@
       if (layout.width < 600) {
         layout.font.size = 10;
         layout.height += 40;
-        layout.legend = merged(layout.legend, { xref: "container", title: { side: "top" } });
+        layout.legend = merged(layout.legend, { title: { side: "top" } });
       }
       const offered = windows(layout.xaxis);
       offer(hours, [...offered.keys()]);
+      hours.parentNode.hidden = !offered.size;
       if (offered.size) layout.xaxis.range = [...offered.get(hours.value)];
       const isClock = layout.xaxis.clock;
       Plotly.react(plot, views[0].data.map((trace, index) => merged(spec.base[index], trace)), layout, CONFIG);
