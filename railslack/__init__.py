@@ -12,6 +12,10 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "batches.batch": ("batch",),
+    "engine.capacity.line": ("LineModel",),
+    "engine.capacity.plan_visits": ("station_in",),
+    "engine.capacity.station": ("StationModel",),
+    "engine.capacity.visits": ("StationLayout",),
     "engine.delays.model": ("DelayModel", "DelayRule"),
     "engine.diagnostics": ("Diagnostic", "InputError"),
     "engine.limits": ("limits",),
@@ -25,10 +29,14 @@ _EXPORTS = {
     "engine.studies.compare": ("compare",),
     "engine.studies.fit": ("fit",),
     "engine.studies.forecast": ("forecast",),
+    "engine.studies.line_capacity": ("line_capacity",),
     "engine.studies.replacement": ("replacement",),
+    "engine.studies.section_capacity": ("section_capacity",),
     "engine.studies.stability": ("stability",),
+    "engine.studies.station_capacity": ("station_capacity",),
     "engine.whatif.improve": ("improve",),
     "engine.whatif.study": ("Study",),
+    "io.capacity": ("read_layout", "read_line", "read_station"),
     "io.convert": ("write_plan",),
     "io.delay_file": ("write_delays",),
     "io.demo": ("demo_folder",),
@@ -42,6 +50,10 @@ __all__ = sorted(_MODULE_OF)
 
 if TYPE_CHECKING:
     from railslack.batches.batch import batch as batch
+    from railslack.engine.capacity.line import LineModel as LineModel
+    from railslack.engine.capacity.plan_visits import station_in as station_in
+    from railslack.engine.capacity.station import StationModel as StationModel
+    from railslack.engine.capacity.visits import StationLayout as StationLayout
     from railslack.engine.delays.model import DelayModel as DelayModel
     from railslack.engine.delays.model import DelayRule as DelayRule
     from railslack.engine.diagnostics import Diagnostic as Diagnostic
@@ -64,10 +76,16 @@ if TYPE_CHECKING:
     from railslack.engine.studies.compare import compare as compare
     from railslack.engine.studies.fit import fit as fit
     from railslack.engine.studies.forecast import forecast as forecast
+    from railslack.engine.studies.line_capacity import line_capacity as line_capacity
     from railslack.engine.studies.replacement import replacement as replacement
+    from railslack.engine.studies.section_capacity import section_capacity as section_capacity
     from railslack.engine.studies.stability import stability as stability
+    from railslack.engine.studies.station_capacity import station_capacity as station_capacity
     from railslack.engine.whatif.improve import improve as improve
     from railslack.engine.whatif.study import Study as Study
+    from railslack.io.capacity import read_layout as read_layout
+    from railslack.io.capacity import read_line as read_line
+    from railslack.io.capacity import read_station as read_station
     from railslack.io.convert import write_plan as write_plan
     from railslack.io.delay_file import write_delays as write_delays
     from railslack.io.demo import demo_folder as demo_folder

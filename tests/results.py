@@ -6,10 +6,11 @@ from tempfile import TemporaryDirectory
 
 import railslack as rs
 from benchmarks.records import simulated_delays_s, write_records
-from tests.support import DEMO
+from tests.support import DEMO, FIXTURES
 
 NAMES = {"Aldwick": "</script><b>", "Airport": "[red]", "Yarrow": "=1+1", "Westgate": "<!--%{x}&amp;"}
 KINDS = ["forecast", "comparison", "stability", "replacement", "fit", "backtest", "improvement", "batch"]
+KINDS += ["line", "sections", "station"]
 
 
 @cache
@@ -54,4 +55,7 @@ def result(kind):
         "backtest": lambda: rs.backtest(_records(), "2026-01-25", _plan()),
         "improvement": lambda: rs.improve(_plan("crew-cheap.xml"), delays),
         "batch": lambda: rs.batch(folder() / "timetable.xml", crews=[folder() / "crew.xml", folder() / "none.xml"]),
+        "line": lambda: rs.line_capacity(rs.read_line(FIXTURES / "capacity/line.toml")),
+        "sections": lambda: rs.section_capacity(_plan()),
+        "station": lambda: rs.station_capacity(rs.station_in(_plan(), NAMES["Airport"], rs.StationLayout(tracks=2))),
     }[kind]()

@@ -35,6 +35,7 @@ VALUES = [
     b"0.5",
 ]
 TOKEN = re.compile(rb"[\w:.+-]+")
+CAPACITY = FIXTURES / "capacity"
 WORKS = rs.demo_folder("works")
 
 
@@ -67,6 +68,12 @@ READERS = {
     **{path: analyse for path in FIXTURES.iterdir() if path.name not in ("records", "railml", "netex", "capacity")},
     **{path: analyse for name in ("railml", "netex") for path in (FIXTURES / name).glob("*.xml")},
     **{path: lambda path: rs.fit(rs.read_records(path), samples=2) for path in (FIXTURES / "records").iterdir()},
+    CAPACITY / "line.toml": lambda path: rs.line_capacity(rs.read_line(path)),
+    CAPACITY / "station.toml": lambda path: rs.station_capacity(rs.read_station(path)),
+    CAPACITY / "trains.csv": lambda path: rs.station_capacity(
+        rs.read_station(path, rs.StationLayout(waiting_places=3))
+    ),
+    CAPACITY / "layout.toml": lambda path: rs.read_station(CAPACITY / "trains.csv", rs.read_layout(path)),
     DEMO / "delays.toml": lambda path: rs.forecast(rs.read_plan(FIXTURES / "own"), rs.read_delays(path)),
     WORKS / "short-turn.toml": lambda path: rs.replacement(
         rs.read_plan(WORKS), [rs.read_measures(path)], method="simulation", samples=2

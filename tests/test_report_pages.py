@@ -17,6 +17,9 @@ CHARTS = {
     "backtest": "outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",
     "batch": "",
+    "line": "knock-on quality",
+    "sections": "knock-on quality",
+    "station": "quality",
 }
 MARKS = ".point, .js-line, .hm image"
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import batch, demo, improve, learning, periodic, plans, serve
+from railslack.cli import batch, capacity, demo, improve, learning, periodic, plans, serve
 from railslack.cli.options import with_groups
 
 app = typer.Typer(
@@ -47,3 +47,4 @@ for command in (
     serve.serve,
 ):
     app.command()(with_groups(command))
+app.add_typer(capacity.app, name="capacity")

@@ -34,5 +34,5 @@ def format_duration(duration_s: float) -> str:
     if not minutes:
         return f"{sign}{seconds} s"
     if minutes > 180:
-        return f"{sign}{minutes // 60} h {minutes % 60} min"
+        return f"{sign}{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
     return f"{sign}{minutes} min {seconds} s" if seconds else f"{sign}{minutes} min"

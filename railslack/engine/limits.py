@@ -19,6 +19,7 @@ DEFAULTS = {
     "grid_points": 200_000,
     "samples": 100_000_000,
     "study_bytes": 8 << 30,
+    "chain_bytes": 4 << 30,  # a station's Markov chain while it is solved
     "observations": 300_000_000,  # events times days in a fit
 }
 _set: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)

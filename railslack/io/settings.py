@@ -17,7 +17,7 @@ from railslack.io.source import PathLike, Source, as_source, within_nesting_limi
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
-_KEYED_BY_NAME = ("offset_s",)
+_KEYED_BY_NAME = ("offset_s", "platforms")
 _KEY = re.compile(r"\s*\"?(\w+)\"?\s*=")
 
 

@@ -105,3 +105,7 @@ def parse_table_time(text: str) -> float:
         raise ValueError(f"'{text}' could be a clock time or a fraction of a day; format the cell as a time")
     text = re.sub(r"(?i)\s*(uhr|h)$", "", text)
     return checked_duration(parse_clock(text if ":" in text else text.replace(".", ":")), text)
+
+
+def parse_duration_cell(text: str, unit_s: int) -> float:
+    return parse_table_time(text) if ":" in text else checked_duration(parse_number(text) * unit_s, text)

@@ -93,6 +93,18 @@ def batch(result: Any) -> Sheets:
     return {"cases": lambda: result.table}
 
 
+def line(result: Any) -> Sheets:
+    return {"curve": lambda: result.curve}
+
+
+def sections(result: Any) -> Sheets:
+    return {"sections": lambda: result.table} | line(result)
+
+
+def station(result: Any) -> Sheets:
+    return {"elements": lambda: _rows(result.elements), "throats": lambda: _rows(result.station.throat)} | line(result)
+
+
 def about(result: Any, more: Iterable[Diagnostic]) -> dict[str, pl.DataFrame]:
     """Return the two sheets that every workbook has."""
     rows = [asdict(d) | {"severity": d.severity.value} for d in (*result.diagnostics, *more)]

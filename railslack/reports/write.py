@@ -26,6 +26,9 @@ _KINDS = {
     "Replacement": ("periodic", "replacement"),
     "Fit": ("learning", "fit"),
     "Backtest": ("learning", "backtest"),
+    "LineCapacity": ("capacity", "line"),
+    "SectionCapacity": ("capacity", "sections"),
+    "StationCapacity": ("capacity", "station"),
 }
 _SHEET_ROWS = 200_000
 Writer = Callable[[Path], object]

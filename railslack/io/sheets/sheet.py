@@ -18,7 +18,7 @@ from railslack.io.settings import SettingsFile
 from railslack.io.sheets.headers import HEADERS, ColumnMapping, columns_in, kind_of, written_header
 from railslack.io.source import Source
 from railslack.io.tables import LINE, Table, open_table, plain
-from railslack.io.values import checked_duration, parse_count, parse_date, parse_flag, parse_number, parse_table_time
+from railslack.io.values import parse_count, parse_date, parse_duration_cell, parse_flag, parse_number
 
 _CLOCKS = ("arrival", "departure", "start", "end", "sign_on", "sign_off")
 _NO_VALUE = ["-", "–", "—", "--", "|"]
@@ -50,10 +50,6 @@ def _mapping(options: ReadOptions) -> ColumnMapping:
     return mapping
 
 
-def _duration_s(text: str, unit_s: int) -> float:
-    return parse_table_time(text) if ":" in text else checked_duration(parse_number(text) * unit_s, text)
-
-
 class Sheet:
     """`rows` has a column for every field of its kind, and `broken` for the rows with a bad value."""
 
@@ -72,7 +68,7 @@ class Sheet:
             if field in _PARSERS:
                 parsed[field] = table.parsed(texts, field, *_PARSERS[field])
             elif field.endswith("_s"):
-                parsed[field] = table.parsed(texts, field, partial(_duration_s, unit_s=unit_s or 1))
+                parsed[field] = table.parsed(texts, field, partial(parse_duration_cell, unit_s=unit_s or 1))
                 if unit_s is None and any(
                     ":" not in text and re.search("[1-9]", text) for text in texts[field].drop_nulls().unique()
                 ):

@@ -1,0 +1,1 @@
+"""Capacity of lines and stations, whatever the timetable."""

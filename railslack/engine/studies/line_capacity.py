@@ -1,0 +1,72 @@
+"""How many trains a line can take before their knock-on delay passes the permitted level."""
+
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.capacity.line import Formula, LineModel
+from railslack.engine.clock import format_duration
+from railslack.engine.diagnostics import Diagnostic
+from railslack.engine.display import Shown
+from railslack.engine.studies.check import Summary
+
+
+class LineCapacity(Summary, Shown):
+    verdict: str
+    name: str
+    period_s: float
+    trains: float
+    headway_s: float
+    buffer_s: float
+    distribution: str
+    knock_on_delay_s: float  # of one train
+    total_knock_on_s: float  # in the period, as is the next
+    permitted_knock_on_s: float
+    quality_factor: float
+    required_buffer_s: float
+    nominal_capacity: float
+    line: LineModel
+    diagnostics: list[Diagnostic]
+
+    @cached_property
+    def curve(self) -> pl.DataFrame:
+        """Knock-on delay and quality factor against the mean buffer."""
+        formula, own = Formula(self.line), sorted((self.buffer_s, self.required_buffer_s or self.buffer_s))
+        rows = [
+            (
+                b,
+                formula.trains(b),
+                formula.knock_on_s(b),
+                formula.permitted * (self.headway_s + b),
+                formula.quality_factor(b),
+            )
+            for b in sorted({*np.geomspace(0.5 * own[0], 2 * own[1], 40).tolist(), *own})
+        ]
+        names = ["buffer_s", "trains", "knock_on_delay_s", "permitted_delay_s", "quality_factor"]
+        return pl.DataFrame(rows, dict.fromkeys(names, pl.Float64), orient="row")
+
+
+def line_capacity(line: LineModel) -> LineCapacity:
+    """Rate a line at its own mean buffer, and find the buffer that it needs."""
+    formula, buffer_s = Formula(line), line.buffer.mean
+    trains, capacity = formula.trains(buffer_s), formula.trains(formula.required_buffer_s)
+    factor, knock_on_s = formula.quality_factor(buffer_s), formula.knock_on_s(buffer_s)
+    return LineCapacity(
+        verdict=f"The line can take {capacity:.1f} trains in {format_duration(line.period_s)}. With {trains:.1f} it "
+        f"{'is overloaded' if factor > 1 else 'copes'}, at a quality factor of {factor:.2f}.",
+        name=line.name,
+        period_s=line.period_s,
+        trains=trains,
+        headway_s=formula.headway_s,
+        buffer_s=buffer_s,
+        distribution=line.buffer.distribution,
+        knock_on_delay_s=knock_on_s,
+        total_knock_on_s=knock_on_s * trains,
+        permitted_knock_on_s=formula.permitted * line.period_s,
+        quality_factor=factor,
+        required_buffer_s=formula.required_buffer_s,
+        nominal_capacity=capacity,
+        line=line,
+        diagnostics=list(line.diagnostics),
+    )

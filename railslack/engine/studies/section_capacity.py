@@ -1,0 +1,181 @@
+"""Rates the sections of a plan by their own buffer times, and ranks them."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from railslack.engine.capacity.buffer_fit import fit_buffers
+from railslack.engine.capacity.buffers import Buffer
+from railslack.engine.capacity.line import Formula, LineModel
+from railslack.engine.capacity.sections import Succession, successions
+from railslack.engine.capacity.visits import FREIGHT, is_freight
+from railslack.engine.clock import format_duration
+from railslack.engine.diagnostics import (
+    Diagnostic,
+    InputError,
+    Origin,
+    counted,
+    did_you_mean,
+    error,
+    in_reading_order,
+    info,
+    raise_on_errors,
+    some,
+    warning,
+)
+from railslack.engine.plan.plan import Plan
+from railslack.engine.studies.check import Summary
+from railslack.engine.studies.line_capacity import LineCapacity, line_capacity
+
+_LEAST_GAPS = 3
+_USUAL = {"headway_s": 180, "delay_share": 0.5, "mean_delay_s": 300}
+
+
+class Section(Summary):
+    from_station: str
+    to_station: str
+    period_s: float  # from its first train to its last
+    trains: int
+    nominal_capacity: float
+    quality_factor: float
+    unfitted_quality_factor: float  # with the buffers as they are; a gap to the fitted one shows a poor fit
+    knock_on_delay_s: float
+    headway_s: float
+    buffer_s: float
+    required_buffer_s: float
+    distribution: str
+    bic: dict[str, float]
+    too_close: int  # trains that follow at less than the headway
+
+
+class SectionCapacity(LineCapacity):
+    """The line's figures are those of the first section, which is the worst."""
+
+    sections: list[Section]
+
+    @cached_property
+    def table(self) -> pl.DataFrame:
+        return pl.DataFrame([section.model_dump(exclude={"bic"}) for section in self.sections])
+
+
+def _rate(line: dict[str, Any], buffers_s: tuple[float, ...], resolution_s: float) -> tuple[LineModel, dict[str, Any]]:
+    fits = fit_buffers(np.array(buffers_s), resolution_s)
+    model = LineModel(buffer=fits[0][1], **line)
+    formula, buffer_s = Formula(model), model.buffer.mean
+    as_they_are = Formula(model.model_copy(update={"buffer": Buffer(distribution="empirical", values_s=buffers_s)}))
+    return model, {
+        "period_s": model.period_s,
+        "nominal_capacity": formula.trains(formula.required_buffer_s),
+        "quality_factor": formula.quality_factor(buffer_s),
+        "unfitted_quality_factor": as_they_are.quality_factor(buffer_s),
+        "knock_on_delay_s": formula.knock_on_s(buffer_s),
+        "headway_s": formula.headway_s,
+        "buffer_s": buffer_s,
+        "required_buffer_s": formula.required_buffer_s,
+        "distribution": model.buffer.distribution,
+        "bic": {buffer.distribution: bic for bic, buffer in fits},
+    }
+
+
+def _means(own: Succession, rank: np.ndarray, passenger: np.ndarray) -> dict[str, float]:
+    # A pair that is planned closer than its headway is taken to manage that, with no buffer.
+    headway_s, same = np.clip(np.minimum(own.headway_s, own.gap_s), 1, 86_400), rank[own.ahead] == rank[own.behind]
+    return {
+        "period_s": float(np.clip(own.gap_s.sum(), 60, 7 * 86_400)),
+        "passenger_share": passenger[own.behind].mean(),
+        "headway_s": headway_s.mean(),
+        "same_rank_share": same.mean(),
+        "headway_same_rank_s": headway_s[same if same.any() else ~same].mean(),
+        "headway_other_rank_s": headway_s[same if same.all() else ~same].mean(),
+    }
+
+
+def section_capacity(
+    plan: Plan,
+    section: tuple[str, str] | None = None,
+    *,
+    headway_s: float | None = None,
+    delay_share: float | None = None,
+    mean_delay_s: float | None = None,
+    ranks: Sequence[str] = (),
+    freight: Sequence[str] = FREIGHT,
+    from_s: float = 0,
+    until_s: float = math.inf,
+) -> SectionCapacity:
+    """Rate one section, from a station to the next, or all. `ranks` lists categories, the first with most priority."""
+    raise_on_errors(plan.diagnostics)
+    t, origin, found = plan.day.timetable, Origin(plan.timetable.file), list(plan.diagnostics)
+    given = {"headway_s": headway_s, "delay_share": delay_share, "mean_delay_s": mean_delay_s}
+    used = {key: _USUAL[key] if value is None else value for key, value in given.items()}
+    own_s = np.array(t.headway_s, dtype=float)
+    is_needed = dict.fromkeys(given, True) | {"headway_s": bool(np.isnan(own_s).any())}
+    if assumed := [f"{key} = {used[key]}" for key in given if given[key] is None and is_needed[key]]:
+        fix = "Give your own with --headway, --delay-share and --mean-delay."
+        found.append(warning("line-assumed", origin, f"The rating assumes {', '.join(assumed)}.", fix))
+    if unknown := [name for name in (*ranks, *(() if freight is FREIGHT else freight)) if name not in t.categories]:
+        cause = f"No train has the category {some(unknown)}."
+        found.append(
+            warning("unknown-name", origin, cause, f"The categories are {some(sorted(set(t.categories)), 12)}.")
+        )
+    rank = np.array([ranks.index(own) if own in ranks else len(ranks) for own in t.categories])
+    passenger = np.array([not is_freight(own, freight) for own in t.categories])
+    delays = {key: used[key] for key in ("delay_share", "mean_delay_s")}
+    # Neighbouring sections mostly have the same trains at the same gaps.
+    rate = cache(lambda means, *rest: _rate(dict(means) | delays, *rest))
+
+    rated, few = [], []
+    all_sections = list(successions(plan.day, np.nan_to_num(own_s, nan=used["headway_s"]), from_s, until_s))
+    for own in (own for own in all_sections if section is None or (own.start, own.end) == tuple(section)):
+        if len(own.gap_s) < (1 if t.period_s else _LEAST_GAPS):
+            few.append(f"{own.start} → {own.end}")
+            continue
+        buffers_s = np.sort(np.maximum(own.gap_s - own.headway_s, 0))
+        resolution_s = max(int(np.gcd.reduce(np.round([60, *own.gap_s]).astype(int))), 1)
+        # Without any buffer the formula has no finite value; a second stands in.
+        buffers_s = buffers_s if buffers_s.mean() >= 1 else np.ones(len(buffers_s))
+        line, figures = rate(tuple(_means(own, rank, passenger).items()), tuple(buffers_s.tolist()), resolution_s)
+        close = int((own.gap_s < own.headway_s - 1e-6).sum())
+        ends = {"from_station": own.start, "to_station": own.end}
+        rated.append((Section(trains=len(buffers_s), too_close=close, **ends, **figures), line))
+    if not rated:
+        raise InputError(*found, _nothing_to_rate(section, all_sections, bool(few), origin))
+    rated.sort(key=lambda pair: -pair[0].quality_factor)
+    sections, (worst, line) = [own for own, _ in rated], rated[0]
+    found += _notes(sections, few, origin)
+    name = f"{worst.from_station} → {worst.to_station}"
+    result = line_capacity(line.model_copy(update={"name": name}).read_from((origin,), ()))
+    over = sum(own.quality_factor > 1 for own in sections)
+    verdict = result.verdict.replace("The line", name)
+    if section is None:
+        verdict = (
+            f"Overloaded sections: {over:,} of {len(sections):,}. The worst rated is {name}, at a quality factor of "
+            f"{worst.quality_factor:.2f}: it has {worst.trains} trains in {format_duration(worst.period_s)}, and "
+            f"can take {worst.nominal_capacity:.1f}."
+        )
+    return SectionCapacity(**dict(result, verdict=verdict, diagnostics=in_reading_order(found)), sections=sections)
+
+
+def _nothing_to_rate(section: tuple[str, str] | None, known: list[Succession], few: bool, origin: Origin) -> Diagnostic:
+    if section is None or few:
+        cause = f"No section that was asked for has more than {_LEAST_GAPS} trains in these hours."
+        return error("no-trains", origin, cause, "Choose a longer time, or another day.")
+    start, end = section
+    onward = [own.end for own in known if own.start == start]
+    fix = f"From there trains go to {some(onward)}." if onward else did_you_mean(start, (own.start for own in known))
+    return error("unknown-station", origin, f"No train runs from {start} straight to {end}.", fix or "Check the names.")
+
+
+def _notes(sections: list[Section], few: list[str], origin: Origin) -> list[Diagnostic]:
+    found = []
+    if few:
+        cause = f"{counted(len(few), 'section')} with too few trains for a fit: {some(few)}."
+        found.append(info("sections-left-out", origin, cause, "They are not rated."))
+    if close := [f"{own.from_station} → {own.to_station}" for own in sections if own.too_close]:
+        cause = f"Trains follow at less than the headway, or overtake, on {some(close)}. Their buffer counts as 0."
+        fix = "Check the headway. A section with more than one track each way cannot be rated."
+        found.append(warning("trains-too-close", origin, cause, fix))
+    return found
