@@ -50,12 +50,14 @@ def with_stormpy(station: rs.StationModel) -> str:
 
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "station.sm").write_text(prism_model(station))
-        program = stormpy.parse_prism_program(str(path), prism_compat=True)
+        program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     start = time.perf_counter()
-    asked = stormpy.parse_properties_for_prism_program('R{"queue"}=? [LRA]', program)
+    asked = stormpy.parse_properties('R{"queue"}=? [LRA]', program)
     model = stormpy.build_model(program, asked)
     built = time.perf_counter()
-    queue = stormpy.model_checking(model, asked[0]).at(model.initial_states[0])
+    # A plain environment asks for no proven bounds, and its solver is the quickest that stormpy offers for this.
+    result = stormpy.model_checking(model, asked[0], environment=stormpy.Environment())
+    queue = result.get_value(model.initial_states[0])
     return _line(model.nr_states, model.nr_transitions, queue, start, built)
 
 

@@ -68,5 +68,7 @@ def print_station(terminal: Terminal, result: StationCapacity) -> None:
         f"Rated each by itself, the elements allow {result.isolated_capacity:.1f} trains "
         f"({result.isolated_bottleneck})."
     )
+    if result.station.leaving_holds_track:
+        terminal.say("A track counts as taken until its train has cleared the throat.")
     terminal.say(f"The chain has {result.states:,} states; its residual is {result.residual:.0e}.")
     terminal.diagnostics(result.diagnostics)

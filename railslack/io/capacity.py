@@ -103,6 +103,9 @@ def _visits(table: Table, layout: StationLayout) -> list[Visit]:
         cause = f"Without a blocking time, an entry takes {layout.entry_s:g} s and an exit {layout.exit_s:g} s."
         note = info("station-assumed", table.source.at(without[LINE][0]), cause, "Give entry_s and exit_s.")
         table.source.found.append(note)
+    if len(without := rows.filter(pl.col("category").is_null())):
+        cause = "Trains without a category count as passenger trains."
+        table.source.found.append(info("station-assumed", table.source.at(without[LINE][0]), cause, "Mark freight."))
     # The list begins after its longest pause, which may lie anywhere around midnight.
     times_s = sorted(rows["arrival"] % DAY_S)
     first_s = max(

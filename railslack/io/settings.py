@@ -164,4 +164,6 @@ def is_toml(path: PathLike | Source) -> bool:
     if source.is_folder or source.start.startswith(b"PK"):
         return False
     lines = [line for line in source.head.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    if lines and re.fullmatch('"?sep=."?', lines[0]):  # Excel's hint at the top of a CSV file
+        return False
     return not lines or bool(_TABLE.match(lines[0]) or _KEY.match(lines[0]))

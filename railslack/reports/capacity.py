@@ -209,6 +209,7 @@ def station_page(w: Words, result: "StationCapacity") -> Page:
                 "Each throat serves one train at a time, and has {places} waiting places. Any train can use any track.",
                 places=station.waiting_places,
             ),
+            *[w("A track counts as taken until its train has cleared the throat.")] * station.leaving_holds_track,
             w("The arrivals at the platform tracks have a variation of {cv}.", cv=hundredths(station.arrival_cv)),
         ],
         [
