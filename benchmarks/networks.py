@@ -206,6 +206,19 @@ def national(trains: int = 27_000, seed: int = 1) -> Railway:
     return Railway(lines, {f"H{hub}" for hub in range(hubs)})
 
 
+def corridor(every_s: int, stations: int = 16, *, mixed: bool = False) -> Railway:
+    """One line for eight hours. If mixed, every other train is slower, so the gaps close up along the way."""
+    names = [f"C{number}" for number in range(stations)]
+    runs_s = [120 + 30 * (number % 4) for number in range(stations - 1)]
+    kinds = [runs_s, [run_s + 60 // len(runs_s) for run_s in runs_s]] if mixed else [runs_s]
+    period_s = every_s * len(kinds)
+    lines = [
+        Line(f"S {index + 1}", names, own, period_s, 6 * HOUR + index * every_s, 420, 480, 8 * HOUR // period_s)
+        for index, own in enumerate(kinds)
+    ]
+    return Railway(lines, set())
+
+
 def write(railway: Railway, folder: Path) -> None:
     rs.write_plan(railway.plan(), folder)
     write_shifts(railway.shifts(cheap=True), folder / "crew-cheap.xml")

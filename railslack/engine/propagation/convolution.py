@@ -8,13 +8,16 @@ import numpy as np
 from railslack.engine.delays.distributions import Law, on_grid
 from railslack.engine.limits import within_limit
 from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
-from railslack.engine.propagation.survival import TAIL, GridGraph, GridLaws, convolve_events
+from railslack.engine.propagation.pilot import BANDS, EDGES_S, Pilot
+from railslack.engine.propagation.survival import TAIL, GridGraph, GridLaws, GridPilot, convolve_events
 
 HORIZON_S = 6 * 3600.0
 
 
-def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: float = HORIZON_S) -> Outcome:
-    """Return each event's delay, taking the delays that meet at an event to be independent."""
+def convolve(
+    network: Network, request: Request, step_s: float = 6, horizon_s: float = HORIZON_S, pilot: Pilot | None = None
+) -> Outcome:
+    """Return each event's delay. Delays that meet are independent without a pilot; with one, links go unmeasured."""
     points = math.ceil(horizon_s / step_s) + 1
     within_limit("grid_points", points, "points on the grid")
     graph, laws = on_the_grid(network, step_s, points)
@@ -28,6 +31,7 @@ def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: f
     at_horizon = convolve_events(
         graph,
         laws,
+        _pilot_on_the_grid(pilot, step_s, points),
         network.order,
         slot,
         float(is_smooth),
@@ -39,13 +43,20 @@ def convolve(network: Network, request: Request, step_s: float = 6, horizon_s: f
         np.zeros(slot.max() + 1, np.int64),
         np.empty((widest, points)),
         np.zeros(widest, np.int64),
-        np.empty((3, points)),
+        np.empty((3, max(points, BANDS + 1))),
         figures,
         links,
         curves,
     )
     links[PASSED_ON] *= step_s
     return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
+
+
+def _pilot_on_the_grid(pilot: Pilot | None, step_s: float, points: int) -> GridPilot:
+    days, _, row, alone = pilot or Pilot(0, 0, np.empty(0, np.int64), np.empty((0, BANDS), np.float32))
+    place = np.interp((np.arange(points) + 0.5) * step_s, (EDGES_S[1:] + EDGES_S[:-1]) / 2, np.arange(BANDS))
+    edge = np.round(EDGES_S / step_s).astype(np.int64)
+    return GridPilot(row, alone, float(days), edge, place.astype(np.uint8), place % 1)
 
 
 def on_the_grid(

@@ -1,7 +1,8 @@
 """Chooses between convolution and simulation, for all variants of a study at once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -9,9 +10,9 @@ from pydantic import Field
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, info, warning
-from railslack.engine.plan.links import Kind
 from railslack.engine.propagation.convolution import HORIZON_S, convolve
 from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.propagation.pilot import Pilot, pilot
 from railslack.engine.propagation.simulation import LANES, MEAN_DELAY, PUNCTUALITY, Simulation, simulate
 from railslack.engine.settings import Settings
 
@@ -23,6 +24,7 @@ PUNCTUALITY_TOLERANCE = 0.005
 DIFFERENCE_TOLERANCE = 0.1
 # Mean delays this close print alike.
 NEGLIGIBLE_S = 0.05
+_TWO_PATHS = "The same delay often reaches an event by two paths, as where trains follow one another."
 
 
 class Options(Settings):
@@ -60,22 +62,52 @@ def _samples_for(events: int, event_samples: float, least: int, most: int) -> in
     return LANES * round(float(np.clip(event_samples / events, least, most)) / LANES)
 
 
-def propagate(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
-    events = max(len(network.order) for network in networks)
-    found = []
-    if options.method != "simulation":
+def convolve_dependent(network: Network, request: Request, options: Options, own: Pilot | None = None) -> Outcome:
+    """Convolve with the pilot's measurements. What one link adds has no such correction, so that is simulated."""
+    outcome = convolve(network, request, options.step_s, options.horizon_s, own or pilot(network))
+    if request.links is None:
+        return outcome
+    links_only = Request(request.punctual_under_s, request.links)
+    samples = _samples_for(len(network.order), 1e8, 512, 65_536)
+    return replace(
+        outcome, links=simulate([network], [links_only], samples, options.seed, options.threads).outcomes[0].links
+    )
+
+
+def _convolved(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
+    """Variants are all corrected for dependence or all not, so that the choice cannot pass for a difference."""
+    pilots = [pilot(network) for network in networks] if options.method == "convolution" else []
+    own_method, found = None, []
+    if any(own.matters for own in pilots):
+        own_method = partial(convolve_dependent, options=options)
+        outcomes = [own_method(n, r, own=own) for n, r, own in zip(networks, requests, pilots, strict=True)]
+        cause = f"{_TWO_PATHS} Convolution takes what they share from {pilots[0].days:,} simulated days."
+        found.append(info("dependence-measured", NOWHERE, cause, "Simulation is more precise here."))
+    else:
         outcomes = [convolve(n, r, options.step_s, options.horizon_s) for n, r in zip(networks, requests, strict=True)]
-        warnings = _cut_short(outcomes, options)
-        if options.method == "convolution" and len(networks) == 1:
-            return Propagation("convolution", outcomes, None, options, warnings + _unchecked(networks[0]))
-        control = control_simulation(networks, options)
-        reason = disagreement(networks, outcomes, control)
+    is_checked = own_method or len(networks) > 1 or options.method == "auto"
+    control = control_simulation(networks, options) if is_checked else None
+    return Propagation("convolution", outcomes, control, options, found + _cut_short(outcomes, options), own_method)
+
+
+def dependence(networks: Sequence[Network]) -> str:
+    """Say that delays cannot be taken as independent, if they cannot."""
+    return _TWO_PATHS if any(pilot(network, for_convolving=False).matters for network in networks) else ""
+
+
+def propagate(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
+    reason = dependence(networks) if options.method == "auto" else ""
+    if options.method != "simulation" and not reason:
+        run = _convolved(networks, requests, options)
+        reason = disagreement(networks, run.outcomes, run.simulation) if run.simulation else ""
         if reason and options.method == "convolution":
-            warnings.append(warning("convolution-unreliable", NOWHERE, reason, "Use the method auto or simulation."))
+            run.diagnostics.append(
+                warning("convolution-unreliable", NOWHERE, reason, "Use the method auto or simulation.")
+            )
         if not reason or options.method == "convolution":
-            return Propagation("convolution", outcomes, control, options, warnings)
-        found.append(info("simulated-instead", NOWHERE, reason, "The figures given are simulated."))
-    samples = options.samples or _samples_for(events, 2e8, 2048, 102_400)
+            return run
+    found = [info("simulated-instead", NOWHERE, reason, "The figures given are simulated.")] if reason else []
+    samples = options.samples or _samples_for(max(len(network.order) for network in networks), 2e8, 2048, 102_400)
     simulation = simulate(networks, requests, samples, options.seed, options.threads)
     return Propagation("simulation", simulation.outcomes, simulation, options, found)
 
@@ -92,25 +124,19 @@ def disagreement(networks: Sequence[Network], outcomes: Sequence[Outcome], contr
     counted = [network.graph.day.counted for network in networks]
     convolved = [outcome.figures(mask) for outcome, mask in zip(outcomes, counted, strict=True)]
     simulated = [outcome.figures(mask) for outcome, mask in zip(control.outcomes, counted, strict=True)]
-    why = (
-        " Convolution overstates delay that reaches an event by two paths, as where trains follow one another,"
-        " and rounds delays to its grid."
-    )
     for index, ((mean_s, punctuality), (true_s, true_punctuality)) in enumerate(zip(convolved, simulated, strict=True)):
         allowed_s = max(MEAN_TOLERANCE * true_s, NEGLIGIBLE_S) + Z_95 * control.standard_error(MEAN_DELAY, index)
         allowed = PUNCTUALITY_TOLERANCE + Z_95 * control.standard_error(PUNCTUALITY, index)
         if abs(mean_s - true_s) > allowed_s or abs(punctuality - true_punctuality) > allowed:
             return (
                 f"Convolution gives {mean_s:,.0f} s and {punctuality:.1%} punctual, but a control simulation "
-                f"{true_s:,.0f} s and {true_punctuality:.1%}.{why}"
+                f"{true_s:,.0f} s and {true_punctuality:.1%}."
             )
     for index in range(1, len(networks)):
         change_s, true_s = (figures[index][0] - figures[0][0] for figures in (convolved, simulated))
         allowed_s = max(DIFFERENCE_TOLERANCE * abs(true_s), NEGLIGIBLE_S)
         if abs(change_s - true_s) > allowed_s + Z_95 * control.standard_error(MEAN_DELAY, index, 0):
-            return (
-                f"Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s.{why}"
-            )
+            return f"Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s."
     return ""
 
 
@@ -123,10 +149,3 @@ def _cut_short(outcomes: Sequence[Outcome], options: Options) -> list[Diagnostic
         "and are counted there, so mean delays are too low."
     )
     return [warning("horizon-reached", NOWHERE, cause, "Simulate, or raise horizon_s.")]
-
-
-def _unchecked(network: Network) -> list[Diagnostic]:
-    if not np.any(network.graph.activities.kind == Kind.HEADWAY):
-        return []
-    cause = "With headways, convolution is only an upper bound and can be many times too high."
-    return [warning("convolution-unreliable", NOWHERE, cause, "Use the method auto or simulation.")]

@@ -15,6 +15,8 @@ from railslack.engine.compiled import kernel
 TAIL = 1e-7
 # An empty length. A literal 0 would have its callee compiled a second time, for that value.
 _NOTHING: Any = np.int64(0)
+# A band in which the pilot can expect fewer days than this follows the band below.
+_PRIOR_DAYS = 0.3
 
 
 class GridGraph(NamedTuple):
@@ -42,6 +44,17 @@ class GridLaws(NamedTuple):
     first_mass: np.ndarray
     mass_at: np.ndarray  # in steps, rising
     mass: np.ndarray
+
+
+class GridPilot(NamedTuple):
+    """What the pilot simulation measured at the merges, with its bands in grid steps."""
+
+    row: np.ndarray  # empty where all delays are taken to be independent
+    alone: np.ndarray
+    days: float
+    edge: np.ndarray
+    band: np.ndarray  # by grid point: the band whose middle lies at or before it
+    onward: np.ndarray  # and how far it is on the way to the next middle
 
 
 @kernel
@@ -189,6 +202,54 @@ def merge(
 
 
 @kernel
+def _later_as_measured(
+    total: np.ndarray, have: int, s: np.ndarray, length: int, pilot: GridPilot, row: int, scale: np.ndarray
+) -> int:
+    """Like `_later_of`, with the independent term scaled band by band to what the pilot found."""
+    both, bands, own = min(have, length), len(pilot.edge) - 1, 1.0
+    for band in range(bands):
+        expected, start, end = 0.0, pilot.edge[band], pilot.edge[band + 1]
+        first, second = total[start:], s[start:]
+        for k in range(min(end, both) - start):
+            expected += (first[k] if first[k] < second[k] else second[k]) - first[k] * second[k]
+        if end > start:
+            expected *= pilot.days / (end - start)
+            own = min(1.0, (pilot.alone[row, band] + _PRIOR_DAYS * own) / (expected + _PRIOR_DAYS))
+        scale[band] = scale[band + 1] = own
+    previous = 1.0
+    for k in range(both):
+        high, low = (total[k], s[k]) if total[k] > s[k] else (s[k], total[k])
+        below, beyond = scale[pilot.band[k]], scale[pilot.band[k] + 1]
+        later = high + (below + pilot.onward[k] * (beyond - below)) * low * (1 - high)
+        total[k] = previous = later if later < previous else previous
+    for k in range(both, length):
+        total[k] = s[k]
+    return max(have, length)
+
+
+@kernel
+def _merge_as_measured(
+    source: np.ndarray,
+    first: int,
+    rows: np.ndarray,
+    lengths: np.ndarray,
+    pilot: GridPilot,
+    out: np.ndarray,
+    work: np.ndarray,
+) -> int:
+    total = grouped = _NOTHING
+    for index in range(len(source)):
+        grouped = _later_of(work[0], grouped, rows[index], lengths[index], 1.0)
+        if index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]:
+            if pilot.row[first + index] < 0:
+                total = _later_of(out, total, work[0], grouped, 0.0)
+            else:
+                total = _later_as_measured(out, total, work[0], grouped, pilot, pilot.row[first + index], work[1])
+            grouped = _NOTHING
+    return total
+
+
+@kernel
 def area(s: np.ndarray, length: int) -> float:
     total = 0.0
     for k in range(length):
@@ -259,6 +320,7 @@ def _measure_link(
 def convolve_events(
     graph: GridGraph,
     laws: GridLaws,
+    pilot: GridPilot,
     order: np.ndarray,
     slot: np.ndarray,
     smooth: float,
@@ -289,7 +351,9 @@ def convolve_events(
                 law, share = graph.merged_law[activity], 1.0
             length = passed_through(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
             length = lengths[activity - first] = capped(row, length, graph.max_wait[activity])
-        if end > first + 1:
+        if end > first + 1 and len(pilot.row):
+            length = _merge_as_measured(graph.source[first:end], first, rows, lengths, pilot, out, work)
+        elif end > first + 1:
             length = merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
             for activity in range(first, end):
                 if wanted[activity]:

@@ -152,7 +152,7 @@ def forecast(
 ) -> Forecast:
     """Forecast a plan's delays. Raises InputError, with every finding, if the plan has errors.
 
-    `auto` convolves, checks against a short simulation, and simulates in full where the two disagree.
+    `auto` convolves, unless delays often meet by two paths or a short simulation disagrees.
     Without `samples`, their number follows the size of the plan.
     """
     options = Options(

@@ -21,12 +21,13 @@ from railslack.engine.diagnostics import (
     info,
     raise_on_errors,
     some,
+    warning,
 )
 from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
-from railslack.engine.propagation.methods import Z_95, Options, control_simulation, disagreement
+from railslack.engine.propagation.methods import Z_95, Options, control_simulation, dependence, disagreement
 from railslack.engine.propagation.network import Network, Outcome
 from railslack.engine.studies import tables
 from railslack.engine.studies.check import Check, Summary, prepare
@@ -113,7 +114,13 @@ class Study:
         o, self.delays = Options(**options), delays or assumed_delays()
         report, network = _network(unroll(plan), self.delays)
         self._notes: list[Diagnostic] = []
-        reason = ""
+        reason = dependence([network]) if o.method != "simulation" else ""
+        if reason and o.method == "convolution":
+            cause, reason = (
+                f"{reason} Unlike a forecast, a study's convolution ignores that, and can be far too high.",
+                "",
+            )
+            self._notes.append(warning("convolution-unreliable", NOWHERE, cause, "Use the method auto or simulation."))
         if o.method == "auto" and any(
             Kind[rule.on.upper()] >= Kind.VEHICLE and rule.share for rule in self.delays.delay
         ):
