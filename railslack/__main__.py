@@ -1,3 +1,3 @@
-from railslack.cli.main import app
+from railslack.cli.main import run
 
-app(prog_name="railslack")
+run()

@@ -1,5 +1,6 @@
 """The `railslack` command."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -48,3 +49,13 @@ for command in (
 ):
     app.command()(with_groups(command))
 app.add_typer(capacity.app, name="capacity")
+
+
+def run() -> None:
+    """The process's entry point."""
+    # Importing and reading make millions of objects and hardly any cycles, so collecting often only costs time.
+    gc.set_threshold(500_000, 10, 10)
+    try:
+        app(prog_name="railslack")
+    finally:
+        gc.freeze()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from math import isnan, nan
 from typing import Any
 
@@ -155,15 +156,15 @@ class TimetableBuilder:
 
     def _pack(self) -> None:
         if self._rows:
-            names, *columns = zip(*self._rows, strict=True)
-            codes = [self._stations.setdefault(name, len(self._stations)) for name in names]
-            self._blocks.append(np.array([codes, *columns], dtype=float))
+            cells: list[Any] = list(chain.from_iterable(self._rows))
+            cells[::7] = [self._stations.setdefault(name, len(self._stations)) for name in cells[::7]]
+            self._blocks.append(np.fromiter(cells, float, len(cells)).reshape(-1, 7).T)
             within_limit("events", 2 * (self._first_stop[-1] - len(self._trains)), "events", Origin(self.file))
             self._rows = []
 
     def build(self, period_s: float | None = None, passengers: Passengers | None = None) -> Timetable:
         self._pack()
-        columns = np.concatenate([np.empty((7, 0)), *self._blocks], axis=1)
+        columns = np.ascontiguousarray(np.concatenate([np.empty((7, 0)), *self._blocks], axis=1))
         return Timetable(
             numbers=[train[0] for train in self._trains],
             categories=[train[1] for train in self._trains],

@@ -17,6 +17,8 @@ from railslack.io.values import parse_date, parse_seconds
 
 _Duty = TypeVar("_Duty", Circulation, Shift)
 _STOP = frozenset(STOP)
+_OF_A_HALT = _STOP - {"pass"}
+_USUAL = ["station", "arrival", "departure"]
 
 
 @cache
@@ -71,7 +73,7 @@ class _Document(xml.Values):
                 self._unknown(element, "element", xml.local_name(element), known)
 
     def calendar(self, element: xml.Element, values: dict[str, str]) -> Calendar | None:
-        key = days, start, weekdays = tuple(values.get(name) or self.root.get(name) for name in CALENDAR)
+        key = days, start, weekdays = tuple(map((self.root | values).get, CALENDAR))
         if key in self._calendars:
             return self._calendars[key]
         valid_from = self.parse(element, "validFrom", values.get("validFrom"), parse_date) or self.valid_from
@@ -114,21 +116,32 @@ class _Stops:
     def __init__(self, document: _Document) -> None:
         self._document = document
         self._times: dict[str | None, float] = {None: nan}
+        self._names: dict[str, str] = {}
         self._durations: dict[str | None, float] = {None: nan}
 
-    def read(self, element: xml.Element) -> StopRow | None:
-        given: Any = element.items()
-        values = dict(given)
-        if values.keys() <= _STOP and "pass" not in values:
-            get, times, durations = values.get, self._times, self._durations
+    def of_train(self, train: xml.Element) -> list[StopRow | None]:
+        rows: list[StopRow | None] = []
+        times, durations, line_of = self._times, self._durations, xml.line_of
+        stop: Any
+        for stop in train:
+            keys = stop.keys()
             try:
-                if station := values["station"].strip():
-                    arrival_s, departure_s = times[get("arrival")], times[get("departure")]
-                    minima = durations[get("minRun")], durations[get("minDwell")]
-                    return (station, arrival_s, departure_s, *minima, False, xml.line_of(element))
-            except KeyError:
-                pass
-        return self._read_with_care(element)
+                if stop.tag != "stop":
+                    raise KeyError
+                if keys == _USUAL:
+                    station, arrival, departure = stop.values()
+                    run_s = dwell_s = nan
+                elif _OF_A_HALT.issuperset(keys):
+                    get = dict(stop.items()).get
+                    station, arrival, departure = get("station", ""), get("arrival"), get("departure")
+                    run_s, dwell_s = durations[get("minRun")], durations[get("minDwell")]
+                else:
+                    raise KeyError
+                station = self._names[station]
+                rows.append((station, times[arrival], times[departure], run_s, dwell_s, False, line_of(stop)))
+            except KeyError:  # something that has not been seen before
+                rows += [self._read_with_care(stop) for _ in self._document.named([stop], "stop")]
+        return rows
 
     def _read_with_care(self, element: xml.Element) -> StopRow | None:
         document = self._document
@@ -150,6 +163,7 @@ class _Stops:
         station = values.get("station") or document.required(element, "station")
         if station is None or arrival_s is None or departure_s is None or min_run_s is None or min_dwell_s is None:
             return None
+        self._names[station] = station
         return station, arrival_s, departure_s, min_run_s, min_dwell_s, passing, xml.line_of(element)
 
 
@@ -164,7 +178,7 @@ def read_timetable(source: Source) -> Timetable:
         else:
             values = document.attributes(element, train_attributes)
             number = values.get("number") or document.required(element, "number")
-            rows = [stops.read(stop) for _, stop in document.named(element, "stop")]
+            rows = stops.of_train(element)
             calendar = document.calendar(element, values)
             if number and all(rows):
                 builder.add(
