@@ -55,7 +55,7 @@ class _Crew:
 
 class Railway:
     def __init__(self, lines: list[Line], hubs: set[str]) -> None:
-        self._builder, self._hubs = TimetableBuilder(), hubs
+        self.lines, self._builder, self._hubs = lines, TimetableBuilder(), hubs
         self._calls: defaultdict[tuple[str, bool], list[tuple[float, str, str]]] = defaultdict(list)
         self.trips: defaultdict[str, list[Trip]] = defaultdict(list)
         self.circulations = [c for index, line in enumerate(lines, 1) for c in self._run(line, index)]
@@ -131,6 +131,12 @@ class Railway:
 
     def plan(self, *, cheap: bool = False) -> rs.Plan:
         return rs.Plan(self.timetable, tuple(self.circulations), tuple(self.shifts(cheap=cheap)))
+
+    def hourly(self) -> rs.Plan:
+        """The same lines as a periodic timetable."""
+        lines = [line._replace(trips=HOUR // line.every_s) for line in self.lines]
+        timetable = replace(Railway(lines, self._hubs).timetable, period_s=HOUR)
+        return rs.Plan(timetable).with_inferred_turns(300)
 
 
 def _offer(crew: _Crew, trip: Trip, cheap: bool) -> tuple[float, str] | None:
