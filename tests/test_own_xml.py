@@ -1,4 +1,5 @@
 import datetime as dt
+import gc
 
 import numpy as np
 import pytest
@@ -80,3 +81,14 @@ def test_lines_are_right_far_into_a_long_file(tmp_path):
     )
 
     assert rs.check(rs.read_plan(write(tmp_path, "t.xml", text.format("\n" * 70_000)))).diagnostics[0].line == 70_002
+
+
+@pytest.mark.parametrize("is_on", [True, False])
+def test_reading_leaves_the_collector_as_it_was_even_if_it_fails(is_on, tmp_path):
+    (gc.enable if is_on else gc.disable)()
+    try:
+        with pytest.raises(rs.InputError):
+            rs.read_plan(tmp_path / "missing.xml")
+        assert gc.isenabled() == is_on
+    finally:
+        gc.enable()

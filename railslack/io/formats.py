@@ -71,10 +71,11 @@ def _read_sheets(source: Source, beside: dict[str, Source | None], options: Read
 
 
 def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
-    from railslack.io import lintim
+    from railslack.io.lintim.files import EVENTS
+    from railslack.io.lintim.read import read_lintim
 
-    if folder.get(*lintim.EVENTS):
-        return lintim.read_lintim(folder, options)
+    if folder.get(*EVENTS):
+        return read_lintim(folder, options)
     if folder.get("stop_times.txt", "trips.txt", "run_events.txt"):
         from railslack.io.gtfs.read import read_gtfs
 

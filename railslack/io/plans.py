@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
+from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
@@ -45,6 +46,7 @@ def read_plan(
     )[0]
 
 
+@collector_paused()
 def read_variants(
     timetable: File,
     vehicles: File | None = None,

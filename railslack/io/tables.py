@@ -9,14 +9,15 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import IO, Any, TypeVar
 
 import polars as pl
 
 from railslack.engine.diagnostics import counted, error
 from railslack.engine.limits import within_limit
-from railslack.io.folder import Folder
 from railslack.io.source import Source
+from railslack.io.workbook import sheets_of
 
 _T = TypeVar("_T")
 LINE = "#line"
@@ -29,6 +30,7 @@ _BLANK = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
 _MOST_FINDINGS = 20
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """Headers match whatever their letter case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower().translate(_UMLAUTS))
@@ -158,41 +160,9 @@ def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | 
     return Table(source, header, 1, blocks) if is_header(header) else None
 
 
-def _check_size(source: Source) -> None:
-    """A sheet is held as a full rectangle, so one cell in its far corner could take all memory."""
-    if not source.start.startswith(b"PK"):
-        return
-    for member in Folder(source).all:
-        rows, columns, rest = 0, 0, b""
-        with member.open() as stream:
-            while block := stream.read(_BLOCK):
-                cells = (
-                    re.findall(rb"\sr=[\"']([A-Za-z]{1,4})(\d{1,10})[\"']", rest + block)
-                    if "sheet" in member.name
-                    else []
-                )
-                rows, rest = max([rows, *(int(row) for _, row in cells)]), block[-24:]
-                for letters in {letters.upper() for letters, _ in cells}:
-                    columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])))
-        within_limit("sheet_cells", rows * columns, "cells within the corners of a sheet", source.at(None))
-
-
 def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
-    import fastexcel
-
-    _check_size(source)
-    try:
-        with source.open() as stream:
-            book = fastexcel.read_excel(stream.read())
-        sheets = [
-            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for name in book.sheet_names
-        ]
-    except (fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
-        cause = f"The workbook cannot be read: {str(problem).splitlines()[0]}."
-        raise source.failure("broken-table", cause, "Save it again as .xlsx or CSV.") from None
     found = []
-    for name, sheet in zip(book.sheet_names, sheets, strict=True):
+    for name, sheet in sheets_of(source).items():
         rows = enumerate(sheet.head(_TITLE_ROWS).iter_rows(), start=1)
         found += [(name, sheet, line, _header(cells)) for line, cells in rows if is_header(_header(cells))][:1]
     if len(found) > 1:

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 
 from railslack.engine.clock import DAY_S, parse_clock
+from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import LONGEST_S
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
@@ -109,3 +110,12 @@ def parse_table_time(text: str) -> float:
 
 def parse_duration_cell(text: str, unit_s: int) -> float:
     return parse_table_time(text) if ":" in text else checked_duration(parse_number(text) * unit_s, text)
+
+
+def calendar_fields(calendar: Calendar | None, start_name: str) -> dict[str, str]:
+    """Return a calendar as our formats write it; they differ in what they call its first day."""
+    if calendar is None:
+        return {}
+    if calendar.valid_from is None:
+        return {"weekdays": calendar.days}
+    return {start_name: calendar.valid_from.isoformat(), "days": calendar.days}

@@ -12,13 +12,13 @@ from lxml import etree
 
 from railslack.engine.clock import format_clock
 from railslack.engine.diagnostics import NOWHERE, InputError, error
-from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.timetable import Timetable
 from railslack.io.output import whole_files
 from railslack.io.own.vocabulary import RECORDS, format_number
 from railslack.io.source import PathLike
+from railslack.io.values import calendar_fields
 from railslack.io.xml import Element
 
 
@@ -60,14 +60,6 @@ def _write(path: Path, root: str, elements: Iterator[Element]) -> None:
         file.write(f"</{root.split()[0]}>\n")
 
 
-def _days(calendar: Calendar | None) -> dict[str, str]:
-    if calendar is None:
-        return {}
-    if calendar.valid_from is None:
-        return {"weekdays": calendar.days}
-    return {"validFrom": calendar.valid_from.isoformat(), "days": calendar.days}
-
-
 @cache
 def _defaults(record: type) -> dict[str, Any]:
     return {field.name: field.default for field in fields(record)}
@@ -80,7 +72,9 @@ def _element(record: Any) -> Element:
         for name, attribute in RECORDS[kind].items()
         if (value := getattr(record, attribute.field)) != _defaults(kind)[attribute.field] or name == "role"
     }
-    element = etree.Element(kind.__name__.lower(), attributes | _days(getattr(record, "calendar", None)))
+    element = etree.Element(
+        kind.__name__.lower(), attributes | calendar_fields(getattr(record, "calendar", None), "validFrom")
+    )
     if isinstance(record, Circulation | Shift):
         element.extend(map(_element, record.items))
     return element
@@ -91,7 +85,8 @@ def _timetable_elements(t: Timetable) -> Iterator[Element]:
     for train, number in enumerate(t.numbers):
         labels = {"number": number, "category": t.categories[train], "line": t.lines[train]}
         element = etree.Element(
-            "train", {name: text for name, text in labels.items() if text} | _days(t.calendars[train])
+            "train",
+            {name: text for name, text in labels.items() if text} | calendar_fields(t.calendars[train], "validFrom"),
         )
         if not isnan(t.headway_s[train]):
             element.set("headway", format_number(t.headway_s[train]))

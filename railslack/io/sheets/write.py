@@ -9,28 +9,20 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.clock import format_clock
-from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.timetable import Timetable
 from railslack.io.own.vocabulary import format_number
 from railslack.io.sheets.headers import HEADERS, written_header
+from railslack.io.values import calendar_fields
 
 _Row = dict[str, Any]
 _ALWAYS = ("id", "train", "station", "arrival", "departure")
 
 
-def _days(calendar: Calendar | None) -> _Row:
-    if calendar is None:
-        return {}
-    if calendar.valid_from is None:
-        return {"weekdays": calendar.days}
-    return {"valid_from": calendar.valid_from.isoformat(), "days": calendar.days}
-
-
 def _stated(record: Any) -> _Row:
     own = {f.name: value for f in fields(record) if (value := getattr(record, f.name)) != f.default}
-    return own | _days(getattr(record, "calendar", None))
+    return own | calendar_fields(getattr(record, "calendar", None), "valid_from")
 
 
 def _stops(t: Timetable) -> Iterator[_Row]:
@@ -42,7 +34,7 @@ def _stops(t: Timetable) -> Iterator[_Row]:
             "line": t.lines[train],
             "headway_s": t.headway_s[train],
         }
-        days = {**_days(t.calendars[train]), "period_s": t.period_s}
+        days = {**calendar_fields(t.calendars[train], "valid_from"), "period_s": t.period_s}
         for station, arrival_s, departure_s, min_run_s, min_dwell_s, passing, _ in t.rows(train):
             times = {
                 "arrival": clock(arrival_s),

@@ -1,0 +1,1 @@
+"""LinTim and TimPassLib folders: a periodic event-activity network with a timetable."""
