@@ -15,7 +15,8 @@ from benchmarks.networks import national
 from railslack.engine.delays.distributions import on_grid
 from railslack.engine.delays.model import Defaults, assumed_delays
 from railslack.engine.propagation.convolution import convolve
-from railslack.engine.propagation.network import Network, Request
+from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.propagation.pilot import pilot
 from railslack.engine.propagation.simulation import simulate
 from railslack.engine.studies.check import prepare
 
@@ -97,19 +98,24 @@ def run(trains: int, headway_s: float) -> None:
     graph, events, counted = PeerGraph(network), plan.day.events, plan.day.counted
     print(f"\n{events:,} events, {len(graph.activities):,} activities, headway {headway_s} s")
 
+    def convolved() -> Outcome:
+        own = pilot(network)
+        return convolve(network, Request(), STEP_S, PEER_HORIZON_S, own if own.matters else None)
+
     analytic, results = graph.analytic(), []
-    ours_s, theirs_s = best_s(
-        lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S), lambda: results.append(analytic.run()), rounds=2
-    )
-    ours_s = min(ours_s, *best_s(lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S)))
+    ours_s, theirs_s = best_s(convolved, lambda: results.append(analytic.run()), rounds=2)
+    ours_s = min(ours_s, *best_s(convolved))
+    (alone_s,) = best_s(lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S))
     theirs = np.array([event.pmf.values @ event.pmf.probabilities for event in results[0][:-1]])[counted].mean()
-    ours = convolve(network, Request(), STEP_S, PEER_HORIZON_S).figures(counted)[0]
+    ours = convolved().figures(counted)[0]
+    independent = convolve(network, Request(), STEP_S, PEER_HORIZON_S).figures(counted)[0]
     print(
         f"convolution  {events / ours_s:13,.0f} events/s, peer {events / theirs_s:9,.0f}: {theirs_s / ours_s:6.1f} "
         "times",
         end="",
     )
     print(f"   (mean delay {ours:.1f} s, peer {theirs:.1f} s)")
+    print(f"  without the pilot, like the peer: {theirs_s / alone_s:.1f} times   (mean delay {independent:.1f} s)")
 
     sampler, samples, peer_samples = graph.sampled(), 4096, max(8, 10_000_000 // events)
     ours_s, one_s, theirs_s = best_s(

@@ -3,6 +3,7 @@
 python -m benchmarks.scaling 2700 27000 [270000] [--only CASE ...] [--keep FOLDER]
 
 Each run is a process of its own. It first works on a tiny network, so that starting up is in neither figure.
+The median of three runs is given; above 100,000 trains or a minute there is one.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import railslack as rs
 from benchmarks import formats
@@ -119,10 +121,10 @@ def run(sizes: list[int], cases: list[str], folder: Path) -> None:
     for case in cases:
         runs: dict[int, list] = {trains: [] for trains in sizes}
         for index in range(3):
-            for trains in sizes:
-                if trains < 100_000 or not index:
-                    runs[trains] += filter(None, [_apart(case, folder / str(TINY), folder / str(trains))])
-        best = [list(map(min, zip(*own, strict=True))) for own in runs.values()]
+            for trains, own in runs.items():
+                if not index or (own and own[0][0] < 60 and trains < 100_000):
+                    own += filter(None, [_apart(case, folder / str(TINY), folder / str(trains))])
+        best = [list(map(median, zip(*own, strict=True))) for own in runs.values()]
         cells = [f"{own[0]:.2f} s, {own[1]:,.0f} MiB" if own else "–" for own in best]
         cells += [f"{b[0] / a[0]:.1f}, {b[1] / a[1]:.1f}" if a and b else "–" for a, b in pairwise(best)]
         print(f"| {case} |", " | ".join(cells), "|", flush=True)

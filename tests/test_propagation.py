@@ -7,6 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 import railslack as rs
+from railslack.engine.propagation.sampling import asked_of
+from railslack.engine.propagation.simulation import sampled_days, sampled_graph, sampled_laws
+from railslack.engine.studies.check import prepare
 from tests.random_plans import plain_simulation, random_records
 from tests.support import bengaluru, codes, demo_plan, fixed, model, ordinary_day, train
 
@@ -201,16 +204,43 @@ def test_convolution_agrees_with_simulation_on_random_trees(seed):
         )
 
 
-def test_a_seed_gives_the_same_result_on_any_number_of_threads():
+@pytest.mark.parametrize("method", ["auto", "convolution", "simulation"])
+def test_a_seed_gives_the_same_result_on_any_number_of_threads(method):
     plan = rs.Plan.build(**random_records(1))
     one, three, other = (
-        rs.forecast(plan, RANDOM_DAY, method="simulation", samples=20_001, threads=threads, seed=seed)
+        rs.forecast(plan, RANDOM_DAY, method=method, samples=20_001, threads=threads, seed=seed)
         for threads, seed in ((1, 5), (3, 5), (1, 6))
     )
     assert one.summary() == three.summary()
     assert one.by_event.equals(three.by_event)
     assert one.by_link.equals(three.by_link)
-    assert other.mean_delay_s != one.mean_delay_s
+    assert other.mean_delay_s != one.mean_delay_s or one.method == "convolution"
+
+
+@pytest.mark.parametrize("bins", [1, 3, 40, 300])
+@pytest.mark.parametrize("points", ["values_s", "edges_s"])
+def test_draws_from_a_histogram_are_its_quantiles_at_the_same_chances(points, bins):
+    rng = np.random.default_rng(bins)
+    weights = rng.random(bins) * (rng.random(bins) < 0.7) + (np.arange(bins) == bins // 2)
+    at_s = np.cumsum(rng.uniform(1, 30, bins + (points == "edges_s")))
+    histogram = {"distribution": "histogram", points: at_s.tolist(), "weights": weights.tolist()}
+
+    def draws_s(**rule):
+        delays = model({"on": "run", "share": 0.7, **rule})
+        return np.array(
+            [rs.forecast(ONE_RUN, delays, method="simulation", samples=2, seed=seed).mean_delay_s for seed in range(20)]
+        )
+
+    def both_chances(seed):
+        """An exponential delay of mean 1 gives away the chance that it was drawn at."""
+        network, out = prepare(ONE_RUN, model({"on": "run", "share": 0.7, "mean_s": 1}))[1], np.empty(2, np.float32)
+        graph, laws = sampled_graph(network, seed), sampled_laws(network.primary.laws)
+        asked_of(graph, laws, 1, sampled_days(0, 2), np.zeros(2, np.float32), out)
+        return np.exp(-out.astype(float))
+
+    below, up_to = 1 - np.array([both_chances(seed) for seed in range(20)]), np.cumsum(weights) / weights.sum()
+    plain_s = at_s[np.searchsorted(up_to, below)] if points == "values_s" else np.interp(below, [0, *up_to], at_s)
+    assert draws_s(**histogram) == pytest.approx((plain_s * (below > 0)).mean(axis=1), abs=0.05)
 
 
 def test_random_numbers_stay_with_a_train_when_others_are_added():

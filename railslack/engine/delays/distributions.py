@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -102,10 +102,11 @@ def quantile_table(law: Law) -> tuple[np.ndarray, np.ndarray]:
     Both methods of propagation work from this table, so they see the same distribution.
     """
     if law.family == "histogram":
-        above = np.append(np.cumsum(law.weights[::-1])[::-1], 0)
-        chance, delay_s = above / above[0], np.array(law.points_s)
+        # A fitted model has tens of thousands of these, too short for numpy to pay.
+        above, points_s = [*accumulate(reversed(law.weights), initial=0.0)][::-1], list(law.points_s)
         if law.is_discrete:
-            chance, delay_s = np.repeat(chance, 2)[1:-1], np.repeat(delay_s, 2)
+            above, points_s = sorted(2 * above, reverse=True)[1:-1], [s for s in points_s for _ in range(2)]
+        chance, delay_s = np.array(above) / above[0], np.array(points_s)
     else:
         chance = np.exp(-_TABLE_T)
         delay_s = _exceeded_with(law, chance)

@@ -38,9 +38,11 @@ def runner(network: Network, options: Options, knots_s: np.ndarray | None = None
     graph, own = network.graph, own_activities(network.graph)
     samples = options.samples or int(np.clip(2e7 / graph.day.events, 512, 8192))
     options = options.model_copy(update={"samples": samples})
+    request = Request(options.punctual_under_s, knots_s=knots_s)
+    again: Callable[[Network, Request], Outcome] | None = None
 
     def run(laws: list[Law], law: np.ndarray, slack_s: np.ndarray) -> Outcome:
-        nonlocal options
+        nonlocal again
         all_slack_s, all_law, share = (
             graph.slack_s.copy(),
             np.zeros_like(network.primary.law),
@@ -48,8 +50,10 @@ def runner(network: Network, options: Options, knots_s: np.ndarray | None = None
         )
         all_slack_s[own], all_law[own], share[own] = slack_s, law, takes_delay(graph)
         trial = Network(replace(graph, slack_s=all_slack_s), PrimaryDelays(laws, all_law, share, []), network.order)
-        result = propagate([trial], [Request(options.punctual_under_s, knots_s=knots_s)], options)
-        options = options.model_copy(update={"method": result.method})
+        if again:
+            return again(trial, request)
+        result = propagate([trial], [request], options)
+        again = result.again
         return result.outcomes[0]
 
     return run

@@ -1,15 +1,18 @@
 """Propagates discretised delay distributions through a network."""
 
 import math
+import mmap
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 
 from railslack.engine.delays.distributions import Law, on_grid
 from railslack.engine.limits import within_limit
+from railslack.engine.propagation.grid_pass import GridGraph, GridPilot, convolve_events
 from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
 from railslack.engine.propagation.pilot import BANDS, EDGES_S, Pilot
-from railslack.engine.propagation.survival import TAIL, GridGraph, GridLaws, GridPilot, convolve_events
+from railslack.engine.propagation.survival import TAIL, GridLaws
 
 HORIZON_S = 6 * 3600.0
 
@@ -38,8 +41,7 @@ def convolve(
         request.punctual_under_s / step_s - 1e-9,  # a delay of exactly the threshold is late
         request.link_mask(network),
         knots,
-        # Only the pages that short distributions touch are ever backed by memory.
-        np.empty((slot.max() + 1, points)),
+        _sparsely_used(slot.max() + 1, points),
         np.zeros(slot.max() + 1, np.int64),
         np.empty((widest, points)),
         np.zeros(widest, np.int64),
@@ -50,6 +52,16 @@ def convolve(
     )
     links[PASSED_ON] *= step_s
     return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
+
+
+def _sparsely_used(rows: int, points: int) -> np.ndarray:
+    """Most distributions touch only the first page of their row. numpy would ask for huge pages, and back it all."""
+    if not hasattr(mmap, "MADV_NOHUGEPAGE"):
+        return np.empty((rows, points))
+    memory = mmap.mmap(-1, 8 * int(rows) * points, flags=mmap.MAP_PRIVATE)
+    with suppress(OSError):  # the system has no huge pages
+        memory.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(memory).reshape(rows, points)
 
 
 def _pilot_on_the_grid(pilot: Pilot | None, step_s: float, points: int) -> GridPilot:

@@ -1,9 +1,11 @@
 """Chooses between convolution and simulation, for all variants of a study at once."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,7 +15,14 @@ from railslack.engine.diagnostics import NOWHERE, Diagnostic, info, warning
 from railslack.engine.propagation.convolution import HORIZON_S, convolve
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.pilot import Pilot, pilot
-from railslack.engine.propagation.simulation import LANES, MEAN_DELAY, PUNCTUALITY, Simulation, simulate
+from railslack.engine.propagation.simulation import (
+    LANES,
+    MEAN_DELAY,
+    PUNCTUALITY,
+    Simulation,
+    available_cores,
+    simulate,
+)
 from railslack.engine.settings import Settings
 
 Method = Literal["auto", "convolution", "simulation"]
@@ -24,6 +33,8 @@ PUNCTUALITY_TOLERANCE = 0.005
 DIFFERENCE_TOLERANCE = 0.1
 # Mean delays this close print alike.
 NEGLIGIBLE_S = 0.05
+# Each convolution needs its own working memory.
+_MOST_AT_ONCE = 4
 _TWO_PATHS = "The same delay often reaches an event by two paths, as where trains follow one another."
 
 
@@ -74,19 +85,31 @@ def convolve_dependent(network: Network, request: Request, options: Options, own
     )
 
 
+def _side_by_side(jobs: Sequence[Callable[[], Any]], options: Options) -> list[Any]:
+    """Kernels release the GIL. Each job gets the caller's context, which holds the limits."""
+    threads = min(options.threads or available_cores(), len(jobs), _MOST_AT_ONCE)
+    if threads == 1:
+        return [job() for job in jobs]
+    with ThreadPoolExecutor(threads) as pool:
+        return [future.result() for future in [pool.submit(copy_context().run, job) for job in jobs]]
+
+
 def _convolved(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
     """Variants are all corrected for dependence or all not, so that the choice cannot pass for a difference."""
-    pilots = [pilot(network) for network in networks] if options.method == "convolution" else []
+    pilots = _side_by_side([partial(pilot, n) for n in networks], options) if options.method == "convolution" else []
     own_method, found = None, []
+    jobs: list[Callable[[], Any]]
     if any(own.matters for own in pilots):
         own_method = partial(convolve_dependent, options=options)
-        outcomes = [own_method(n, r, own=own) for n, r, own in zip(networks, requests, pilots, strict=True)]
+        jobs = [partial(own_method, n, r, own=own) for n, r, own in zip(networks, requests, pilots, strict=True)]
         cause = f"{_TWO_PATHS} Convolution takes what they share from {pilots[0].days:,} simulated days."
         found.append(info("dependence-measured", NOWHERE, cause, "Simulation is more precise here."))
     else:
-        outcomes = [convolve(n, r, options.step_s, options.horizon_s) for n, r in zip(networks, requests, strict=True)]
+        grid = options.step_s, options.horizon_s
+        jobs = [partial(convolve, n, r, *grid) for n, r in zip(networks, requests, strict=True)]
     is_checked = own_method or len(networks) > 1 or options.method == "auto"
-    control = control_simulation(networks, options) if is_checked else None
+    jobs.append(lambda: control_simulation(networks, options) if is_checked else None)
+    *outcomes, control = _side_by_side(jobs, options)
     return Propagation("convolution", outcomes, control, options, found + _cut_short(outcomes, options), own_method)
 
 

@@ -9,6 +9,8 @@ from railslack.engine.delays.distributions import TABLE_STEPS_PER_UNIT
 
 # Sums are kept as whole numbers of this fraction of a second, so their order cannot matter.
 TICKS_PER_S = 1024
+# Below anything that `_uniform` returns.
+_LEAST_CHANCE = 2.0**-33
 
 # Numba widens arithmetic unless every step is narrowed again.
 _f32: Any = np.float32
@@ -32,8 +34,8 @@ class SampledLaws(NamedTuple):
     exponential_mean_s: np.ndarray  # 0 for the others
     max_s: np.ndarray
     first_corner: np.ndarray
-    guide_row: np.ndarray
-    guide: np.ndarray  # by step of -log(chance): how many corners can be skipped; short tables share a row of 0
+    guide_row: np.ndarray  # -1 for a short table, which needs none
+    guide: np.ndarray  # by step of -log(chance): how many corners can be skipped
     chance: np.ndarray
     delay_s: np.ndarray
 
@@ -60,6 +62,21 @@ def _minus_log(x: float) -> float:
 
 
 @kernel
+def _draw_by_stretch(laws: SampledLaws, law: int, drawn: np.ndarray, lanes: int) -> None:
+    """Replace each chance up to 1 with minus its delay; the sign marks it as done.
+
+    For a short table, one vectorised pass for each stretch between corners beats a search for each day.
+    """
+    for corner in range(laws.first_corner[law + 1] - 2, laws.first_corner[law] - 1, -1):
+        top, start_s = laws.chance[corner], laws.delay_s[corner]
+        if top > laws.chance[corner + 1] and top > _LEAST_CHANCE:
+            slope_s = (laws.delay_s[corner + 1] - start_s) / (top - laws.chance[corner + 1])
+            for lane in range(lanes):
+                chance = drawn[lane]
+                drawn[lane] = (chance - top) * slope_s - start_s if (chance > 0) & (chance <= top) else chance
+
+
+@kernel
 def asked_of(
     graph: SampledGraph, laws: SampledLaws, activity: int, days: np.ndarray, before: np.ndarray, out: np.ndarray
 ) -> None:
@@ -83,6 +100,12 @@ def asked_of(
             own_s = mean_s * out[lane]
             own_s = own_s if own_s > zero else zero
             delay_s = before[lane] + (own_s if own_s < max_s else max_s) - slack_s
+            out[lane] = delay_s if delay_s > zero else zero
+        return
+    if laws.guide_row[law] < 0:
+        _draw_by_stretch(laws, law, out, len(days))
+        for lane in range(len(days)):
+            delay_s = before[lane] - (out[lane] if out[lane] < zero else zero) - slack_s
             out[lane] = delay_s if delay_s > zero else zero
         return
     guide, start = laws.guide[laws.guide_row[law]], laws.first_corner[law]

@@ -53,14 +53,14 @@ def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
     ]
     chances = [chance.astype(np.float32) for chance, _ in tables]
     steps = np.exp(-(np.arange(TABLE_END * TABLE_STEPS_PER_UNIT) - 0.01) / TABLE_STEPS_PER_UNIT)
-    is_long = np.array([len(chance) > 100 for chance in chances], bool)
+    is_long = np.array([len(chance) > 200 for chance in chances], bool)
     guides = [np.searchsorted(-chances[law], -steps, side="right") - 1 for law in np.flatnonzero(is_long)]
     return SampledLaws(
         np.array([law.mean_s * direct for law, direct in zip(laws, by_formula, strict=True)], np.float32),
         np.array([law.max_s for law in laws], np.float32),
         np.cumsum([0, *map(len, chances)]),
-        np.cumsum(is_long) * is_long,
-        np.maximum([np.zeros(len(steps)), *guides], 0).astype(np.int32),
+        np.cumsum(is_long) * is_long - 1,
+        np.maximum(guides, 0).astype(np.int32).reshape(-1, len(steps)),
         np.concatenate([np.empty(0), *chances], dtype=np.float32),
         np.concatenate([np.empty(0), *(delay_s for _, delay_s in tables)], dtype=np.float32),
     )

@@ -1,4 +1,4 @@
-"""Compiled arithmetic on delay distributions, and the convolution pass that is built from it.
+"""Compiled arithmetic on delay distributions.
 
 A distribution is a row s with s[k] = P(delay > k steps), and a length beyond which s is 0.
 In this form the total mass is 1 by construction, so rounding cannot make it drift.
@@ -14,23 +14,7 @@ from railslack.engine.compiled import kernel
 # A tail with less mass than this is moved onto the last point before it.
 TAIL = 1e-7
 # An empty length. A literal 0 would have its callee compiled a second time, for that value.
-_NOTHING: Any = np.int64(0)
-# A band in which the pilot can expect fewer days than this follows the band below.
-_PRIOR_DAYS = 0.3
-
-
-class GridGraph(NamedTuple):
-    """Activities sorted by target, with times in grid steps."""
-
-    first: np.ndarray
-    source: np.ndarray
-    slack: np.ndarray
-    max_wait: np.ndarray
-    law: np.ndarray
-    share: np.ndarray
-    merged_law: np.ndarray  # of the longest delay among an activity and its parallels; -1 for its own
-    merged_slack: np.ndarray
-    unprotected: np.ndarray  # the chance that no parallel activity makes the train wait longer anyway
+NOTHING: Any = np.int64(0)
 
 
 class GridLaws(NamedTuple):
@@ -44,17 +28,6 @@ class GridLaws(NamedTuple):
     first_mass: np.ndarray
     mass_at: np.ndarray  # in steps, rising
     mass: np.ndarray
-
-
-class GridPilot(NamedTuple):
-    """What the pilot simulation measured at the merges, with its bands in grid steps."""
-
-    row: np.ndarray  # empty where all delays are taken to be independent
-    alone: np.ndarray
-    days: float
-    edge: np.ndarray
-    band: np.ndarray  # by grid point: the band whose middle lies at or before it
-    onward: np.ndarray  # and how far it is on the way to the next middle
 
 
 @kernel
@@ -113,7 +86,7 @@ def _add_primary(
     first, end = laws.first_phase[law], laws.first_phase[law + 1]
     if end == first + 1 and laws.stages[first] == 1:
         return _add_stage(s, length, share * laws.occurs[first], laws.ratio[first], out)
-    total = _accumulate(out, _NOTHING, s, length, 1 - share)
+    total = _accumulate(out, NOTHING, s, length, 1 - share)
     if first == end:
         low, high = laws.first_mass[law], laws.first_mass[law + 1]
         added = _add_table(s, length, laws.mass_at[low:high], laws.mass[low:high], work)
@@ -167,7 +140,7 @@ def passed_through(
 
 
 @kernel
-def _later_of(total: np.ndarray, have: int, s: np.ndarray, length: int, shared: float) -> int:
+def later_of(total: np.ndarray, have: int, s: np.ndarray, length: int, shared: float) -> int:
     """Replace `total` with the maximum of it and `s`.
 
     With `shared` 0 the two are independent; with 1 they rise and fall together.
@@ -186,66 +159,18 @@ def merge(
     source: np.ndarray, rows: np.ndarray, lengths: np.ndarray, skip: int, until: int, out: np.ndarray, group: np.ndarray
 ) -> int:
     """Write the maximum over the activities into an event, leaving out those from `skip` up to `until`."""
-    total = grouped = _NOTHING
+    total = grouped = NOTHING
     for index in range(len(source)):
-        length = _NOTHING if skip <= index < until else lengths[index]
+        length = NOTHING if skip <= index < until else lengths[index]
         closes = index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]
         if closes and not grouped:
-            total = _later_of(out, total, rows[index], length, 0.0)
+            total = later_of(out, total, rows[index], length, 0.0)
             continue
         # Parallel activities carry the same delay, which must not count twice.
-        grouped = _later_of(group, grouped, rows[index], length, 1.0)
+        grouped = later_of(group, grouped, rows[index], length, 1.0)
         if closes:
-            total = _later_of(out, total, group, grouped, 0.0)
-            grouped = _NOTHING
-    return total
-
-
-@kernel
-def _later_as_measured(
-    total: np.ndarray, have: int, s: np.ndarray, length: int, pilot: GridPilot, row: int, scale: np.ndarray
-) -> int:
-    """Like `_later_of`, with the independent term scaled band by band to what the pilot found."""
-    both, bands, own = min(have, length), len(pilot.edge) - 1, 1.0
-    for band in range(bands):
-        expected, start, end = 0.0, pilot.edge[band], pilot.edge[band + 1]
-        first, second = total[start:], s[start:]
-        for k in range(min(end, both) - start):
-            expected += (first[k] if first[k] < second[k] else second[k]) - first[k] * second[k]
-        if end > start:
-            expected *= pilot.days / (end - start)
-            own = min(1.0, (pilot.alone[row, band] + _PRIOR_DAYS * own) / (expected + _PRIOR_DAYS))
-        scale[band] = scale[band + 1] = own
-    previous = 1.0
-    for k in range(both):
-        high, low = (total[k], s[k]) if total[k] > s[k] else (s[k], total[k])
-        below, beyond = scale[pilot.band[k]], scale[pilot.band[k] + 1]
-        later = high + (below + pilot.onward[k] * (beyond - below)) * low * (1 - high)
-        total[k] = previous = later if later < previous else previous
-    for k in range(both, length):
-        total[k] = s[k]
-    return max(have, length)
-
-
-@kernel
-def _merge_as_measured(
-    source: np.ndarray,
-    first: int,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    pilot: GridPilot,
-    out: np.ndarray,
-    work: np.ndarray,
-) -> int:
-    total = grouped = _NOTHING
-    for index in range(len(source)):
-        grouped = _later_of(work[0], grouped, rows[index], lengths[index], 1.0)
-        if index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]:
-            if pilot.row[first + index] < 0:
-                total = _later_of(out, total, work[0], grouped, 0.0)
-            else:
-                total = _later_as_measured(out, total, work[0], grouped, pilot, pilot.row[first + index], work[1])
-            grouped = _NOTHING
+            total = later_of(out, total, group, grouped, 0.0)
+            grouped = NOTHING
     return total
 
 
@@ -258,7 +183,7 @@ def area(s: np.ndarray, length: int) -> float:
 
 
 @kernel
-def _at(s: np.ndarray, length: int, k: int) -> float:
+def survival_at(s: np.ndarray, length: int, k: int) -> float:
     return 1.0 if k < 0 else s[k] if k < length else 0.0
 
 
@@ -269,105 +194,15 @@ def above(s: np.ndarray, length: int, steps: float, smooth: float) -> float:
     Mass beyond that of the neighbouring point is taken to be exactly there, as at 0 or at a cap.
     """
     k = math.floor(steps)
-    before, here, after = _at(s, length, k - 1), _at(s, length, k), _at(s, length, k + 1)
+    before, here, after = survival_at(s, length, k - 1), survival_at(s, length, k), survival_at(s, length, k + 1)
     return here + smooth * min(before - here, here - after) * (0.5 - (steps - k))
 
 
 @kernel
-def _exceeds(s: np.ndarray, length: int, other: np.ndarray, have: int, floor: float, smooth: float) -> float:
+def exceeds(s: np.ndarray, length: int, other: np.ndarray, have: int, floor: float, smooth: float) -> float:
     """Return P(s > max(floor, other)) for independent delays."""
     start = math.floor(floor)
-    chance = (1 - _at(other, have, start)) * above(s, length, floor, smooth)
+    chance = (1 - survival_at(other, have, start)) * above(s, length, floor, smooth)
     for k in range(start + 1, min(length, have) + 1):
-        chance += (other[k - 1] - _at(other, have, k)) * above(s, length, float(k), smooth)
+        chance += (other[k - 1] - survival_at(other, have, k)) * above(s, length, float(k), smooth)
     return chance
-
-
-@kernel
-def _measure_link(
-    graph: GridGraph,
-    event: int,
-    activity: int,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    uncapped: np.ndarray,
-    uncapped_length: int,
-    smooth: float,
-    work: np.ndarray,
-    links: np.ndarray,
-) -> None:
-    first = graph.first[event]
-    source = graph.source[first : graph.first[event + 1]]
-    index = activity - first
-    start, end = index, index + 1
-    while source[index] >= 0 and start > 0 and source[start - 1] == source[index]:
-        start -= 1
-    while source[index] >= 0 and end < len(source) and source[end] == source[index]:
-        end += 1
-    others, group = work[0], work[1]
-    with_it = area(others, merge(source, rows, lengths, index + 1, end, others, group))
-    passed_on = with_it - area(others, merge(source, rows, lengths, index, end, others, group))
-    have = merge(source, rows, lengths, start, end, others, group)
-    if passed_on > 1e-12:
-        links[0, activity] = _exceeds(rows[index], lengths[index], others, have, 0.0, smooth)
-        links[1, activity] = passed_on
-    if graph.max_wait[activity] < uncapped_length:
-        missed = _exceeds(uncapped, uncapped_length, others, have, graph.max_wait[activity], smooth)
-        links[2, activity] = graph.unprotected[activity] * missed
-
-
-@kernel
-def convolve_events(
-    graph: GridGraph,
-    laws: GridLaws,
-    pilot: GridPilot,
-    order: np.ndarray,
-    slot: np.ndarray,
-    smooth: float,
-    late_from: float,
-    wanted: np.ndarray,
-    knots: np.ndarray,
-    pool: np.ndarray,
-    pool_length: np.ndarray,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    work: np.ndarray,
-    events: np.ndarray,
-    links: np.ndarray,
-    curves: np.ndarray,
-) -> float:
-    """Fill `events` with mean and lateness, and return the largest mass that reached the end of the grid."""
-    at_horizon = 0.0
-    for event in order:
-        first, end = graph.first[event], graph.first[event + 1]
-        out = pool[slot[event]]
-        length = _NOTHING
-        for activity in range(first, end):
-            before = graph.source[activity]
-            row = out if end == first + 1 else rows[activity - first]
-            have = pool_length[slot[before]] if before >= 0 else _NOTHING
-            law, share = graph.law[activity], graph.share[activity]
-            if graph.merged_law[activity] >= 0:
-                law, share = graph.merged_law[activity], 1.0
-            length = passed_through(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
-            length = lengths[activity - first] = capped(row, length, graph.max_wait[activity])
-        if end > first + 1 and len(pilot.row):
-            length = _merge_as_measured(graph.source[first:end], first, rows, lengths, pilot, out, work)
-        elif end > first + 1:
-            length = merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
-            for activity in range(first, end):
-                if wanted[activity]:
-                    before, have = graph.source[activity], _NOTHING
-                    if graph.max_wait[activity] < np.inf:
-                        have = pool_length[slot[before]] if before >= 0 else _NOTHING
-                        law, share, slack = graph.law[activity], graph.share[activity], graph.slack[activity]
-                        have = passed_through(pool[slot[before]], have, laws, law, share, slack, work[2], work)
-                    _measure_link(graph, event, activity, rows, lengths, work[2], have, smooth, work, links)
-        pool_length[slot[event]] = length
-        events[0, event] = area(out, length)
-        events[1, event] = above(out, length, late_from, smooth)
-        for knot in range(len(knots)):
-            curves[event, knot] = above(out, length, knots[knot], smooth)
-        # Slack takes a little off the end of a distribution that has reached the horizon.
-        at_horizon = max(at_horizon, _at(out, length, len(out) - 1 - len(out) // 16))
-    return at_horizon
