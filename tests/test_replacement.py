@@ -102,3 +102,8 @@ def test_mistakes_in_measures_have_their_line(study):
     )
     typo = refusal(study, 'kind = "slow_zone"; between = ["A", "B"]; extra = 5')
     assert (codes(typo), typo.diagnostics[1].line) == (["bad-setting", "unknown-setting"], 4)
+
+
+def test_too_many_stations_are_refused_before_any_journey_is_sought():
+    with rs.limits(station_pairs=24), pytest.raises(rs.InputError, match="24 pairs of stations"):
+        rs.replacement(LINE)

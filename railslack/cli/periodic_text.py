@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.diagnostics import counted, some
+from railslack.engine.studies.cycles import Component, Step, rides
 from railslack.engine.studies.replacement import Replacement
 from railslack.engine.studies.spread import Spread
-from railslack.engine.studies.stability import Component, Stability, StabilitySummary, Step, rides
+from railslack.engine.studies.stability import Stability, StabilitySummary
 
 _ROWS = 5
 _CYCLE_ROWS = 24

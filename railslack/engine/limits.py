@@ -20,6 +20,7 @@ DEFAULTS = {
     "samples": 100_000_000,
     "study_bytes": 8 << 30,
     "chain_bytes": 4 << 30,  # a station's Markov chain while it is solved
+    "station_pairs": 100_000_000,  # whose journeys a replacement timetable is rated on
     "observations": 300_000_000,  # events times days in a fit
 }
 _set: ContextVar[dict[str, int] | None] = ContextVar("limits", default=None)

@@ -4,6 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, ConfigDict
 
+from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
 from railslack.engine.graph.build import EventGraph, build_graph
@@ -41,6 +42,7 @@ def check(plan: Plan, delays: DelayModel | None = None) -> Check:
     return prepare(plan, delays or DelayModel())[0]
 
 
+@collector_paused()
 def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     """Return the findings and, unless there are errors among them, the network to propagate."""
     graph = build_graph(plan, delays)

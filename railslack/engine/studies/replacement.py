@@ -11,6 +11,7 @@ from railslack.engine.clock import format_duration
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
 from railslack.engine.display import Shown
+from railslack.engine.limits import within_limit
 from railslack.engine.periodic.cut import one_period
 from railslack.engine.periodic.measures import Measures
 from railslack.engine.periodic.works import apply_measures
@@ -90,7 +91,9 @@ def replacement(
 ) -> Replacement:
     """Rate each variant, and recommend the stable one that serves passengers best. `options` are `forecast`'s."""
     normal = one_period(normal, period_s, start_s)
-    defaults = (delays or DelayModel()).defaults
+    t, defaults = normal.day.timetable, (delays or DelayModel()).defaults
+    stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
+    within_limit("station_pairs", len(stations) ** 2, "pairs of stations", Origin(t.file))
     plans = [normal]
     for variant in variants:
         if isinstance(variant, Measures):
@@ -102,9 +105,7 @@ def replacement(
     forecasts = forecast_together([plans[index] for index in runnable], delays, Options(**options)) if runnable else []
     forecast_of = dict(zip(runnable, forecasts, strict=True))
 
-    t = normal.day.timetable
     penalty_s = t.passengers.change_penalty_s if change_penalty_s is None else change_penalty_s
-    stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
     journeys_s = [
         travel_times_s(
             a._system, running_times_s(a._system, bool(a.deadlock)), stations, penalty_s, normal.day.train_of

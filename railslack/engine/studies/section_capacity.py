@@ -14,6 +14,7 @@ from railslack.engine.capacity.line import Formula, LineModel
 from railslack.engine.capacity.sections import Succession, successions
 from railslack.engine.capacity.visits import FREIGHT, is_freight
 from railslack.engine.clock import format_duration
+from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import (
     Diagnostic,
     InputError,
@@ -94,6 +95,7 @@ def _means(own: Succession, rank: np.ndarray, passenger: np.ndarray) -> dict[str
     }
 
 
+@collector_paused()
 def section_capacity(
     plan: Plan,
     section: tuple[str, str] | None = None,

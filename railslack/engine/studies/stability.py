@@ -1,14 +1,10 @@
 """Whether a periodic timetable recovers from delay, and what limits it."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-from itertools import islice
-from typing import Literal
-
 import numpy as np
 import polars as pl
 
-from railslack.engine.clock import format_clock, format_duration
+from railslack.engine.clock import format_duration
+from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import Defaults, DelayModel
 from railslack.engine.diagnostics import (
     Diagnostic,
@@ -29,33 +25,9 @@ from railslack.engine.periodic.cut import one_period
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.studies.check import Summary, describe_deadlock
+from railslack.engine.studies.cycles import Component, State, Step, component_of, further_cycles, steps_of
 from railslack.engine.studies.spread import Spread, spread_of
 from railslack.engine.studies.tables import event_labels
-
-State = Literal["stable", "critical", "unstable"]
-
-
-class Step(Summary):
-    activity: str
-    from_train: str
-    from_station: str
-    from_time: str
-    to_train: str
-    to_station: str
-    to_time: str
-    minimum_s: float
-    slack_s: float
-    tokens: int
-
-
-class Component(Summary):
-    cycle_time_s: float
-    reserve_s: float
-    state: State
-    tokens: int
-    events: int
-    lines: list[str]  # of the critical cycle; train numbers where there is no line
-    critical_cycle: list[Step]
 
 
 class StabilitySummary(Summary):
@@ -131,72 +103,6 @@ class Stability(StabilitySummary, Shown):
         return spread_of(self._runnable(), self._event(train, station, arrival), delay_s)
 
 
-def _state(reserve: Fraction) -> State:
-    return "stable" if reserve > 0 else "critical" if reserve == 0 else "unstable"
-
-
-def _steps(s: System, arcs: np.ndarray) -> list[Step]:
-    day = s.graph.day
-
-    def call(end: str, event: int) -> dict[str, str]:
-        time = format_clock(day.planned_s[event])
-        return {f"{end}_train": day.number_at(event), f"{end}_station": day.station_at(event), f"{end}_time": time}
-
-    return [
-        Step(
-            activity=Kind(s.kind[arc]).label,
-            **call("from", s.source[arc]),
-            **call("to", s.target[arc]),
-            minimum_s=s.minimum_s[arc],
-            slack_s=s.slack_s[arc],
-            tokens=s.tokens[arc],
-        )
-        for arc in arcs.tolist()
-    ]
-
-
-def rides(steps: Sequence[Step]) -> list[Step]:
-    """Merge the runs and dwells along each train into one step, as a planner would tell the cycle."""
-    merged: list[Step] = []
-    for step in steps:
-        if step.activity not in ("run", "dwell"):
-            merged.append(step)
-        elif merged and merged[-1].activity == "train":
-            sums = {key: getattr(merged[-1], key) + getattr(step, key) for key in ("minimum_s", "slack_s", "tokens")}
-            merged[-1] = merged[-1].model_copy(update={**sums, "to_station": step.to_station, "to_time": step.to_time})
-        else:
-            merged.append(step.model_copy(update={"activity": "train"}))
-    return merged
-
-
-def _component(s: System, arcs: np.ndarray) -> Component:
-    day, t = s.graph.day, s.graph.day.timetable
-    # The cycle is told from the first train that it boards.
-    arcs = np.roll(arcs, -1 - int(np.where(s.kind[arcs] >= Kind.VEHICLE, s.target[arcs], s.events).argmin()))
-    tokens = int(s.tokens[arcs].sum())
-    cycle_time = Fraction(int(np.rint(s.minimum_s[arcs] * 1000).sum()), 1000 * tokens)
-    return Component(
-        cycle_time_s=float(cycle_time),
-        reserve_s=float(s.reserve(cycle_time)),
-        state=_state(s.reserve(cycle_time)),
-        tokens=tokens,
-        events=s.ratios.cycles[s.ratios.component[s.source[arcs[0]]]].nodes,
-        lines=list(dict.fromkeys(t.lines[train] or t.numbers[train] for train in day.train[s.source[arcs]])),
-        critical_cycle=_steps(s, arcs),
-    )
-
-
-def _next_cycles(s: System, most: int) -> list[Component]:
-    """A line that runs twice in the period has each of its cycles twice; one is enough."""
-    distinct: dict[tuple[float, frozenset[str]], Component] = {}
-    for arcs in islice(s.distinct_cycles(), 4 * most):
-        cycle = _component(s, arcs)
-        distinct.setdefault((cycle.cycle_time_s, frozenset(cycle.lines)), cycle)
-        if len(distinct) == most:
-            break
-    return list(distinct.values())[1:]
-
-
 def assumed_times(defaults: Defaults) -> dict[str, str]:
     return {
         "margin": f"{defaults.running_margin:.0%}",
@@ -241,6 +147,7 @@ def _verdict(period_s: float, worst: Component) -> str:
     }[worst.state]
 
 
+@collector_paused()
 def stability(
     plan: Plan,
     delays: DelayModel | None = None,
@@ -256,13 +163,13 @@ def stability(
     s = System.of(build_graph(plan, delays or DelayModel()))
     found, deadlock, components, worst, state = plan.diagnostics, [], [], None, None
     try:
-        components = [_component(s, cycle.arcs) for cycle in s.ratios.cycles]
+        components = [component_of(s, cycle.arcs) for cycle in s.ratios.cycles]
         worst = next(iter(components), None)
         state = worst.state if worst else None
         verdict = _verdict(s.period_s, worst) if worst else "No cycle time: the dependencies form no cycle."
         found += _missing_cycles(s, worst is not None)
     except DeadlockError as stuck:
-        deadlock, state = _steps(s, stuck.arcs), "unstable"
+        deadlock, state = steps_of(s, stuck.arcs), "unstable"
         verdict = "Deadlock: some trains wait for one another within one period, so none of them can ever run."
         found.append(warning("deadlock", *describe_deadlock(s, stuck)))
     kinds = np.bincount(s.kind, minlength=len(Kind))
@@ -282,8 +189,8 @@ def stability(
         counted={kind.label: kinds[kind] for kind in Kind if kind not in (Kind.ENTRY, Kind.SIGN_ON)},
         assumptions=[sentence.format(**assumed_times(defaults)) for sentence in assumptions(s)],
         components=components,
-        next_cycles=_next_cycles(s, cycles) if worst else [],
-        cannot_run_as_planned=_steps(s, short[np.argsort(s.slack_s[short], kind="stable")]),
+        next_cycles=further_cycles(s, cycles) if worst else [],
+        cannot_run_as_planned=steps_of(s, short[np.argsort(s.slack_s[short], kind="stable")]),
         deadlock=deadlock,
         diagnostics=in_reading_order(found),
     )

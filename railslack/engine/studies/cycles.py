@@ -1,0 +1,95 @@
+"""A cycle of dependencies as a planner would tell it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+
+from railslack.engine.clock import format_clock
+from railslack.engine.maxplus.system import System
+from railslack.engine.plan.links import Kind
+from railslack.engine.studies.check import Summary
+
+State = Literal["stable", "critical", "unstable"]
+
+
+class Step(Summary):
+    activity: str
+    from_train: str
+    from_station: str
+    from_time: str
+    to_train: str
+    to_station: str
+    to_time: str
+    minimum_s: float
+    slack_s: float
+    tokens: int
+
+
+class Component(Summary):
+    cycle_time_s: float
+    reserve_s: float
+    state: State
+    tokens: int
+    events: int
+    lines: list[str]  # of the critical cycle; train numbers where there is no line
+    critical_cycle: list[Step]
+
+
+def _state(reserve: Fraction) -> State:
+    return "stable" if reserve > 0 else "critical" if reserve == 0 else "unstable"
+
+
+def steps_of(s: System, arcs: np.ndarray) -> list[Step]:
+    day, t = s.graph.day, s.graph.day.timetable
+    columns = {"activity": [Kind(kind).label for kind in s.kind[arcs].tolist()]}
+    for end, events in (("from", s.source[arcs]), ("to", s.target[arcs])):
+        columns[f"{end}_train"] = [t.numbers[train] for train in day.train[events].tolist()]
+        columns[f"{end}_station"] = [t.stations[station] for station in day.station[events].tolist()]
+        columns[f"{end}_time"] = list(map(format_clock, day.planned_s[events].tolist()))
+    columns |= {name: getattr(s, name)[arcs].tolist() for name in ("minimum_s", "slack_s", "tokens")}
+    return [Step.model_validate(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+
+
+def rides(steps: Sequence[Step]) -> list[Step]:
+    """Merge the runs and dwells along each train into one step, as a planner would tell the cycle."""
+    merged: list[Step] = []
+    for step in steps:
+        if step.activity not in ("run", "dwell"):
+            merged.append(step)
+        elif merged and merged[-1].activity == "train":
+            sums = {key: getattr(merged[-1], key) + getattr(step, key) for key in ("minimum_s", "slack_s", "tokens")}
+            merged[-1] = merged[-1].model_copy(update={**sums, "to_station": step.to_station, "to_time": step.to_time})
+        else:
+            merged.append(step.model_copy(update={"activity": "train"}))
+    return merged
+
+
+def component_of(s: System, arcs: np.ndarray) -> Component:
+    day, t = s.graph.day, s.graph.day.timetable
+    # The cycle is told from the first train that it boards.
+    arcs = np.roll(arcs, -1 - int(np.where(s.kind[arcs] >= Kind.VEHICLE, s.target[arcs], s.events).argmin()))
+    tokens = int(s.tokens[arcs].sum())
+    cycle_time = Fraction(int(np.rint(s.minimum_s[arcs] * 1000).sum()), 1000 * tokens)
+    return Component(
+        cycle_time_s=float(cycle_time),
+        reserve_s=float(s.reserve(cycle_time)),
+        state=_state(s.reserve(cycle_time)),
+        tokens=tokens,
+        events=s.ratios.cycles[s.ratios.component[s.source[arcs[0]]]].nodes,
+        lines=list(dict.fromkeys(t.lines[train] or t.numbers[train] for train in day.train[s.source[arcs]])),
+        critical_cycle=steps_of(s, arcs),
+    )
+
+
+def further_cycles(s: System, most: int) -> list[Component]:
+    """A line that runs twice in the period has each of its cycles twice; one is enough."""
+    distinct: dict[tuple[float, frozenset[str]], Component] = {}
+    for arcs in islice(s.distinct_cycles(), 4 * most):
+        cycle = component_of(s, arcs)
+        distinct.setdefault((cycle.cycle_time_s, frozenset(cycle.lines)), cycle)
+        if len(distinct) == most:
+            break
+    return list(distinct.values())[1:]
