@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from railslack.engine.delays.model import Defaults, DelayModel
 from railslack.engine.diagnostics import Origin
@@ -114,17 +115,19 @@ def _headways(day: Day, headway_s: np.ndarray) -> Links:
     section = day.station[0::2] * len(day.timetable.stations) + day.station[1::2]
     time_s = day.planned_s if period_s is None else np.round(day.planned_s, 6) % period_s
     run_s = day.planned_s[1::2] - day.planned_s[0::2]
-    parts = []
+    # Kept by event: in that order, everything after the sort reads memory from front to back.
+    ahead, leads = np.empty(day.events, np.int64), np.zeros(day.events, bool)
     # Trains that are level at one end keep the order of the other end.
-    for end, times in enumerate([(run_s, time_s[0::2]), (-run_s, time_s[1::2])]):
-        runs = np.lexsort((*times, section))
-        is_last = np.append(section[runs[1:]] != section[runs[:-1]], True)
-        following = np.roll(runs, -1)
-        following[is_last] = runs[np.roll(is_last, 1)]
-        # In a periodic plan the last train is followed by the first, a period later.
-        keep = (headway_s[day.train[2 * runs]] > 0) & (~is_last | (period_s is not None))
-        source, target = 2 * runs[keep] + end, 2 * following[keep] + end
-        extra_periods = (is_last[keep] & (time_s[source] == time_s[target])).astype(np.int64)
-        minimum_s = np.minimum(day.gap_s(source, target, extra_periods), headway_s[day.train[source]])
-        parts.append(replace(Links.between(Kind.HEADWAY, source, target, minimum_s), extra_periods=extra_periods))
-    return Links.joined(parts)
+    for end, level_s in enumerate([run_s, -run_s]):
+        keys = pl.DataFrame({"section": section, "time_s": time_s[end::2], "level_s": level_s})
+        runs = keys.select(pl.arg_sort_by(keys.columns, maintain_order=True)).to_series().to_numpy().astype(np.int64)
+        is_first = np.diff(section[runs], prepend=-1) != 0
+        # In a periodic plan the first train follows the last, of the period before.
+        before = np.roll(runs, 1)
+        before[is_first] = runs[np.roll(is_first, -1)]
+        ahead[2 * runs + end], leads[2 * runs[is_first] + end] = 2 * before + end, True
+    target = np.flatnonzero((headway_s[day.train[ahead]] > 0) & (~leads | (period_s is not None)))
+    source = ahead[target]
+    extra_periods = (leads[target] & (time_s[source] == time_s[target])).astype(np.int64)
+    minimum_s = np.minimum(day.gap_s(source, target, extra_periods), headway_s[day.train[source]])
+    return replace(Links.between(Kind.HEADWAY, source, target, minimum_s), extra_periods=extra_periods)
