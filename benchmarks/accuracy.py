@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import railslack as rs
 from benchmarks.networks import corridor, national
 from railslack.engine.delays.model import Defaults, assumed_delays
@@ -45,6 +47,33 @@ def cases(data: Path | None) -> Iterator[tuple[str, rs.Plan, rs.DelayModel]]:
             yield f"Bengaluru{', headways' * bool(headway_s)}", plan, ordinary(headway_s)
 
 
+def at_random(seed: int) -> tuple[rs.Plan, rs.DelayModel]:
+    """A corridor whose length, density, headway and delays nobody chose."""
+    rng = np.random.default_rng(seed)
+    every_s = int(rng.integers(150, 600))
+    railway = corridor(every_s, int(rng.integers(6, 31)), mixed=bool(rng.integers(2)))
+    rules = []
+    for on, most_share, most_s in (("entry", 0.6, 240), ("run", 0.2, 120), ("dwell", 0.4, 60)):
+        shapes = [{}, {"distribution": "weibull", "shape": 0.7}, {"distribution": "erlang", "shape": 3}]
+        share, mean_s = rng.uniform(0.1, 1, 2) * (most_share, most_s)
+        rules.append(rs.DelayRule(on=on, share=share, mean_s=mean_s, **shapes[rng.integers(3)]))
+    defaults = Defaults(headway_s=int(rng.integers(90, min(every_s, 240))))
+    return railway.plan(cheap=bool(rng.integers(2))), rs.DelayModel(defaults=defaults, delay=rules)
+
+
+def random_errors(count: int) -> None:
+    errors = []
+    for seed in range(1000, 1000 + count):  # the constants of the correction were chosen on seeds below 150
+        case = at_random(seed)
+        truth, ours = rs.forecast(*case, method="simulation", samples=25_600), rs.forecast(*case, method="convolution")
+        errors.append((ours.mean_delay_s / truth.mean_delay_s - 1, ours.punctuality - truth.punctuality))
+    print()
+    for quantile in (0.5, 0.9, 0.99, 1):
+        mean, points = np.quantile(100 * np.abs(errors), quantile, axis=0)
+        print(f"{quantile:.0%} of {count} random corridors within {mean:.1f} % and {points:.1f} points")
+    print((np.abs(errors) > (0.15, 0.03)).any(axis=1).sum(), "beyond 15 % or 3 points")
+
+
 if __name__ == "__main__":
     print("| Network | Simulated | Assuming independence | Convolution | Corrected |\n" + "| --- " * 5 + "|")
     for name, plan, delays in cases(Path(sys.argv[1]) if sys.argv[1:] else None):
@@ -62,3 +91,4 @@ if __name__ == "__main__":
             f"| {name} | {truth.mean_delay_s:,.1f} s, {100 * truth.punctuality:.1f} % | {' | '.join(errors)} | "
             f"{corrected} |"
         )
+    random_errors(200)

@@ -3,6 +3,7 @@
 import pytest
 
 import railslack as rs
+from benchmarks.accuracy import at_random
 from benchmarks.networks import corridor
 from railslack.engine.propagation.convolution import convolve
 from railslack.engine.propagation.network import Request
@@ -57,6 +58,15 @@ def test_dense_corridors(every_s, mixed):
     assert ours.punctuality == pytest.approx(truth.punctuality, abs=0.015)
     assert ours.by_event["mean_delay_s"].to_numpy() == pytest.approx(truth.by_event["mean_delay_s"], rel=0.3, abs=3)
     assert ours.mean_delay_s == rs.forecast(plan, delays, method="convolution", seed=5).mean_delay_s
+
+
+@pytest.mark.parametrize("seed", [5, 16, 64])
+def test_delays_too_rare_for_the_pilot_do_not_multiply(seed):
+    case = at_random(seed)
+    truth, ours = (rs.forecast(*case, method=method, samples=8192) for method in ("simulation", "convolution"))
+
+    assert truth.mean_delay_s < 10
+    assert ours.mean_delay_s == pytest.approx(truth.mean_delay_s, rel=0.06)
 
 
 def test_bengaluru_with_headways():

@@ -19,7 +19,9 @@ from railslack.engine.propagation.survival import (
 )
 
 # A band in which the pilot can expect fewer days than this follows the band below.
-_PRIOR_DAYS = 0.3
+_PRIOR_DAYS = 0.1
+# Above 1, so that the pilot's noise averages out where delays are independent instead of only ever taking away.
+_MOST_SCALE = 1.5
 
 
 class GridGraph(NamedTuple):
@@ -54,19 +56,25 @@ def _later_as_measured(
     """Like `later_of`, with the independent term scaled band by band to what the pilot found."""
     both, bands, own = min(have, length), len(pilot.edge) - 1, 1.0
     for band in range(bands):
-        expected, start, end = 0.0, pilot.edge[band], pilot.edge[band + 1]
+        start, end = pilot.edge[band], pilot.edge[band + 1]
         first, second = total[start:], s[start:]
+        in_first = in_second = in_lower = by_chance = 0.0
         for k in range(min(end, both) - start):
-            expected += (first[k] if first[k] < second[k] else second[k]) - first[k] * second[k]
+            in_first, in_second = in_first + first[k], in_second + second[k]
+            in_lower += first[k] if first[k] < second[k] else second[k]
+            by_chance += first[k] * second[k]
         if end > start:
-            expected *= pilot.days / (end - start)
-            own = min(1.0, (pilot.alone[row, band] + _PRIOR_DAYS * own) / (expected + _PRIOR_DAYS))
+            days = pilot.days / (end - start)
+            # The pilot takes one delay as the less likely in the whole band, and so counts too much where they cross.
+            alone = max(pilot.alone[row, band] - (min(in_first, in_second) - in_lower) * days, 0.0)
+            own = (alone + _PRIOR_DAYS * min(own, 1.0)) / ((in_lower - by_chance) * days + _PRIOR_DAYS)
+            own = min(own, _MOST_SCALE)
         scale[band] = scale[band + 1] = own
     previous = 1.0
     for k in range(both):
         high, low = (total[k], s[k]) if total[k] > s[k] else (s[k], total[k])
         below, beyond = scale[pilot.band[k]], scale[pilot.band[k] + 1]
-        later = high + (below + pilot.onward[k] * (beyond - below)) * low * (1 - high)
+        later = high + min((below + pilot.onward[k] * (beyond - below)) * low, 1.0) * (1 - high)
         total[k] = previous = later if later < previous else previous
     for k in range(both, length):
         total[k] = s[k]

@@ -3,6 +3,9 @@
 Where X and Y meet, P(max > t) is the larger of P(X > t) and P(Y > t), plus the chance that only the other one exceeds
 t. The pilot measures that last term in bands of t. It is kept as an amount and not as a share of what independence
 would give: a share's error compounds from merge to merge, whereas slack absorbs an amount's.
+
+Every merge is measured, also where the pilot sees no delays coincide. They may only be rare there, and taken as
+independent, a rare delay doubles at each merge until it is common.
 """
 
 from typing import Any, NamedTuple
@@ -18,8 +21,8 @@ EDGES_S = np.array([0, 30, 72, 138, 240, 384, 600, 960, 1500, 2400, 3900, 6300, 
 BANDS = len(EDGES_S) - 1
 # No forecast is likely to use this seed, so a control simulation is a check on other days.
 _SEED = -(2**31)
-# Standard deviations by which two delays must coincide: to be corrected, and to count against independence.
-_SUSPECTED, _CERTAIN = 2.0, 5.0
+# Standard deviations by which two delays must coincide to count against independence.
+_CERTAIN = 5.0
 _JUDGED_MERGES = 20_000
 # Of all delay. What a merge overstates goes on to some tens of events, so this is a few per mille in the mean.
 _NEGLIGIBLE = 2e-4
@@ -29,7 +32,7 @@ _f32: Any = np.float32
 class Pilot(NamedTuple):
     days: int
     overstated: float  # what independence adds at the merges themselves, as a share of all delay
-    row: np.ndarray  # by activity: its row of `alone`, or -1 where it is independent of those before it
+    row: np.ndarray  # by activity: its row of `alone`, or -1 where it completes no merge
     alone: np.ndarray  # by row and band: on how many days only the less likely delay is that long
 
     @property
@@ -103,7 +106,7 @@ def _fly(
                 if is_judged or len(row):
                     clearest, own_s = _compare(out, parallel, alone[kept])
                     added_s += own_s * judged_every * (is_judged and clearest > _CERTAIN)
-                    if len(row) and clearest > _SUSPECTED:
+                    if len(row):
                         row[activity], kept = kept, kept + 1
                 raise_to(out, parallel, _f32(np.inf), len(days))
             into, is_first = parallel, False
