@@ -3,13 +3,13 @@
 All three come from simulation, so they hold in dense networks too.
 """
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
+from railslack.engine.compiled import kernel
 from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
@@ -44,14 +44,39 @@ def _working_rows(network: Network, lanes: int) -> tuple[np.ndarray, np.ndarray]
     return np.zeros((network.slots.max() + 2, lanes), np.float32), np.zeros((widest + 3, lanes), np.float32)
 
 
-def _along_the_train(network: Network, events: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield, band by band, how many of its own train's arrivals such a delay reaches before slack absorbs it."""
-    graph = network.graph
+def _per_second(network: Network, events: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Long delays are rare at any one event, so each band leans on the one below, grown as it grows on average."""
+    graph, overall = network.graph, seen.sum(axis=0, dtype=float)
+    usual = np.maximum.accumulate((overall[:, 0] + 1) / (overall[:, 1] + 1))
     slack_s = np.maximum(graph.slack_s[graph.activities.kind <= Kind.DWELL], 0)
     slack_s[graph.day.first_event[:-1]] = 1e5
     absorbed_s, arrivals = np.cumsum(slack_s), np.append(0, np.cumsum(graph.day.counted))
-    for delay_s in np.maximum(1.5 * BAND_EDGES_S[:-1], 7.5):
-        yield arrivals[np.searchsorted(absorbed_s, absorbed_s[events] + delay_s)] - arrivals[events]
+    per_second = np.zeros((graph.day.events, BANDS), np.float32)
+    _lean(events, seen, usual, absorbed_s, arrivals, np.zeros(BANDS, np.int64), per_second)
+    return per_second
+
+
+@kernel
+def _lean(
+    events: np.ndarray,
+    seen: np.ndarray,
+    usual: np.ndarray,
+    absorbed_s: np.ndarray,
+    arrivals: np.ndarray,
+    gone_at: np.ndarray,
+    per_second: np.ndarray,
+) -> None:
+    for row in range(len(events)):
+        event, own = events[row], usual[0]
+        for band in range(BANDS):
+            # A delay reaches at least its own train's arrivals, until slack has absorbed it.
+            enough_s = absorbed_s[event] + max(1.5 * BAND_EDGES_S[band], 7.5)
+            while gone_at[band] < len(absorbed_s) and absorbed_s[gone_at[band]] < enough_s:
+                gone_at[band] += 1
+            prior = max(own * usual[band] / usual[max(band - 1, 0)], arrivals[gone_at[band]] - arrivals[event])
+            per_second[event, band] = own = (seen[row, band, 0] + _PRIOR_DAYS * prior) / (
+                seen[row, band, 1] + _PRIOR_DAYS
+            )
 
 
 def sensitivities(network: Network, options: Options, links: np.ndarray, event_samples: float = 1e8) -> Sensitivities:
@@ -82,14 +107,7 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
         )
     samples = sum(map(len, blocks))
 
-    # Long delays are rare at any one event, so each band leans on the one below, grown as it grows on average.
-    overall = seen.sum(axis=0, dtype=float)
-    usual = np.maximum.accumulate((overall[:, 0] + 1) / (overall[:, 1] + 1))
-    per_second, prior = np.zeros((day.events, BANDS), np.float32), usual[0]
-    for band, at_least in enumerate(_along_the_train(network, np.flatnonzero(banded))):
-        prior = np.maximum(prior, at_least)
-        per_second[banded, band] = own = (seen[:, band, 0] + _PRIOR_DAYS * prior) / (seen[:, band, 1] + _PRIOR_DAYS)
-        prior = own * (usual[min(band + 1, BANDS - 1)] / usual[band])
+    per_second = _per_second(network, np.flatnonzero(banded), seen)
     cost_s, reach = np.full((2, len(a)), np.nan)
     at_target = per_second[a.target[links]]
     cost_s[links] = (added_s * at_target).sum(axis=1) / samples

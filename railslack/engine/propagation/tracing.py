@@ -111,10 +111,14 @@ def trace_days(
             price[activity] += saved
         if band_row[event] >= 0:
             own_band, sums = band[band_row[event]], reach[band_row[event]]
-            for lane in range(lanes):
-                if own_band[lane] < BANDS:
-                    sums[own_band[lane], 0] += hanging[lane]
-                    sums[own_band[lane], 1] += 1
+            # A pass for each band vectorises, whereas dealing the days out does not.
+            for each in range(BANDS):
+                arrivals = found = _f32(0)
+                for lane in range(lanes):
+                    is_in = _f32(own_band[lane] == np.uint8(each))
+                    arrivals, found = arrivals + is_in * hanging[lane], found + is_in
+                sums[each, 0] += arrivals
+                sums[each, 1] += found
         for lane in range(lanes):
             hanging[lane] = 0
 

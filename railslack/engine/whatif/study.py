@@ -292,9 +292,8 @@ class Study:
             )
 
         def events(trains: Sequence[str], stations: Sequence[str] | None, arrival: bool) -> np.ndarray:
-            if stations is None and all(number in day.train_of for number in trains):
-                own = np.array([day.train_of[number] for number in trains], np.int64)
-                return day.first_event[own + arrival] - arrival
+            if stations is None and None not in (own := list(map(day.train_of.get, trains))):
+                return day.first_event[np.array(own, np.int64) + arrival] - arrival
             calls = list(zip(trains, [None] * len(trains) if stations is None else stations, strict=True))
             found = {
                 (number, station): [day.ends(train)[arrival]]
