@@ -46,6 +46,12 @@ def _empty_rows(events: int, values: int) -> inc.Rows:
     return inc.Rows(np.empty(values, np.float32), *np.zeros((2, events), np.int64), *np.zeros((2, events)))
 
 
+def _ranks(order: np.ndarray) -> np.ndarray:
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return rank
+
+
 @dataclass(frozen=True, eq=False)
 class Computed:
     """Never changes, so any number of threads may try changes on it."""
@@ -63,7 +69,7 @@ class Computed:
         events = len(network.order)
         within_limit("study_bytes", 4 * events * (samples or 1800 / options.step_s), "bytes in the study")
         empty = cls(network, delays, options, samples, _empty_rows(events, 0), 0, SimpleQueue())
-        return empty.after(network, empty.recomputed({}, np.arange(events)))
+        return empty.after(network, empty.recomputed({}, everything=True))
 
     @cached_property
     def model(self) -> inc.Model:
@@ -71,8 +77,6 @@ class Computed:
         a = n.graph.activities
         first_out, rows = grouped(np.maximum(a.source, 0), day.events, a.source >= 0)
         by_rank = n.order[np.argsort(day.planned_s[n.order], kind="stable")]
-        rank = np.empty_like(by_rank)
-        rank[by_rank] = np.arange(day.events)
         plain = replace(n, primary=replace(n.primary, laws=[])) if self.samples else n
         return inc.Model(
             sampled_graph(n, o.seed),
@@ -80,7 +84,7 @@ class Computed:
             on_the_grid(plain, o.step_s, self._points, merge_parallel=False)[1],
             first_out.astype(np.int64),
             a.target[rows],
-            rank,
+            _ranks(by_rank),
             by_rank,
             sampled_days(0, self.samples),
             float(o.step_s),
@@ -150,14 +154,18 @@ class Computed:
             *by_event, np.zeros(3, np.int64), np.zeros((2, self.samples), np.float32), *grid
         ), _empty_rows(events, 0)  # type: ignore[call-arg]
 
-    def recomputed(self, patch: Patch, seeds: np.ndarray | None = None) -> Recomputed:
-        patched = np.array(list(patch), np.int64)
-        graph, seeds = self._as_graph(patch), patched if seeds is None else seeds
+    def recomputed(self, patch: Patch, *, everything: bool = False) -> Recomputed:
+        seeds = patched = np.array(list(patch), np.int64)
+        graph, model = self._as_graph(patch), self.model
+        if everything:
+            # This order follows each train as far as it can, so what an event needs is still in the cache.
+            seeds = self.network.order
+            model = model._replace(rank=_ranks(seeds), by_rank=seeds)
         scratch, rows = self._workspace(max([self._widest, *map(len, patch.values())]))
         scratch.patch_of[patched], scratch.counters[:] = np.arange(len(patched)), 0
         # Untouched pages cost nothing, so ample room is cheaper than growing.
         values = np.empty((len(seeds) + 4096) * (self.samples or min(self._points, 600)) + 2 * self._points, np.float32)
-        while not inc.recompute(self.model, graph, patched, seeds, self.rows, rows._replace(values=values), scratch):
+        while not inc.recompute(model, graph, patched, seeds, self.rows, rows._replace(values=values), scratch):
             values, seeds = np.concatenate([values, np.empty_like(values)]), seeds[:0]
         _, touched, used = scratch.counters
         events = scratch.touched[:touched].copy()
