@@ -18,6 +18,7 @@ _SHAPES = [
     *(("weibull", s / 20) for s in (6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 23, 26, 30, 40, 60)),
 ]
 _SHAPES += [("erlang", float(stages)) for stages in (2, 3, 4, 6)]
+_CURVES_AT_ONCE = 256
 
 
 class CurveSettings(Settings):
@@ -47,27 +48,26 @@ def _by_minute(survival: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _candidates(round_up_from_s: int, horizon_min: int) -> np.ndarray:
+def _candidates(round_up_from_s: int, horizon_min: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the chances by candidate and minute, and their logarithms by minute and candidate."""
     edges_s = 60 * np.arange(horizon_min + 1) + round_up_from_s
     rows = []
     for family, shape in _SHAPES:
         chance, delay_s = quantile_table(Law(family.replace("erlang", "gamma"), 1, shape))
         rows.append(_by_minute(np.interp(edges_s / _MEANS_S[:, None], delay_s, chance)))
-    return np.concatenate(rows)
+    chances = np.concatenate(rows)
+    return chances, np.log(chances).T.astype(np.float32, order="C")
 
 
 def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, pl.DataFrame]:
     """Fit every family to the binned days by maximum likelihood, and choose by the Bayesian information criterion."""
     days, minutes = counts.sum(axis=1), np.arange(counts.shape[1])
     penalty = 0.5 * np.log(np.maximum(days, 1))
-    candidates = _candidates(s.round_up_from_s, s.horizon_min)
-    logs, has_shape = np.log(candidates).T.astype(np.float32), np.arange(len(candidates)) >= len(_MEANS_S)
-    best = np.concatenate(
-        [
-            (counts[i : i + 2000] @ logs - penalty[i : i + 2000, None] * has_shape).argmax(axis=1)
-            for i in range(0, len(counts), 2000)
-        ]
-    )
+    candidates, logs = _candidates(s.round_up_from_s, s.horizon_min)
+    has_shape = np.arange(len(candidates)) >= len(_MEANS_S)
+    # Minutes without a day add nothing to any likelihood.
+    seen = np.flatnonzero(counts.any(axis=0))
+    best = (counts[:, seen] @ logs[seen] - penalty[:, None] * has_shape).argmax(axis=1)
     # 1 - a·exp(-λx) has its estimate in closed form: the late days are geometric.
     late = np.maximum(days - counts[:, 0], 1e-9)
     ratio = np.clip(1 - late / np.maximum(counts @ minutes, 1e-9), 1e-3, 0.999)
@@ -114,19 +114,21 @@ def fit_curves(observations: Observations, s: CurveSettings) -> Curves:
     levels = [pools("is_arrival", "from", "to", *s.model_trains) if s.model_trains else pools("event")]
     levels += [pools("is_arrival", "category"), np.zeros(day.events, np.int64)]
     curve = np.full(day.events, -1)
-    counts: list[np.ndarray] = []
+    first_of_level, cells = [0], []
     for level in levels:
         enough = (np.bincount(level[events], minlength=level.max() + 1) >= s.least_days) | (level is levels[-1])
         takes = (curve < 0) & enough[level]
-        used, own = np.unique(level[takes], return_inverse=True)
-        curve[takes] = own + sum(map(len, counts))
+        used = np.unique(level[takes])
         row = np.full(level.max() + 1, -1)
-        row[used] = np.arange(len(used))
-        cells = (row[level[events]] * (s.horizon_min + 1) + minute)[row[level[events]] >= 0]
-        counts.append(
-            np.bincount(cells, minlength=len(used) * (s.horizon_min + 1))
-            .reshape(-1, s.horizon_min + 1)
-            .astype(np.float32)
-        )
-    stacked = np.concatenate(counts)
-    return Curves(curve, curve >= len(counts[0]), stacked, *_best_curves(stacked, s))
+        row[used] = first_of_level[-1] + np.arange(len(used))
+        curve[takes] = row[level[takes]]
+        cells.append((row[level[events]] * (s.horizon_min + 1) + minute)[row[level[events]] >= 0])
+        first_of_level.append(first_of_level[-1] + len(used))
+    counts = np.zeros((first_of_level[-1], s.horizon_min + 1), np.float32)
+    np.add.at(counts.ravel(), np.concatenate(cells), np.float32(1))
+    chances, tables = np.empty(counts.shape), []
+    for start in range(0, len(counts), _CURVES_AT_ONCE):
+        block = slice(start, start + _CURVES_AT_ONCE)
+        chances[block], table = _best_curves(counts[block], s)
+        tables.append(table)
+    return Curves(curve, curve >= first_of_level[1], counts, chances, pl.concat(tables))

@@ -1,6 +1,7 @@
 """How well a model fitted before a date foretells the days after it."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,7 @@ from railslack.engine.studies.fit import Figures, Fit, fit
 
 MINUTES = 240
 LEAST_EARLIER_DAYS = 20
+_ARRIVALS_AT_ONCE = 2000
 
 
 class BacktestSummary(Summary):
@@ -53,11 +55,24 @@ class Backtest(Shown):
         return self._summary
 
 
-def _scores_s(at_most: np.ndarray, row: np.ndarray, minute: np.ndarray) -> np.ndarray:
-    """Return 60 · Σ (F(k) − [y ≤ k])² for each arrival, which is the ranked probability score in seconds."""
-    zero = np.zeros((len(at_most), 1))
-    before, since = (np.hstack([zero, np.cumsum(part**2, axis=1)]) for part in (at_most, 1 - at_most))
-    return 60 * (before[row, minute] + since[row, -1] - since[row, minute])
+def _scores_s(
+    at_most: Callable[[np.ndarray], np.ndarray], pooled: np.ndarray, row: np.ndarray, minute: np.ndarray
+) -> np.ndarray:
+    """Return 60 · Σ (F(k) − [y ≤ k])² for each arrival, which is the ranked probability score in seconds.
+
+    `at_most` gives F for some rows. Row -1 is an arrival that the timetable lacks, where `pooled` stands in.
+    """
+    scores_s = np.empty(len(row))
+    for block in np.array_split(np.argsort(row), len(row) // _ARRIVALS_AT_ONCE + 1):
+        rows, own = np.unique(row[block], return_inverse=True)
+        chance, zero = np.where(rows[:, None] < 0, pooled, at_most(rows)), np.zeros((len(rows), 1))
+        before, since = (np.hstack([zero, np.cumsum(part**2, axis=1)]) for part in (chance, 1 - chance))
+        scores_s[block] = 60 * (before[own, minute[block]] + since[own, -1] - since[own, minute[block]])
+    return scores_s
+
+
+def _cumulated(counts: np.ndarray) -> np.ndarray:
+    return np.asarray(np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1))
 
 
 def backtest(
@@ -85,28 +100,26 @@ def backtest(
     fitted = fit(earlier, plan, delays, **options)
     result, late_s = fitted.forecast, fitted.forecast._propagation.options.punctual_under_s
 
-    cells = call[~is_later] * (MINUTES + 1) + minute[~is_later]
-    counts = np.bincount(cells, minlength=(call.max() + 1) * (MINUTES + 1)).reshape(-1, MINUTES + 1)
-    histogram = np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    pooled = np.cumsum(counts.sum(axis=0))[None, :MINUTES] / counts.sum()
+    counts = np.zeros((call.max() + 1, MINUTES + 1), np.int32)
+    np.add.at(counts, (call[~is_later], minute[~is_later]), 1)
+    pooled = _cumulated(counts.sum(axis=0, keepdims=True))
     # At most k whole minutes means less than k + 1; the knots lie half a grid step short of that.
     request = Request(late_s, knots_s=np.append([0.0, 3.0], 60 * np.arange(1, MINUTES + 1) - 3))
     outcome = result._propagation.again(result._network, request)
     curves = fit_curves(
         fitted._observations, CurveSettings(round_up_from_s=60 if fitted._observations.resolution_s < 60 else 30)
     )
-    # An arrival that the timetable lacks is index -1, where the pooled histogram stands in.
     event = events_of(arrivals, result.plan)[scored]
-    forecasts = {
-        "model": (np.vstack([1 - outcome.curves[:, 2:], pooled]), event),
-        "histogram": (histogram, call[scored]),
-        "pooled": (pooled, np.zeros_like(event)),
+    forecasts: dict[str, tuple[Callable[[np.ndarray], np.ndarray], np.ndarray]] = {
+        "model": (lambda rows: 1 - outcome.curves[rows, 2:], event),
+        "histogram": (lambda rows: _cumulated(counts[rows]), call[scored]),
+        "pooled": (lambda rows: pooled, np.zeros_like(event)),
         "curve": (
-            np.vstack([np.cumsum(curves.chances, axis=1)[:, :MINUTES], pooled]),
+            lambda rows: np.cumsum(curves.chances[rows], axis=1)[:, :MINUTES],
             np.append(curves.curve, -1)[event],
         ),
     }
-    each_s = {name: _scores_s(at_most, row, minute[scored]) for name, (at_most, row) in forecasts.items()}
+    each_s = {name: _scores_s(at_most, pooled, row, minute[scored]) for name, (at_most, row) in forecasts.items()}
     score_s = {name: float(scores.mean()) for name, scores in each_s.items()}
     lead_s = score_s["histogram"] - score_s["model"]
     # Bad days hit many trains at once, so the days and not the arrivals are the independent trials.

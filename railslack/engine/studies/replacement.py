@@ -113,32 +113,17 @@ def replacement(
         for a in analyses
     ]
     weight, found = _weights(normal, stations, journeys_s[0])
-    pairs = np.nonzero(weight)
-    normal_s, passengers = journeys_s[0][pairs], weight[pairs]
+    totals = [_losses(stations, weight, journeys_s[0], own_s, analyses[0].period_s) for own_s in journeys_s]
 
     rated = []
     for index, name in enumerate(distinct_names([plan.name for plan in plans])):
-        unserved_s = normal_s + analyses[0].period_s
-        own_s = np.minimum(journeys_s[index][pairs], unserved_s)
-        lost_s = (own_s - normal_s) * passengers
-        worst = [
-            Loss(
-                from_station=stations[pairs[0][pair]],
-                to_station=stations[pairs[1][pair]],
-                passengers=passengers[pair],
-                normal_s=normal_s[pair],
-                travel_time_s=own_s[pair],
-                served=journeys_s[index][pairs[0][pair], pairs[1][pair]] <= unserved_s[pair],
-            )
-            for pair in np.argsort(-lost_s, kind="stable")[:_PAIRS_SHOWN]
-            if lost_s[pair] > 0
-        ]
+        total_s, worst = totals[index]
         day = forecast_of.get(index)
         rated.append(
             ReplacementVariant(
                 **dict(analyses[index], name=name),
-                service_intention_index=(normal_s @ passengers) / (own_s @ passengers) if own_s.any() else 1,
-                total_travel_time_s=own_s @ passengers,
+                service_intention_index=totals[0][0] / total_s if total_s else 1,
+                total_travel_time_s=total_s,
                 worst_pairs=worst,
                 punctuality=day.punctuality if day else None,
                 mean_delay_s=day.mean_delay_s if day else None,
@@ -153,6 +138,31 @@ def replacement(
     return Replacement(
         verdict, best, method, penalty_s, weighted, rated, in_reading_order(found), analyses, stations, journeys_s
     )
+
+
+def _losses(
+    stations: list[str], weight: np.ndarray, normal_s: np.ndarray, journeys_s: np.ndarray, period_s: float
+) -> tuple[float, list[Loss]]:
+    """Return the total travel time, and the pairs that lose most. Origin by origin, since the pairs may be millions."""
+    total_s, worst = 0.0, []
+    for origin in range(len(stations)):
+        ends = np.flatnonzero(weight[origin])
+        own_s = np.minimum(journeys_s[origin, ends], normal_s[origin, ends] + period_s)
+        total_s += own_s @ weight[origin, ends]
+        lost_s = (own_s - normal_s[origin, ends]) * weight[origin, ends]
+        most = np.argsort(-lost_s, kind="stable")[:_PAIRS_SHOWN]
+        worst += [(-lost_s[at], origin, ends[at], own_s[at]) for at in most if lost_s[at] > 0]
+    return total_s, [
+        Loss(
+            from_station=stations[origin],
+            to_station=stations[end],
+            passengers=weight[origin, end],
+            normal_s=normal_s[origin, end],
+            travel_time_s=time_s,
+            served=journeys_s[origin, end] <= normal_s[origin, end] + period_s,
+        )
+        for _, origin, end, time_s in sorted(worst)[:_PAIRS_SHOWN]
+    ]
 
 
 def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> list[Diagnostic]:
