@@ -185,3 +185,11 @@ def test_limits_can_be_set(name, value, monkeypatch):
         assert "too-large" in codes(refusal(lambda: rs.forecast(demo_plan())))
     monkeypatch.setenv(f"RAILSLACK_MAX_{name.upper()}", str(value))
     assert f"RAILSLACK_MAX_{name.upper()}" in str(refusal(lambda: rs.forecast(demo_plan())))
+
+
+@pytest.mark.parametrize(("folder", "stray"), [(FIXTURES / "netex/valley", "report.html"), (DEMO, "half-saved.xml")])
+def test_a_stray_file_does_not_spoil_a_folder(tmp_path, folder, stray):
+    shutil.copytree(folder, tmp_path / "plan")
+    (tmp_path / "plan" / stray).write_text("<!doctype html><p>", encoding="utf-8")
+
+    assert rs.read_plan(tmp_path / "plan").timetable.numbers == rs.read_plan(folder).timetable.numbers

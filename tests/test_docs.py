@@ -1,9 +1,10 @@
 import re
+import shlex
 
 import pytest
 
 import railslack as rs
-from tests.support import ROOT
+from tests.support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
@@ -20,6 +21,20 @@ def test_examples_print_what_the_page_shows(page, capsys, tmp_path, monkeypatch)
     for code, shown in EXAMPLE.findall(text_of(page)):
         exec(code, names)
         assert capsys.readouterr().out == shown
+
+
+def commands_on(page, block):
+    lines = re.findall(r"```sh\n(.*?)```", text_of(ROOT / "docs" / page), re.DOTALL)[block].splitlines()
+    return [shlex.split(line)[1:] for line in lines if line.startswith("railslack ")]
+
+
+def test_the_commands_on_demo_files_run_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "Choose short turn" in [cli(*command) for command in commands_on("stability.md", 1)][-1].stdout
+
+    cli("demo", "--copy", "demo")
+    monkeypatch.chdir("demo")
+    assert "crew.xml runs best" in [cli(*command) for command in commands_on("crew-plans.md", 0)][-1].stdout
 
 
 def test_the_manual_lists_exactly_the_codes_in_use():

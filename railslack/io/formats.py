@@ -32,6 +32,11 @@ def _root_name(source: Source) -> str | None:
     return xml.local_name(xml.root_of(source)).lower() if xml.is_xml(source) else None
 
 
+def _is_netex(member: Source) -> bool:
+    is_page = member.name.lower().endswith((".html", ".htm"))  # such as a report; it would pass for broken XML
+    return not is_page and bool(member.start.strip()) and _root_name(member) == "publicationdelivery"
+
+
 def _wrong_kind(source: Source, wanted: str) -> InputError:
     if name := _root_name(source):
         actual, line = _DESCRIPTIONS.get(name, f"XML with the root <{name}>"), xml.line_of(xml.root_of(source))
@@ -80,15 +85,17 @@ def _read_folder(folder: Folder, options: ReadOptions) -> Contents:
         from railslack.io.gtfs.read import read_gtfs
 
         return read_gtfs(folder, options)
-    if netex := [m for m in folder.all if m.start.strip() and _root_name(m) == "publicationdelivery"]:
-        from railslack.io.netex.read import read_netex
-
-        return read_netex(folder.source, netex, options)
     beside = {
         name: folder.get(*(f"{name}.{end}" for end in ("xml", "csv", "xlsx")))
         for name in ("timetable", "vehicles", "crew", "connections", "headways")
     }
-    if (timetable := beside["timetable"]) is None:
+    timetable = beside["timetable"]
+    # Only NeTEx is known by its contents. Otherwise no other file is opened, so none can be in the way.
+    if (timetable is None or _is_netex(timetable)) and (netex := list(filter(_is_netex, folder.all))):
+        from railslack.io.netex.read import read_netex
+
+        return read_netex(folder.source, netex, options)
+    if timetable is None:
         cause = "No timetable in a known format is among these files."
         raise folder.source.failure("wrong-kind-of-file", cause, "Name the timetable's own file or folder.")
     if not xml.is_xml(timetable):
