@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -35,7 +35,8 @@ def hover(*lines: object) -> str:
 def rounded(values: Any, digits: int = 1) -> list[Any]:
     """Return short numbers for JSON, with None for a gap."""
     array = np.round(np.asarray(values, float), digits)
-    return np.where(np.isfinite(array), array if digits else np.nan_to_num(array).astype(np.int64), None).tolist()  # type: ignore[call-overload]
+    shown = array if digits else np.nan_to_num(array).astype(np.int64)
+    return cast(list[Any], np.where(np.isfinite(array), shown, np.array(None)).tolist())
 
 
 def axis(title: str, **more: Any) -> Json:
