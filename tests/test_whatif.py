@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import railslack as rs
+from railslack.engine.propagation.convolution import convolve
+from railslack.engine.propagation.network import Request
 from tests.random_plans import random_records
 from tests.support import DEMO, bengaluru, cli, cli_json, codes, demo_plan, fixed, model, ordinary_day, refusal, train
 from tests.test_propagation import RANDOM_DAY
@@ -54,8 +56,13 @@ def test_a_sequence_of_accepted_what_ifs_equals_a_rebuild(seed, method, delays):
         if trial.ok:
             study.accept(trial)
             rebuilt = rs.forecast(study.plan, delays, **options)
-            assert (trial.mean_delay_s, study.mean_delay_s) == pytest.approx((rebuilt.mean_delay_s,) * 2, rel=5e-4)
-            assert trial.punctuality == pytest.approx(rebuilt.punctuality, abs=1e-4)
+            mean_s, punctuality = rebuilt.mean_delay_s, rebuilt.punctuality
+            if "dependence-measured" in codes(rebuilt):
+                # A study that is forced to convolve makes no such correction, and says so.
+                assert "convolution-unreliable" in codes(rs.Study(study.plan, delays, **options).summary())
+                mean_s, punctuality = convolve(rebuilt._network, Request()).figures(study.plan.day.counted)
+            assert (trial.mean_delay_s, study.mean_delay_s) == pytest.approx((mean_s, mean_s), rel=5e-4)
+            assert trial.punctuality == pytest.approx(punctuality, abs=1e-4)
 
 
 def test_a_trial_stops_where_its_effect_dies_out_and_is_safe_from_threads():
