@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import railslack as rs
 from railslack.engine.plan.timetable import TimetableBuilder
-from railslack.io.own.write import write_shifts
+from railslack.io.formats.own.write import write_shifts
 
 HOUR = 3600
 NAN = float("nan")

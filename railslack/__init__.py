@@ -36,13 +36,13 @@ _EXPORTS = {
     "engine.studies.station_capacity": ("station_capacity",),
     "engine.whatif.improve": ("improve",),
     "engine.whatif.study": ("Study",),
-    "io.capacity": ("read_layout", "read_line", "read_station"),
+    "io.settings.capacity": ("read_layout", "read_line", "read_station"),
     "io.convert": ("write_plan",),
-    "io.delay_file": ("write_delays",),
+    "io.settings.delays": ("read_delays", "write_delays"),
     "io.demo": ("demo_folder",),
     "io.plans": ("read_plan",),
     "io.records.read": ("read_records",),
-    "io.settings": ("read_delays", "read_measures"),
+    "io.settings.measures": ("read_measures",),
     "reports.write": ("write_report", "write_table"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -83,16 +83,16 @@ if TYPE_CHECKING:
     from railslack.engine.studies.station_capacity import station_capacity as station_capacity
     from railslack.engine.whatif.improve import improve as improve
     from railslack.engine.whatif.study import Study as Study
-    from railslack.io.capacity import read_layout as read_layout
-    from railslack.io.capacity import read_line as read_line
-    from railslack.io.capacity import read_station as read_station
     from railslack.io.convert import write_plan as write_plan
-    from railslack.io.delay_file import write_delays as write_delays
     from railslack.io.demo import demo_folder as demo_folder
     from railslack.io.plans import read_plan as read_plan
     from railslack.io.records.read import read_records as read_records
-    from railslack.io.settings import read_delays as read_delays
-    from railslack.io.settings import read_measures as read_measures
+    from railslack.io.settings.capacity import read_layout as read_layout
+    from railslack.io.settings.capacity import read_line as read_line
+    from railslack.io.settings.capacity import read_station as read_station
+    from railslack.io.settings.delays import read_delays as read_delays
+    from railslack.io.settings.delays import write_delays as write_delays
+    from railslack.io.settings.measures import read_measures as read_measures
     from railslack.reports.write import write_report as write_report
     from railslack.reports.write import write_table as write_table
 

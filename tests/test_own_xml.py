@@ -18,7 +18,7 @@ def read(folder, **options):
 
 def assert_valid(path):
     document = etree.parse(path)
-    schema = etree.parse(ROOT / "railslack/io/own/schemas" / f"{document.getroot().tag}.xsd")
+    schema = etree.parse(ROOT / "railslack/io/formats/own/schemas" / f"{document.getroot().tag}.xsd")
     etree.XMLSchema(schema).assertValid(document)
 
 

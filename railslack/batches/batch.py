@@ -15,9 +15,9 @@ from railslack.engine.diagnostics import Diagnostic, InputError, counted, in_rea
 from railslack.engine.display import Shown
 from railslack.engine.propagation.methods import Options
 from railslack.engine.studies.check import Summary
-from railslack.io.output import refuse_inputs
+from railslack.io.files.output import refuse_inputs
+from railslack.io.files.source import PathLike
 from railslack.io.plans import File, as_date
-from railslack.io.source import PathLike
 
 
 class Batch(Summary, Shown):

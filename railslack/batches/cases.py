@@ -15,10 +15,10 @@ from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error,
 from railslack.engine.plan.plan import Plan
 from railslack.engine.studies.check import Summary
 from railslack.engine.studies.forecast import forecast
-from railslack.io.folder import Folder
+from railslack.io.files.folder import Folder
+from railslack.io.files.source import Source, as_source
 from railslack.io.plans import File, read_plan, with_duties
-from railslack.io.settings import read_delays
-from railslack.io.source import Source, as_source
+from railslack.io.settings.delays import read_delays
 
 
 @dataclass(frozen=True)

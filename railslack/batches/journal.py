@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railslack.batches.cases import CaseResult
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
-from railslack.io.source import PathLike
+from railslack.io.files.source import PathLike
 
 _HEADER = b'{"format": "railslack batch", "version": 1}\n'
 

@@ -39,7 +39,7 @@ def line(
 ) -> None:
     """Find a line's knock-on delay and nominal capacity."""
     from railslack.cli.capacity_text import print_line
-    from railslack.io.settings import is_toml
+    from railslack.io.settings.toml import is_toml
 
     options = _given(
         section=section,
@@ -82,7 +82,7 @@ def station(
 ) -> None:
     """Find a station's capacity and its bottleneck."""
     from railslack.cli.capacity_text import print_station
-    from railslack.io.settings import is_toml
+    from railslack.io.settings.toml import is_toml
 
     sizes = _given(tracks=tracks, waiting_places=waiting_places)
     with c.reporting(output.as_json):

@@ -12,7 +12,7 @@ import typer
 
 from railslack.cli.options import Output, Reading
 from railslack.engine.diagnostics import InputError
-from railslack.io.source import files_read
+from railslack.io.files.source import files_read
 
 if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def delay_model(path: str | None) -> "DelayModel | None":
-    from railslack.io.settings import read_delays
+    from railslack.io.settings.delays import read_delays
 
     return None if path is None else read_delays(path)
 
@@ -100,7 +100,7 @@ def reporting(as_json: bool, *, is_check: bool = False) -> Iterator[None]:
 
 
 def _write(result: Any, output: Output, table: str | None, more: dict[str, Any]) -> None:
-    from railslack.io.output import whole_files
+    from railslack.io.files.output import whole_files
     from railslack.reports.write import report_writer, table_writer
 
     writers = {output.report: report_writer(result, output.lang.value, **more)} if output.report else {}

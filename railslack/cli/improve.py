@@ -34,8 +34,8 @@ def improve(
     ] = False,
 ) -> None:
     """Swap the tails of shifts to cut delay."""
-    from railslack.io.output import refuse_inputs
-    from railslack.io.own.write import write_shifts
+    from railslack.io.files.output import refuse_inputs
+    from railslack.io.formats.own.write import write_shifts
 
     with c.reporting(output.as_json):
         (plan,), model = c.read_inputs(timetable, [crew], reading)

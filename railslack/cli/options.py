@@ -35,7 +35,7 @@ def _ending(*endings: str) -> Callable[[str | None], str | None]:
 def valid_date(text: str | None) -> str | None:
     if text is None:
         return None
-    from railslack.io.values import parse_date
+    from railslack.io.files.values import parse_date
 
     try:
         return parse_date(text).isoformat()

@@ -50,7 +50,7 @@ def replacement(
 ) -> None:
     """Choose between replacement timetables."""
     from railslack.cli.periodic_text import print_replacement
-    from railslack.io.settings import is_toml
+    from railslack.io.settings.toml import is_toml
 
     def variant(path: str) -> Any:
         return (

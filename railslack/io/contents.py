@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.timetable import Timetable
-from railslack.io.source import PathLike, Source
+from railslack.io.files.source import PathLike, Source
 
 
 @dataclass(frozen=True)

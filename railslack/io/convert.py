@@ -9,9 +9,9 @@ from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, raise_on_errors, warning
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.io.output import whole_files
-from railslack.io.own.write import unwritable_names, write_xml
-from railslack.io.source import PathLike
+from railslack.io.files.output import whole_files
+from railslack.io.files.source import PathLike
+from railslack.io.formats.own.write import unwritable_names, write_xml
 
 Form = Literal["xml", "csv", "xlsx", "graphml"]
 
@@ -27,8 +27,8 @@ def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayMode
         return [_write_graph(plan, Path(path), delays or DelayModel())]
     if form not in ("csv", "xlsx"):
         raise ValueError("The form is xml, csv, xlsx or graphml.")
-    from railslack.io.sheets.write import plan_tables
-    from railslack.io.table_files import write_csv, write_workbook
+    from railslack.io.files.table_files import write_csv, write_workbook
+    from railslack.io.formats.sheets.write import plan_tables
 
     tables = plan_tables(plan)
     paths = [Path(path)] if form == "xlsx" else [Path(path, f"{name}.csv") for name in tables]

@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from railslack.engine.diagnostics import InputError, Origin, error
-from railslack.io.output import whole_files
-from railslack.io.source import PathLike
+from railslack.io.files.output import whole_files
+from railslack.io.files.source import PathLike
 
 
 def demo_folder(name: str = "crew") -> Path:

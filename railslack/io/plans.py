@@ -12,8 +12,8 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.io import formats
 from railslack.io.contents import ReadOptions
-from railslack.io.source import PathLike, Source, as_source
-from railslack.io.values import parse_date
+from railslack.io.files.source import PathLike, Source, as_source
+from railslack.io.files.values import parse_date
 
 _T = TypeVar("_T")
 File = PathLike | Source

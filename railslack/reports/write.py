@@ -8,9 +8,9 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.diagnostics import NOWHERE, InputError, Origin, error, info
-from railslack.io.output import whole_files
-from railslack.io.source import PathLike
-from railslack.io.table_files import write_csv, write_workbook
+from railslack.io.files.output import whole_files
+from railslack.io.files.source import PathLike
+from railslack.io.files.table_files import write_csv, write_workbook
 from railslack.reports import html, sheets
 from railslack.reports.basis import files_of
 from railslack.reports.page import Page

@@ -10,9 +10,9 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Method
+from railslack.io.files.source import Source
 from railslack.io.plans import read_variants
-from railslack.io.settings import read_delays
-from railslack.io.source import Source
+from railslack.io.settings.delays import read_delays
 from railslack.service.policy import Asked
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from railslack.io.tables import plain
+from railslack.io.files.tables import plain
 
 TIMES = ("planned_arrival", "actual_arrival", "planned_departure", "actual_departure")
 FIELDS = (

@@ -16,13 +16,13 @@ from railslack.engine.diagnostics import Diagnostic, InputError, has_errors, inf
 from railslack.engine.keys import bare
 from railslack.engine.learning.records import Records, assemble
 from railslack.engine.settings import Settings
-from railslack.io.folder import Folder, holds_files
-from railslack.io.moments import across_clock_changes, day_numbers, moments
+from railslack.io.files.folder import Folder, holds_files
+from railslack.io.files.moments import across_clock_changes, day_numbers, moments
+from railslack.io.files.source import PathLike, Source, as_source
+from railslack.io.files.tables import LINE, Table, open_table
+from railslack.io.files.values import parse_number
 from railslack.io.records.layouts import FIELDS, TIMES, Layout, fits, is_true, layout_of
-from railslack.io.settings import SettingsFile
-from railslack.io.source import PathLike, Source, as_source
-from railslack.io.tables import LINE, Table, open_table
-from railslack.io.values import parse_number
+from railslack.io.settings.toml import SettingsFile
 
 _NO_VALUE = ["-", "–", "_", "NA", "NaN", "N/A", "n/a", "null", "NULL", "None"]
 _TABLES = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".xlsx", ".xls", ".ods")

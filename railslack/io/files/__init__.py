@@ -1,0 +1,1 @@
+"""Opening, limits, decoding, XML, cells, clock times and days: what every format needs."""

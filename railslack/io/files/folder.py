@@ -1,0 +1,64 @@
+"""A set of files that belong together: a folder, or a zip archive that is read in place."""
+
+import os
+import zipfile
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from railslack.engine.limits import within_limit
+from railslack.io.files.source import Source, within_unpacked_limits
+
+
+class Folder:
+    """Members are found by their name in lower case, also one level down. They report into the folder's findings."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.members: dict[str, Source] = {}
+        self.all: list[Source] = []  # also those whose name another folder has too
+        if source.is_folder:
+            paths = [*Path(source.name).glob("*"), *Path(source.name).glob("*/*")]
+            for path in sorted(paths, key=lambda path: (len(path.parts), path)):
+                if path.is_file():
+                    self._add(path.name, Source.of_path(path))
+            return
+        try:
+            self._archive = zipfile.ZipFile(source.open_raw())
+        except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as problem:
+            raise source.failure(
+                "broken-archive", f"The archive cannot be read: {problem}.", "Export it again."
+            ) from None
+        entries = self._archive.infolist()
+        within_limit("archive_members", len(entries), "files in the archive", source.at(None))
+        # An entry never yields more than it declares, and entries that overlap are caught by the archive's own size.
+        within_unpacked_limits(source, sum(entry.file_size for entry in entries), self._archive.start_dir)
+        for entry in sorted(entries, key=lambda entry: (entry.filename.count("/"), entry.filename)):
+            if not entry.is_dir() and not entry.filename.startswith("__MACOSX"):
+                member = Source(os.path.join(source.name, entry.filename), partial(self._open, entry))
+                self._add(PurePosixPath(entry.filename.replace("\\", "/")).name, member)
+
+    def _add(self, name: str, member: Source) -> None:
+        if not name.startswith("."):
+            member.found = self.source.found
+            self.all.append(member)
+            self.members.setdefault(name.lower(), member)
+
+    def _open(self, entry: zipfile.ZipInfo) -> IO[bytes]:
+        try:
+            return self._archive.open(entry)
+        except (zipfile.BadZipFile, OSError, ValueError, RuntimeError) as problem:
+            cause = f"{entry.filename} cannot be unpacked: {problem}."
+            raise self.source.failure("broken-archive", cause, "Pack it again, without a password.") from None
+
+    def get(self, *names: str) -> Source | None:
+        return next((self.members[name] for name in names if name in self.members), None)
+
+    def need(self, *names: str) -> Source:
+        if (member := self.get(*names)) is None:
+            raise self.source.failure("missing-file", f"There is no {' or '.join(names)}.", "Add it, or export again.")
+        return member
+
+
+def holds_files(source: Source) -> bool:
+    return source.is_folder or (source.start.startswith(b"PK") and not source.is_workbook)

@@ -1,0 +1,255 @@
+"""The one reader of tables: CSV in any dialect, gzip, Parquet and workbooks.
+
+Every cell comes back as trimmed text or null, whatever the file did to it.
+"""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import IO, Any, TypeVar
+
+import polars as pl
+
+from railslack.engine.diagnostics import counted, error
+from railslack.engine.limits import within_limit
+from railslack.io.files.source import Source
+from railslack.io.files.workbook import sheets_of
+
+_T = TypeVar("_T")
+LINE = "#line"
+_BLOCK = 1 << 23
+_ROWS_PER_BLOCK = 200_000
+_TITLE_ROWS = 60
+_DELIMITERS = ",;\t|"
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
+_BLANK = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
+_MOST_FINDINGS = 20
+
+
+@lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """Headers match whatever their letter case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower().translate(_UMLAUTS))
+
+
+@dataclass(eq=False)
+class Table:
+    source: Source
+    header: list[str]  # plain names; a column without one is called by its position, as in "#3"
+    header_line: int
+    _blocks: Callable[[list[int]], Iterator[pl.DataFrame]]
+
+    def find(self, *names: str) -> str | None:
+        return next((plain(name) for name in names if plain(name) in self.header), None)
+
+    def blocks(self, columns: dict[str, str | None]) -> Iterator[pl.DataFrame]:
+        """Yield the rows with these columns under new names, and their line. An absent column is null."""
+        used = sorted({self.header.index(name) for name in columns.values() if name})
+        for block in self._blocks(used):
+            texts = [_tidy(block[str(index)]) for index in used]
+            yield (
+                block.with_columns(texts)
+                .filter(pl.any_horizontal(pl.col(str(index)).is_not_null() for index in used))
+                .select(
+                    LINE,
+                    **{
+                        new: pl.col(str(self.header.index(old))) if old else pl.lit(None, pl.String)
+                        for new, old in columns.items()
+                    },
+                )
+            )
+
+    def read(self, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
+        if missing := [name for name in required if not self.find(name)]:
+            cause = f"There is no column {', '.join(missing)}."
+            raise self.source.failure("missing-column", cause, "Add it, or correct the header.", self.header_line)
+        return self.frame({name: self.find(name) for name in (*required, *optional)})
+
+    def frame(self, columns: dict[str, str | None]) -> pl.DataFrame:
+        empty = pl.DataFrame(schema={LINE: pl.Int64, **dict.fromkeys(columns, pl.String)})
+        return pl.concat([empty, *self.blocks(columns)])
+
+    def parsed(
+        self, frame: pl.DataFrame, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64
+    ) -> pl.Series:
+        """Parse each distinct text of a column once. Bad ones are reported, and become null."""
+        texts = frame[column].drop_nulls().unique()
+        values, problems = [], {}
+        for text in texts:
+            try:
+                values.append(parser(text))
+            except ValueError as problem:
+                values.append(None)
+                problems[text] = problem
+        if problems:
+            bad = frame.filter(pl.col(column).is_in(list(problems)))
+            self.complain(bad, "bad-value", lambda row: f"In {column}, {problems[row[column]]}.", "Correct the value.")
+        if texts.is_empty():
+            return frame[column].cast(dtype)
+        return frame[column].replace_strict(texts, pl.Series(values, dtype=dtype), default=None, return_dtype=dtype)
+
+    def complain(self, rows: pl.DataFrame, code: str, cause: Callable[[dict[str, Any]], str], fix: str) -> None:
+        """Report these rows as errors. One wrong column can mean millions, so the last finding counts the rest."""
+        for index, row in enumerate(rows.head(_MOST_FINDINGS).iter_rows(named=True), start=1):
+            more = f" So for {counted(len(rows) - index, 'more row')}." if index == _MOST_FINDINGS < len(rows) else ""
+            self.source.found.append(error(code, self.source.at(row[LINE]), cause(row) + more, fix))
+
+
+def _tidy(texts: pl.Series) -> pl.Series:
+    if not texts.str.len_bytes().equals(texts.str.len_chars()):
+        texts = texts.str.normalize("NFC")  # macOS writes ü as u and two dots
+    if texts.str.starts_with("'").any():  # the guard against formulas
+        texts = texts.str.replace(r"^'('*[=+\-@])", "$1")
+    return texts.str.strip_chars(_BLANK).replace("", None)
+
+
+def open_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """Return the table under the first row that `is_header` accepts; of a workbook, in any sheet."""
+    if source.start.startswith(b"PAR1"):
+        return _parquet(source, is_header)
+    if source.is_workbook:
+        return _workbook(source, is_header)
+    return _delimited(source, is_header)
+
+
+def _header(cells: Sequence[str | None]) -> list[str]:
+    names = [plain(cell or "") for cell in cells]
+    return [name if name and name not in names[:index] else f"#{index}" for index, name in enumerate(names)]
+
+
+def _as_text(frame: pl.DataFrame, used: list[int], first_line: int) -> pl.DataFrame:
+    def text(column: pl.Series) -> pl.Series:
+        if isinstance(column.dtype, pl.Duration):
+            column = column.dt.total_seconds().map_elements(
+                lambda s: f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}", pl.String
+            )
+        elif column.dtype.is_float():
+            return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return column.cast(pl.String)
+
+    columns = [text(column).alias(str(index)) for index, column in zip(used, frame, strict=True)]
+    return pl.DataFrame(columns).with_columns(pl.int_range(first_line, first_line + len(frame)).alias(LINE))
+
+
+def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
+    def guarded(read: Callable[[], _T]) -> _T:
+        try:
+            return read()
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as problem:
+            cause = f"The Parquet file cannot be read: {str(problem).splitlines()[0]}."
+            raise source.failure("broken-table", cause, "Export it again.") from None
+
+    with source.open() as stream:
+        scan = pl.scan_parquet(io.BytesIO(stream.read()))
+    header = _header(guarded(lambda: scan.collect_schema().names()))
+
+    def blocks(used: list[int]) -> Iterator[pl.DataFrame]:
+        def block(start: int) -> pl.DataFrame:
+            return guarded(
+                lambda: _as_text(scan.select(pl.nth(used)).slice(start, _ROWS_PER_BLOCK).collect(), used, start + 1)
+            )
+
+        rows = guarded(lambda: scan.select(pl.len()).collect().item())
+        within_limit("observations", rows, "rows", source.at(None))
+        return map(block, range(0, rows, _ROWS_PER_BLOCK))
+
+    return Table(source, header, 1, blocks) if is_header(header) else None
+
+
+def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
+    found = []
+    for name, sheet in sheets_of(source).items():
+        rows = enumerate(sheet.head(_TITLE_ROWS).iter_rows(), start=1)
+        found += [(name, sheet, line, _header(cells)) for line, cells in rows if is_header(_header(cells))][:1]
+    if len(found) > 1:
+        cause = f"Several sheets fit: {', '.join(name for name, *_ in found)}."
+        raise source.failure("broken-table", cause, "Save the one that is meant as a file of its own.")
+    if not found:
+        return None
+    _, sheet, line, header = found[0]
+    return Table(source, header, line, lambda used: iter([_as_text(sheet[line:, used], used, line + 1)]))
+
+
+def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
+    """Yield the text in blocks of whole rows, with plain line ends."""
+    rest = b""
+    while block := stream.read(_BLOCK):
+        text = rest + block + (stream.read(1) if block.endswith(b"\r") else b"")
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+        end = text.rfind(b"\n") + 1
+        if text.count(b'"', 0, end) % 2:  # the last line end lies within quotes
+            end = text.rfind(b"\n", 0, text.rfind(b'"', 0, end)) + 1
+        text, rest = text[:end], text[end:]
+        if text:
+            yield text
+    if rest:
+        yield rest + b"\n"
+
+
+def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
+    _ = source.head  # refuses an empty file
+    with source.utf8() as stream:
+        lines = re.split("\r\n|\r|\n", stream.read(1 << 15).decode(errors="replace"))[:_TITLE_ROWS]
+    candidates = (
+        (line, delimiter, _header(next(csv.reader([text.replace("\0", "")], delimiter=delimiter), [])))
+        for line, text in enumerate(lines, start=1)
+        for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True)
+    )
+    line, delimiter, header = next((c for c in candidates if is_header(c[2])), (0, "", []))
+    if not header:
+        return None
+
+    def blocks(used: list[int]) -> Iterator[pl.DataFrame]:
+        at = line + 1
+        with source.utf8() as stream:
+            for index, text in enumerate(_pieces(stream)):
+                text = text if index else b"".join(text.split(b"\n", line)[line:])
+                frame = _split(source, text, delimiter, len(header), used, at)
+                surplus = frame.filter(pl.col(str(len(header))).str.strip_chars() != "")
+                fix = f"Put quotes around cells that hold '{delimiter}'."
+                table.complain(surplus, "broken-table", lambda _: "The row has more cells than the header.", fix)
+                at += text.count(b"\n")
+                yield frame
+
+    table = Table(source, header, line, blocks)
+    return table
+
+
+def loose_rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line and the cells of each row of a small table that may lack a header. # starts a comment."""
+    lines = [line.partition("#")[0] for line in re.split("\r\n|\r|\n", source.text())]
+    delimiter = max(";\t,|", key=lambda mark: sum(mark in line for line in lines))
+    for number, line in enumerate(lines, start=1):
+        if any(cells := [cell.strip(_BLANK + '"') for cell in line.split(delimiter)]):
+            yield number, cells
+
+
+def _split(source: Source, text: bytes, delimiter: str, width: int, used: list[int], first_line: int) -> pl.DataFrame:
+    """Split rows into cells, with one column more than the header has, to catch surplus cells."""
+    columns = [*used, width]
+    names = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
+    try:
+        if not (b' "' in text and re.search(rb'(?m)(^|[,;\t|]) +"', text)):
+            frame = pl.read_csv(
+                names + text, separator=delimiter, infer_schema=False, columns=columns, truncate_ragged_lines=True
+            )
+            if len(frame) == text.count(b"\n"):
+                return frame.with_columns(pl.int_range(first_line, first_line + len(frame)).alias(LINE))
+    except pl.exceptions.PolarsError:
+        pass
+    # Stray quotes, spaces before quotes or line ends within cells: the slower reader copes, and knows its line.
+    reader = csv.reader(io.StringIO(text.decode(errors="replace")), delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], first_line
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith("\n") and reader.line_num == text.count(b"\n"):
+                raise csv.Error("a quote is never closed")
+            rows.append([line, *(cells[index] if index < len(cells) else None for index in columns)])
+            line = first_line + reader.line_num
+    except csv.Error as problem:
+        raise source.failure("broken-table", f"The row cannot be read: {problem}.", "Check its quotes.", line) from None
+    return pl.DataFrame(rows, schema={LINE: pl.Int64, **dict.fromkeys(map(str, columns), pl.String)}, orient="row")

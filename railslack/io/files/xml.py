@@ -1,0 +1,133 @@
+"""Streams XML without entities, DTDs or the network, and reads its values with their line numbers."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Literal, TypeVar
+
+from lxml import etree
+
+from railslack.engine.diagnostics import Origin, error
+from railslack.engine.limits import within_limit
+from railslack.io.files.source import Source
+
+Element = etree._Element
+_T = TypeVar("_T")
+
+_SAFE: dict[str, Any] = {
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "remove_comments": True,
+    "remove_pis": True,
+    "encoding": "utf-8",
+}
+_LAST_EXACT_LINE = 65_534
+
+
+def is_xml(source: Source) -> bool:
+    return not source.start.startswith((b"PK", b"PAR1")) and source.head.lstrip().startswith("<")
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def line_of(element: Element) -> int:
+    line: int = element.sourceline or 0  # type: ignore[assignment]
+    if line <= _LAST_EXACT_LINE:
+        return line
+    # From here on libxml2 answers with the line on which the next piece of text ends.
+    while element.text is None and len(element):
+        element = element[0]
+    return line - (element.text or element.tail or "").count("\n")
+
+
+def _check_nesting(source: Source, element: Element) -> None:
+    """Follow the branch that is still open. libxml2 itself stops at 256 levels, wherever they are."""
+    depth, inner = 1, element.getroottree().getroot()
+    while (last := next(inner.iterchildren(reversed=True), None)) is not None:
+        depth, inner = depth + 1, last
+    within_limit("nesting", depth, "levels of nesting", source.at(None))
+
+
+def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | None) -> Iterator[list[Any]]:
+    """Parse block by block, and yield the elements that each block starts or ends."""
+    parser: Any = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
+    try:
+        with source.utf8() as stream:
+            block = stream.read(1 << 12)
+            space, declaration, rest = block.partition(b"<?xml")
+            if declaration and not space.strip():
+                block = declaration + space + rest  # blank lines are allowed here, and keep their numbers
+            while block:
+                parser.feed(block)
+                elements = [element for _, element in parser.read_events()]
+                if elements:
+                    _check_nesting(source, elements[-1])
+                yield elements
+                block = stream.read(1 << 16)
+        parser.close()
+        yield [element for _, element in parser.read_events()]
+    except etree.XMLSyntaxError as problem:
+        cause = f"The XML is broken: {str(problem.msg).split(', line')[0].strip()}."
+        fix = "Mend it at this line, or export it again if it was cut short."
+        raise source.failure("broken-xml", cause, fix, problem.lineno or None) from None
+
+
+def root_of(source: Source) -> Element:
+    """Return the root element, of which only the name and attributes can be relied on."""
+    root = next(started[0] for started in _parsed(source, "start", None) if started)
+    dtd: Any = root.getroottree().docinfo.internalDTD
+    if dtd is not None and next(dtd.iterentities(), None) is not None:
+        cause = "The file declares XML entities, which are never expanded."
+        raise source.failure("xml-entities", cause, "Remove the DOCTYPE, and write the values out.", line_of(root))
+    return root
+
+
+def stream(source: Source, names: Iterable[str]) -> Iterator[Element]:
+    """Yield each complete element with one of these names, in any namespace, and then empty it."""
+    for ended in _parsed(source, "end", [f"{{*}}{name}" for name in names]):
+        for element in ended:
+            yield element
+            element.clear(keep_tail=True)
+
+
+def children_of_root(source: Source) -> Iterator[Element]:
+    """Yield each complete child of the root, whatever its name, and then let it go."""
+    root = None
+    for started in _parsed(source, "start", [root_of(source).tag]):
+        root = started[0] if root is None and started else root
+        if root is not None:
+            yield from root[:-1]  # the last may still be open
+            del root[:-1]
+    if root is not None:
+        yield from root
+
+
+class Values:
+    """Reads attributes and texts. A bad one is reported and comes back as None."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def at(self, element: Element) -> Origin:
+        return Origin(self.source.name, line_of(element) or None)
+
+    def parse(self, element: Element, what: str, text: str | None, parser: Callable[[str], _T]) -> _T | None:
+        if text is None or not (text := text.strip()):
+            return None
+        try:
+            return parser(text)
+        except ValueError as problem:
+            cause = f"In <{local_name(element)}>, {what}: {problem}."
+            self.source.found.append(error("bad-value", self.at(element), cause, "Correct the value."))
+            return None
+
+    def get(self, element: Element | None, name: str, parser: Callable[[str], _T]) -> _T | None:
+        return None if element is None else self.parse(element, name, element.get(name), parser)
+
+    def required(self, element: Element, name: str) -> str | None:
+        if text := (element.get(name) or "").strip():
+            return text
+        cause = f"<{local_name(element)}> has no {name}."
+        self.source.found.append(error("missing-value", self.at(element), cause, f'Add {name}="…".'))
+        return None

@@ -1,0 +1,122 @@
+"""The files of a LinTim folder, as events and activities."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import dropwhile
+from typing import Any, NamedTuple
+
+from railslack.engine.diagnostics import Origin, error, raise_on_errors
+from railslack.engine.plan.records import LONGEST_S
+from railslack.io.contents import ReadOptions
+from railslack.io.files.folder import Folder
+from railslack.io.files.source import Source
+from railslack.io.files.tables import loose_rows
+from railslack.io.files.values import parse_number
+
+EVENTS = ("events.csv", "events-periodic.giv")
+ACTIVITIES = ("activities.csv", "activities-periodic.giv")
+_TIMETABLE = ("timetable.csv", "timetable-periodic.tim")
+
+
+class _Event(NamedTuple):
+    kind: str
+    stop: str
+    line: str
+    label: str
+    origin: Origin
+
+
+class Activity(NamedTuple):
+    kind: str
+    source: str
+    target: str
+    lower_s: float
+    upper_s: float
+    planned_s: float
+    origin: Origin
+
+
+def parsed_rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iterator[tuple[list[Any], Origin]]:
+    """Yield each row with its first columns parsed."""
+    rows = list(loose_rows(source))
+    if parsers[1] is not str:  # all tables but the settings start with a number, after any title or header
+        rows = list(dropwhile(lambda row: not any(cell[:1].isdigit() for cell in row[1][:2]) or len(row[1]) < 2, rows))
+    for number, cells in rows:
+        try:
+            if len(cells) < len(parsers):
+                raise ValueError(f"it has {len(cells)} of {len(parsers)} columns")
+            yield (
+                [parse(cell) for parse, cell in zip(parsers, cells, strict=False)] + cells[len(parsers) :],
+                source.at(number),
+            )
+        except ValueError as problem:
+            source.found.append(error("bad-value", source.at(number), f"In this row, {problem}.", "Correct the row."))
+
+
+class PeriodicNetwork:
+    def __init__(self, folder: Folder, options: ReadOptions) -> None:
+        self.found = folder.source.found
+        config_file = folder.get("config.csv", "config.cnf")
+        self._config = (
+            {row[0].lower(): (row[1], at) for row, at in parsed_rows(config_file, [str, str])} if config_file else {}
+        )
+        self.unit_s = options.time_unit_s or 60 / max(self.setting("time_units_per_minute") or 1, 1e-3)
+        self.period_s = (self.setting("period_length") or 0) * self.unit_s or options.period_s or 0
+        if not 1 <= self.period_s <= LONGEST_S:
+            fix = "Give it in seconds with --period; and --time-unit if the times are not minutes."
+            raise folder.source.failure("wrong-period", "The files do not say how long the period is.", fix)
+        self.events = {}
+        for (key, kind, stop, line, *rest), origin in parsed_rows(folder.need(*EVENTS), [str, str.lower, str, str]):
+            way = next((index for index, cell in enumerate(rest) if cell in ("<", ">")), len(rest))
+            self.events[key] = _Event(kind, stop, line, line + "".join(rest[way : way + 2]), origin)
+            if kind not in ("arrival", "departure") or not stop or not line:
+                self.fail(origin, f"Event {key} is no arrival or departure of a line at a stop.")
+        self.time_s = {row[0]: row[1] for row, _ in parsed_rows(folder.need(*_TIMETABLE), [str, self.seconds])}
+        for key, event in self.events.items():
+            if key not in self.time_s:
+                self.found.append(
+                    error("missing-time", event.origin, f"Event {key} has no time.", "Add it to the timetable.")
+                )
+        raise_on_errors(self.found)
+        if (latest_s := max(self.time_s.values(), default=0)) > self.period_s:
+            cause = f"Times go up to {latest_s:g} s, beyond the period of {self.period_s:g} s."
+            raise folder.source.failure("wrong-period", cause, "Check --period, in seconds, and --time-unit.")
+        self.activities = list(self._activities(folder.need(*ACTIVITIES)))
+        raise_on_errors(self.found)
+
+    def setting(self, key: str) -> float | None:
+        try:
+            return parse_number(self._config[key][0]) if key in self._config else None
+        except ValueError as problem:
+            self.fail(self._config[key][1], f"For {key}, {problem}.")
+            return None
+
+    def fail(self, origin: Origin, cause: str) -> None:
+        self.found.append(error("bad-value", origin, cause, "Correct the row."))
+
+    def seconds(self, text: str) -> float:
+        if not 0 <= (seconds := parse_number(text) * self.unit_s) <= LONGEST_S:
+            raise ValueError(f"'{text}' is negative or longer than six weeks")
+        return seconds
+
+    def _activities(self, source: Source) -> Iterator[Activity]:
+        for (_, kind, i, j, lower_s, upper, *_), origin in parsed_rows(
+            source, [str, str.lower, str, str, self.seconds, parse_number]
+        ):
+            if i not in self.events or j not in self.events:
+                cause = f"The activity names event {j if i in self.events else i}, which does not exist."
+                self.found.append(error("unknown-reference", origin, cause, "Correct the row."))
+            elif lower_s > 900 * self.period_s:
+                self.fail(origin, "The lower bound is hundreds of periods long.")
+            else:
+                planned_s = lower_s + round(self.time_s[j] - self.time_s[i] - lower_s, 6) % self.period_s
+                yield Activity(kind, i, j, lower_s, upper * self.unit_s, planned_s, origin)
+
+    def keep_tokens_of(self, normal: "PeriodicNetwork") -> None:
+        """Where only a lower bound has risen, the train is late; it has not been put off by a whole period."""
+        planned_s = {a[:3]: a.planned_s for a in normal.activities}
+        self.activities = [
+            a._replace(planned_s=planned_s[a[:3]])
+            if a.kind != "change" and a[:3] in planned_s and all(self.time_s[e] == normal.time_s[e] for e in a[1:3])
+            else a
+            for a in self.activities
+        ]

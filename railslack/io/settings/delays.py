@@ -1,0 +1,53 @@
+"""Reads and writes a delay model."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import BaseModel
+
+from railslack.engine.delays.model import DelayModel, DelayRule, Scope
+from railslack.engine.diagnostics import warning
+from railslack.io.files.output import whole_files
+from railslack.io.files.source import PathLike, Source
+from railslack.io.settings.toml import SettingsFile
+
+_RULE_KEYS = [*Scope.model_fields, *(key for key in DelayRule.model_fields if key not in Scope.model_fields)]
+
+
+def read_delays(path: PathLike | Source) -> DelayModel:
+    """Read a delay model. Raises InputError with every mistake in it."""
+    file = SettingsFile(path)
+    model = file.as_model(DelayModel)
+    if not model.delay:
+        cause = "The file has no [[delay]] rule, so no train is ever disturbed."
+        file.source.found.append(warning("no-delay-rules", file.source.at(None), cause, "Add a rule."))
+    origins = tuple(file.origin("delay", index) for index in range(len(model.delay)))
+    return model.read_from(origins, tuple(file.source.found))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value).removesuffix(".0")
+
+
+def _table(header: str, table: BaseModel, keys: Iterable[str]) -> str:
+    values = ((key, getattr(table, key)) for key in keys)
+    return f"\n{header}\n" + "".join(f"{key} = {_value(value)}\n" for key, value in values if value is not None)
+
+
+def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Write a delay model. It refuses to replace any of `inputs`."""
+    with whole_files(path, inputs=inputs) as (draft,), draft.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(
+            "# A railslack delay model. Of the rules that match an activity, the last wins.\nversion = "
+            f"{delays.version}\n"
+        )
+        for name in ("fitted", "defaults"):
+            if (table := getattr(delays, name)) is not None:
+                file.write(_table(f"[{name}]", table, type(table).model_fields))
+        for rule in delays.delay:
+            file.write(_table("[[delay]]", rule, (key for key in _RULE_KEYS if key in rule.model_fields_set)))

@@ -1,0 +1,146 @@
+"""Reads TOML settings into a pydantic model, with a line and a fix for each mistake."""
+
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error
+from railslack.io.files.source import PathLike, Source, as_source, within_nesting_limit
+
+_Model = TypeVar("_Model", bound=BaseModel)
+_TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
+_KEYED_BY_NAME = ("offset_s", "platforms")
+_KEY = re.compile(r"\s*\"?(\w+)\"?\s*=")
+
+
+class SettingsFile:
+    def __init__(self, given: PathLike | Source) -> None:
+        self.source = source = as_source(given)
+        if source.head.lstrip().startswith(("<", "{", "PK\x03")):
+            raise source.failure("wrong-kind-of-file", "This is not a TOML settings file.", "Check the file's name.")
+        self.text = re.sub("\r\n?", "\n", source.text()).replace("\N{NO-BREAK SPACE}", " ")
+        try:
+            within_nesting_limit(source, data := tomllib.loads(self.text))
+            self.data = _tidied(data)
+        except InputError:
+            raise
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as problem:
+            line = re.search(r"at line (\d+)", str(problem))
+            fix = "Write key = value, with quotes around text and a point in numbers."
+            raise source.failure(
+                "broken-settings", f"The TOML is broken: {problem}.", fix, int(line[1]) if line else None
+            ) from None
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str | int, ...], int]:
+        # tomllib keeps no positions, so tables and keys are found again by their look.
+        lines: dict[tuple[str | int, ...], int] = {}
+        latest: dict[tuple[str | int, ...], int] = {}
+        table: tuple[str | int, ...] = ()
+        for number, line in enumerate(self.text.lower().split("\n"), start=1):
+            if header := _TABLE.match(line):
+                *parents, name = header[2].split(".")
+                table = ()
+                for parent in parents:
+                    table += (parent,)
+                    table += (latest[table],) if table in latest else ()
+                table += (name,)
+                lines.setdefault(table, number)
+                if header[1] == "[[":
+                    latest[table] = latest.get(table, -1) + 1
+                    table += (latest[table],)
+                lines[table] = number
+            elif key := _KEY.match(line):
+                lines.setdefault((*table, key[1]), number)
+        return lines
+
+    def origin(self, *path: str | int) -> Origin:
+        if len(path) > 3 and path[:3] not in self._lines:
+            path = (*path[:2], *path[3:])  # pydantic names the kind of measure on the way
+        known = (self._lines[path[:end]] for end in range(len(path), 0, -1) if path[:end] in self._lines)
+        return self.source.at(next(known, None))
+
+    def as_model(self, model: type[_Model]) -> _Model:
+        try:
+            return model.model_validate(self.data)
+        except ValidationError as problems:
+            # Keywords count in any letter case. Only the model knows which texts are keywords and which are names.
+            if [p for p in problems.errors() if self._as_keyword(p["type"], p["loc"])]:
+                return self.as_model(model)
+            raise InputError(*self.source.found, *self._explain(model, problems)) from None
+
+    def _as_keyword(self, problem: str, path: Sequence[str | int]) -> bool:
+        if problem == "union_tag_invalid":
+            path = (*path, "kind")
+        elif problem != "literal_error":
+            return False
+        table: Any = self.data
+        for part in path[:-1]:
+            table = table[part] if isinstance(part, int) else table.get(part, table)
+        given = table.get(path[-1]) if isinstance(table, dict) else None
+        if isinstance(given, str):
+            table[path[-1]] = int(given) if given.isdecimal() else given.lower()
+        return isinstance(given, str) and table[path[-1]] != given
+
+    def _explain(self, model: type[BaseModel], problems: ValidationError) -> Iterator[Diagnostic]:
+        for problem in problems.errors():
+            path = problem["loc"]
+            if problem["type"] == "too_short" and len(problem["input"]) >= problem["ctx"]["min_length"]:
+                continue  # only because of the items that have their own finding
+            origin = self.origin(*path)
+            name = " ".join(str(part + 1) if isinstance(part, int) else part for part in path if "[" not in str(part))
+            if problem["type"] == "extra_forbidden":
+                keys = _keys_at(model, path[:-1])
+                fix = did_you_mean(str(path[-1]), keys) or f"The keys here are {', '.join(keys)}."
+                yield error("unknown-setting", origin, f"There is no setting '{path[-1]}'.", fix.strip())
+            elif path == ("version",):
+                cause = f"Version {problem['input']} of this file is not known."
+                yield error("unknown-version", origin, cause, "Write version = 1, or upgrade railslack.")
+            else:
+                given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"[:60]
+                cause = f"{name or 'The settings'}{given}: {problem['msg'].removeprefix('Value error, ')}."
+                yield error("bad-setting", origin, cause, "Correct or add the value.")
+
+
+def _tidied(data: Any) -> Any:
+    """Keys count in any letter case, and stray spaces in text do not count."""
+    if isinstance(data, dict):
+        tidy = {key.strip().lower(): value if key in _KEYED_BY_NAME else _tidied(value) for key, value in data.items()}
+        if len(tidy) < len(data):
+            raise ValueError("a key is given twice, in different letter case")
+        return tidy
+    if isinstance(data, list):
+        return [_tidied(value) for value in data]
+    return data.strip() if isinstance(data, str) else data
+
+
+def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    def models_in(annotation: Any) -> list[type[BaseModel]]:
+        if typing.get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return [annotation]
+        return [inner for argument in typing.get_args(annotation) for inner in models_in(argument)]
+
+    models = [model]
+    for part in path:
+        models = [
+            m
+            for outer in models
+            if part in outer.model_fields
+            for m in models_in(outer.model_fields[str(part)].annotation)
+        ] or models
+    return list(dict.fromkeys(field.alias or key for m in models for key, field in m.model_fields.items()))
+
+
+def is_toml(path: PathLike | Source) -> bool:
+    source = as_source(path)
+    if source.is_folder or source.start.startswith(b"PK"):
+        return False
+    lines = [line for line in source.head.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    if lines and re.fullmatch('"?sep=."?', lines[0]):  # Excel's hint at the top of a CSV file
+        return False
+    return not lines or bool(_TABLE.match(lines[0]) or _KEY.match(lines[0]))
