@@ -40,6 +40,7 @@ _EXPORTS = {
     "io.convert": ("write_plan",),
     "io.settings.delays": ("read_delays", "write_delays"),
     "io.demo": ("demo_folder",),
+    "io.inspection": ("inspect",),
     "io.plans": ("read_plan",),
     "io.records.read": ("read_records",),
     "io.settings.measures": ("read_measures",),
@@ -85,6 +86,7 @@ if TYPE_CHECKING:
     from railslack.engine.whatif.study import Study as Study
     from railslack.io.convert import write_plan as write_plan
     from railslack.io.demo import demo_folder as demo_folder
+    from railslack.io.inspection import inspect as inspect
     from railslack.io.plans import read_plan as read_plan
     from railslack.io.records.read import read_records as read_records
     from railslack.io.settings.capacity import read_layout as read_layout

@@ -2,13 +2,16 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from typer.testing import CliRunner
 
 import railslack as rs
 from railslack.cli.main import app
+from railslack.engine.clock import format_clock, parse_clock
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
@@ -80,3 +83,53 @@ def cli(*arguments, status=0):
 
 def cli_json(*arguments, status=0):
     return json.loads(cli(*arguments, "--json", status=status).stdout)
+
+
+def routes(plan):
+    """Each train of the day as `train` takes it: {"1": "A 08:00, B 08:10 08:12, C 08:20"}."""
+
+    day, calls = plan.day, {}
+    for event in range(day.events):
+        call = calls.setdefault(day.number_at(event), {}).setdefault(day.stop[event], {day.station_at(event): None})
+        call[format_clock(day.planned_s[event])] = None
+    return {number: ", ".join(map(" ".join, own.values())) for number, own in calls.items()}
+
+
+def work(plan):
+    """Each shift of the day: {"D1": ["1 A-C", "break 300", "2 C-A"]}."""
+    day, found = plan.day, {}
+    for index, legs in plan.crew.legs.items():
+        shift, placed = plan.shifts[index], {leg.item: leg for leg in legs}
+        found[shift.id] = [
+            f"{item.train} {day.station_at(placed[at].departure)}-{day.station_at(placed[at].arrival)}"
+            + " rides" * item.passenger
+            if at in placed
+            else f"{item.kind} {item.duration_s:g}"
+            for at, item in enumerate(shift.items)
+        ]
+    return found
+
+
+def said(result, code):
+    return " ".join(d.cause for d in result.diagnostics if d.code == code)
+
+
+def workbook(path, **sheets):
+    """Write sheets given as text, with | between cells. Numbers become numbers, and @8:05 a time cell."""
+    with xlsxwriter.Workbook(path) as book:
+        clock = book.add_format({"num_format": "hh:mm"})
+        for name, text in sheets.items():
+            sheet = book.add_worksheet(name.lstrip("_"))
+            for row, line in enumerate(text.split("\n")):
+                for column, cell in enumerate(map(str.strip, line.split("|"))):
+                    if cell.startswith("@"):
+                        sheet.write_number(row, column, parse_clock(cell[1:]) / 86_400, clock)
+                    elif re.fullmatch(r"\d+(\.\d+)?", cell):
+                        sheet.write_number(row, column, float(cell))
+                    elif cell.startswith("#"):
+                        sheet.write_formula(row, column, "=NA()", None, cell)
+                    elif cell:
+                        sheet.write_string(row, column, cell.replace("\\", "\n"))
+            if name.startswith("_"):
+                sheet.hide()
+    return path

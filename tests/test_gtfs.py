@@ -12,7 +12,7 @@ import pytest
 import railslack as rs
 from railslack.engine.limits import limits
 from railslack.engine.plan.links import Kind
-from tests.support import FIXTURES, cli, codes, fixed, model, ordinary_day, outside, refusal, write
+from tests.support import FIXTURES, cli, codes, fixed, model, ordinary_day, outside, refusal, said, work, write
 
 FEED = FIXTURES / "gtfs"
 MONDAY = "2026-03-02"
@@ -222,3 +222,27 @@ def test_a_calendar_without_a_real_end_is_read_for_twenty_years(tmp_path):
 
     assert report.ok
     assert "calendar-incomplete" in codes(report)
+
+
+def test_a_run_cut_covers_a_block_from_one_trip_and_stop_to_another(feed):
+    (feed / "run_events.txt").unlink()
+    header = "service_id,run_number,block_id,start_trip_id,start_stop_id,end_trip_id,end_stop_id\n"
+    write(feed, "runcut.txt", header + "all,early,U1,out,,1,B\nall,late,U1,4,,4,\nall,late,U1,1,B,3,\nall,odd,U1,4,,1,")
+
+    assert work(rs.read_plan(feed, date=MONDAY))["early"][-1] == "1 Aue-Berg"
+    assert [leg.split()[0] for leg in work(rs.read_plan(feed, date=MONDAY))["late"]] == [*"1234"]
+    assert "odd on U1" in said(rs.read_plan(feed), "reference-ignored")
+
+
+def test_lynchburgs_run_cut():
+    plan = rs.read_plan(outside("gtfs/lynchburg-runcut.zip"), date="2025-03-05")
+    report = rs.check(plan)
+
+    assert (report.trains, len(plan.crew.legs), report.links["vehicle"], report.links["crew"]) == (408, 14, 394, 394)
+
+
+def test_a_trip_that_runs_backwards_is_left_out_as_in_every_export(feed):
+    edit(feed, "stop_times.txt", "6,08:18:00,08:18:00", "6,09:18:00,09:18:00")
+    plan = rs.read_plan(feed, date=MONDAY)
+
+    assert ("6" in trains(plan), errors(plan), "6 reaches" in said(plan, "train-left-out")) == (False, [], True)

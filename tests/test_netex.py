@@ -4,7 +4,7 @@ import pytest
 
 import railslack as rs
 from railslack.engine.limits import limits
-from tests.support import FIXTURES, cli_json, codes, fixed, model, ordinary_day, outside, refusal, write
+from tests.support import FIXTURES, cli_json, codes, fixed, model, ordinary_day, outside, refusal, said, write
 
 VALLEY = FIXTURES / "netex" / "valley"
 SHUTTLE = FIXTURES / "netex" / "shuttle.xml"
@@ -27,10 +27,6 @@ def links(plan):
 def times(plan, number):
     first, last = plan.day.ends(plan.day.train_of[number])
     return [f"{s // 3600:.0f}:{s % 3600 // 60:02.0f}" for s in plan.day.planned_s[first : last + 1]]
-
-
-def said(result, code):
-    return " ".join(d.cause for d in result.diagnostics if d.code == code)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.studies.check import Summary
 from railslack.engine.studies.forecast import forecast
 from railslack.io.files.folder import Folder
-from railslack.io.files.source import Source, as_source
+from railslack.io.files.source import Source, as_source, decoded_together
 from railslack.io.plans import File, read_plan, with_duties
 from railslack.io.settings.delays import read_delays
 
@@ -76,12 +76,13 @@ class Shared:
                 if len(self._plans) > 1:  # cases come date by date
                     del self._plans[next(iter(self._plans))]
                 vehicles = self.vehicles.source() if self.vehicles else None
-                self._plans[key] = read_plan(
-                    self.timetable.source(), vehicles, None, date, min_turn_s=min_turn_s, **reading()
-                )
+                with decoded_together([crew.source() if crew and not crew.failure else None]):
+                    self._plans[key] = read_plan(
+                        self.timetable.source(), vehicles, None, date, min_turn_s=min_turn_s, **reading()
+                    )
             plan = self._plans[key]
         options = {key: value for key, value in reading().items() if key != "infer_turns"}
-        return with_duties(plan, None, crew.source() if crew else None, date=date, **options)
+        return with_duties(plan, None, crew.source() if crew else None, [self.timetable.source()], date=date, **options)
 
 
 class CaseResult(Summary):
@@ -122,7 +123,8 @@ class Case:
 
 def evaluate(shared: Shared, case: Case, threads: int = 1) -> CaseResult:
     try:
-        delays = read_delays(case.delays.source()) if case.delays else None
+        with decoded_together([shared.timetable.source()], shared.reading.get("encoding")):
+            delays = read_delays(case.delays.source()) if case.delays else None
         plan = shared.plan(case.date, case.crew, delays.defaults.min_turn_s if delays else 180)
         summary = forecast(plan, delays, threads=threads, **shared.options).summary()
     except InputError as failure:

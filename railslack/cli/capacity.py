@@ -7,6 +7,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.io.files.source import decoded_together
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Rate a line or a station by the German rules.")
 
@@ -51,9 +52,9 @@ def line(
         from_s=start,
         until_s=end,
     )
-    with c.reporting(output.as_json):
+    with c.reporting(output.as_json), decoded_together([file], reading.encoding):
         if is_toml(file):
-            if options or reading != o.Reading():
+            if options or reading != o.Reading(encoding=reading.encoding):
                 raise typer.BadParameter("a line file holds all its settings; the other options are for a timetable")
             c.show(rs.line_capacity(rs.read_line(file)), output, print_line)
         else:
@@ -85,8 +86,8 @@ def station(
     from railslack.io.settings.toml import is_toml
 
     sizes = _given(tracks=tracks, waiting_places=waiting_places)
-    with c.reporting(output.as_json):
-        if name is None and (start is not None or reading != o.Reading()):
+    with c.reporting(output.as_json), decoded_together([file, layout], reading.encoding):
+        if name is None and (start is not None or reading != o.Reading(encoding=reading.encoding)):
             raise typer.BadParameter("the options for a timetable need --station")
         if layout and is_toml(file):
             raise typer.BadParameter("a station file needs no --layout")

@@ -12,7 +12,7 @@ import typer
 
 from railslack.cli.options import Output, Reading
 from railslack.engine.diagnostics import InputError
-from railslack.io.files.source import files_read
+from railslack.io.files.source import decoded_together, files_read
 
 if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
@@ -40,7 +40,8 @@ def read_inputs(timetable: str, crews: Sequence[str | None], reading: Reading, *
             timetable, reading.vehicles, given, reading.date, infer_turns=reading.infer_turns, **options
         )
 
-    return read_together(lambda: models.append(delay_model(reading.delays)), plans)[1], models[0]
+    with decoded_together([timetable, *crews, reading.vehicles, reading.delays], reading.encoding):
+        return read_together(lambda: models.append(delay_model(reading.delays)), plans)[1], models[0]
 
 
 @contextmanager
@@ -114,15 +115,20 @@ def _write(result: Any, output: Output, table: str | None, more: dict[str, Any])
 
 
 def show(
-    result: Any, output: Output, for_people: Callable[["Terminal", Any], None], table: str | None = None, **more: Any
+    result: Any,
+    output: Output,
+    for_people: Callable[["Terminal", Any], None],
+    by: Sequence[str] = (),
+    **more: Any,
 ) -> None:
-    """Write the files that were asked for, and then print. `table` is the one that a CSV file gets."""
+    """Write the files that were asked for, and then print. `by` names tables for JSON; CSV gets the first."""
     files = [name for name in (output.report, output.table) if name]
     if files:
-        _write(result, output, table, more)
+        _write(result, output, by[0] if by else None, more)
     if output.as_json:
         summary = result.summary() if hasattr(result, "summary") else result
         extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}
+        extras |= {f"by_{name}": json.loads(getattr(result, f"by_{name}").write_json()) for name in by}
         print(json.dumps(summary.model_dump(mode="json") | extras, indent=2))
     else:
         from railslack.cli.terminal import Terminal

@@ -9,6 +9,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.io.files.source import decoded_together
 
 
 class Estimator(StrEnum):
@@ -40,9 +41,12 @@ class Fitting:
                 else ([None], c.delay_model(reading.delays))
             )
 
-        records, ((plan,), model) = c.read_together(lambda: c.running_records(observed, self.settings), others)
+        with decoded_together(
+            [*observed, self.settings, self.timetable, self.crew, reading.vehicles], reading.encoding
+        ):
+            records, ((plan,), model) = c.read_together(lambda: c.running_records(observed, self.settings), others)
         if plan is None and (reading.vehicles or self.crew or reading.infer_turns):
-            plan = with_duties(derive_plan(records), reading.vehicles, self.crew, **reading.for_readers())
+            plan = with_duties(derive_plan(records), reading.vehicles, self.crew, observed, **reading.for_readers())
             plan = plan.with_inferred_turns() if reading.infer_turns else plan
         return records, plan, model
 

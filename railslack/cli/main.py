@@ -1,13 +1,20 @@
 """The `railslack` command."""
 
+import errno
 import gc
+import os
+import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 import railslack
-from railslack.cli import batch, capacity, demo, improve, learning, periodic, plans, serve
+from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, serve
 from railslack.cli.options import with_groups
+from railslack.engine.diagnostics import Origin, error
+
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EIO, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -35,6 +42,7 @@ def main(
 
 for command in (
     demo.demo,
+    inspection.inspect,
     plans.check,
     plans.forecast,
     plans.compare,
@@ -51,11 +59,28 @@ for command in (
 app.add_typer(capacity.app, name="capacity")
 
 
+def _say_disk_is_full(problem: OSError) -> None:
+    cause = f"The output cannot be written: {problem.strerror}."
+    found = error("unwritable-file", Origin(problem.filename or "stdout"), cause, "Free some space, and run it again.")
+    # Python would try once more at its exit to write what is left.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(OSError):
+        print(found, file=sys.stderr, flush=True)
+
+
 def run() -> None:
     """The process's entry point."""
     # Importing and reading make millions of objects and hardly any cycles, so collecting often only costs time.
     gc.set_threshold(500_000, 10, 10)
     try:
-        app(prog_name="railslack")
+        try:
+            app(prog_name="railslack")
+        finally:
+            sys.stdout.flush()
+    except OSError as problem:
+        if problem.errno not in _NO_ROOM:
+            raise
+        _say_disk_is_full(problem)
+        sys.exit(1)
     finally:
         gc.freeze()

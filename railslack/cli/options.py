@@ -68,6 +68,10 @@ TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="The tim
 CrewFile = Annotated[str | None, file_option("Crew shifts.")]
 RecordSettingsFile = Annotated[str | None, file_option("How to read the records: columns, excluded days, offsets.")]
 MethodName = Annotated[Method, typer.Option(help="auto convolves, and simulates where that is not accurate.")]
+ColumnsFile = Annotated[str | None, file_option("Tables: a mapping for their headers and sheets.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page of files that are not UTF-8, such as cp1250.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -83,7 +87,8 @@ class Formats:
     mode: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="GTFS, NeTEx: keep only this mode, such as rail.")
     ] = None
-    columns: Annotated[str | None, file_option("Tables: a mapping for their headers.")] = None
+    columns: ColumnsFile = None
+    encoding: Encoding = None
     tolerance: Annotated[float, seconds_option("Tables: how far a duty's times may be off.", least=0)] = 120
     time_unit: Annotated[float | None, seconds_option("LinTim: its unit of time. Default: 60.", least=0.001)] = None
     as_given: Annotated[bool, typer.Option("--as-given", help="LinTim: count every row as one precedence.")] = False
@@ -96,6 +101,8 @@ class Formats:
             "tolerance_s": self.tolerance,
             "time_unit_s": self.time_unit,
             "as_given": self.as_given,
+            # Only where it is given, since a batch's journal knows its cases by these keys.
+            **({"encoding": self.encoding} if self.encoding else {}),
         }
 
 

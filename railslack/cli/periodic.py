@@ -8,6 +8,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.io.files.source import decoded_together
 
 Start = Annotated[
     float | None, typer.Option(metavar="HH:MM", parser=o.valid_clock, help="Where to cut the period from a day plan.")
@@ -57,7 +58,7 @@ def replacement(
             rs.read_measures(path) if is_toml(path) else c.read_inputs(path, [crew], reading, variant_of=normal)[0][0]
         )
 
-    with c.reporting(output.as_json):
+    with c.reporting(output.as_json), decoded_together([normal, *variants], reading.encoding):
         readers = [partial(c.read_inputs, normal, [crew], reading), *(partial(variant, path) for path in variants)]
         ((plan,), model), *others = c.read_together(*readers)
         options = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}

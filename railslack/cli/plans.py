@@ -9,6 +9,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.io.files.source import decoded_together
 
 
 class CompareMethod(StrEnum):
@@ -62,7 +63,7 @@ def forecast(
     with c.reporting(output.as_json):
         (plan,), model = c.read_inputs(timetable, [crew], reading)
         result = rs.forecast(plan, model, method=method.value, **forecasting.for_library())
-        c.show(result, output, partial(print_forecast, groupings=by or []), by[0].value if by else None)
+        c.show(result, output, partial(print_forecast, groupings=by or []), [name.value for name in by or ()])
 
 
 def compare(
@@ -86,7 +87,8 @@ def compare(
 
     with c.reporting(output.as_json):
         plans, model = c.read_inputs(timetable, crew, reading)
-        records = c.running_records(observed, settings) if observed else None
+        with decoded_together([timetable, *crew, settings], reading.encoding):
+            records = c.running_records(observed, settings) if observed else None
         result = rs.compare(plans, model, method=method.value, observed=records, **forecasting.for_library())
         c.show(result, output, print_comparison)
 

@@ -1,6 +1,7 @@
 """Findings about the input, as data. The codes are public: see docs/diagnostics.md."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -21,6 +22,7 @@ class Origin(NamedTuple):
 
 
 NOWHERE = Origin()
+_LONGEST_WORD, _LONGEST_TEXT = 250, 1500
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,16 +45,25 @@ class Diagnostic:
         return f"{prefix}{self.severity} [{self.code}] {self.cause} {self.fix}"
 
 
+def _cut(text: str) -> str:
+    """Shorten what a message quotes from a file."""
+    if len(text) <= _LONGEST_WORD:
+        return text
+    if len(text) > _LONGEST_TEXT:
+        text = f"{text[: _LONGEST_TEXT - 300]} … {text[-200:]}"
+    return re.sub(rf"\S{{{_LONGEST_WORD},}}", lambda word: f"{word[0][:80]}…{word[0][-40:]}", text)
+
+
 def error(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
-    return Diagnostic(code, Severity.ERROR, *origin, cause, fix)
+    return Diagnostic(code, Severity.ERROR, *origin, _cut(cause), _cut(fix))
 
 
 def warning(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
-    return Diagnostic(code, Severity.WARNING, *origin, cause, fix)
+    return Diagnostic(code, Severity.WARNING, *origin, _cut(cause), _cut(fix))
 
 
 def info(code: str, origin: Origin, cause: str, fix: str) -> Diagnostic:
-    return Diagnostic(code, Severity.INFO, *origin, cause, fix)
+    return Diagnostic(code, Severity.INFO, *origin, _cut(cause), _cut(fix))
 
 
 def in_reading_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
@@ -92,7 +103,7 @@ def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, with a trailing space, or nothing."""
     by_lower = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    nearest = difflib.get_close_matches(word[:_LONGEST_WORD].lower(), by_lower, n=1)
     return f"Did you mean '{by_lower[nearest[0]]}'? " if nearest else ""
 
 

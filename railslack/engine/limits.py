@@ -13,6 +13,8 @@ DEFAULTS = {
     "archive_members": 50_000,
     "nesting": 100,
     "sheet_cells": 50_000_000,
+    "cell_chars": 32_767,  # as in Excel
+    "name_chars": 1000,  # of a train, station, line or duty
     "events": 30_000_000,  # over all days of a timetable
     "frequency_trains": 1_000_000,  # made by expanding frequencies or unrolling a period
     "calendar_days": 7320,

@@ -3,20 +3,23 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any, TypeVar
 
 from railslack.engine.collector import collector_paused
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info, some, warning
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.records import Circulation, Shift
 from railslack.io import formats
-from railslack.io.contents import ReadOptions
-from railslack.io.files.source import PathLike, Source, as_source
+from railslack.io.assembly import plan as assembly
+from railslack.io.contents import Contents, ReadOptions, Request, Role
+from railslack.io.files.folder import holds_files
+from railslack.io.files.source import PathLike, Source, as_source, decoded_together
 from railslack.io.files.values import parse_date
 
 _T = TypeVar("_T")
 File = PathLike | Source
+_DUTY_ROLES: tuple[Role, Role] = ("vehicles", "crew")
 
 
 def read_plan(
@@ -68,43 +71,83 @@ def read_variants(
             failures.extend(failure.diagnostics)
             return None
 
-    day = attempt(as_date, date)
-    reading = ReadOptions(date=day, **options)
+    reading = ReadOptions(date=attempt(as_date, date), **options)
     main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
-    contents = attempt(formats.read_contents, main, reading)
-    base = None
-    if contents is not None:
-        base = Plan(
-            contents.timetable, contents.circulations, contents.shifts, day, PurePath(main.name).name, tuple(main.found)
-        )
-    if vehicles is not None:
-        source = as_source(vehicles)
-        circulations = attempt(formats.read_duties, source, Circulation, base, reading) or ()
-        if base:
-            notes = (*base.notes, *_replaced(main, source, base.circulations, "circulations"), *source.found)
-            base = replace(base, circulations=circulations, notes=notes)
-        else:
-            failures += source.found
-    rosters = [attempt(formats.read_duties, source, Shift, base, reading) or () for source in crew_files]
-    if base is None:
-        raise InputError(*failures, *(d for source in crew_files for d in source.found))
-    if base.date is None and rosters and any(shift.calendar for shift in rosters[0]):
-        base = replace(base, shifts=rosters[0])  # the reference's days help to choose the day
-    own_shifts = contents.shifts if contents else ()
+    vehicle_file = None if vehicles is None else as_source(vehicles)
+    files = [main, *filter(None, [vehicle_file]), *crew_files]
+    with decoded_together([*files, reading.columns], reading.encoding):
+        contents = attempt(_contents, main, Request("timetable", reading))
+        t = contents.timetable if contents else None
+        units = (attempt(_duties, vehicle_file, Request("vehicles", reading, t)) or ()) if vehicle_file else None
+        rosters = [attempt(_duties, source, Request("crew", reading, t)) or () for source in crew_files]
+        main.found += _unused_mapping(reading, files) if contents else ()
+    if contents is None or t is None:
+        raise InputError(*failures, *(d for source in files[1:] for d in source.found))
+
+    circulations = contents.circulations if units is None else units
+    shifts = rosters or [contents.shifts]
+    t = assembly.with_late_trains(t, [*circulations, *(duty for duties in shifts for duty in duties)], main.found)
+    # The reference's days help to choose the day.
+    unit_days, crew_days = (tuple(map(assembly.record_of, duties)) for duties in (circulations, shifts[0]))
+    base = Plan(t, unit_days, crew_days, reading.date, PurePath(main.name).name)
+    fit = partial(assembly.fitted, tolerance_s=reading.tolerance_s)
+    base = _on_its_day(base, circulations=fit(circulations, base, found=(vehicle_file or main).found))
+    own_shifts = () if crew_files else fit(contents.shifts, base, found=main.found)
+    notes = [*main.found, *(vehicle_file.found if vehicle_file else ())]
+    notes += _replaced(main, vehicle_file, contents.circulations, "circulations") if vehicle_file else ()
+    base = _on_its_day(base, notes=tuple(notes), shifts=base.shifts if crew_files else own_shifts)
     plans = [base := base.with_inferred_turns(min_turn_s) if infer_turns else base]
     if crew_files:
         names = [PurePath(source.name).name for source in crew_files]
         plans = [
             base.with_crew(
-                roster,
+                fit(roster, base, found=source.found),
                 name if names.count(name) == 1 else source.name,
-                source.found + _replaced(main, source, own_shifts, "shifts"),
+                source.found + _replaced(main, source, contents.shifts, "shifts"),
             )
             for source, roster, name in zip(crew_files, rosters, names, strict=True)
         ]
     if failures:
         raise InputError(*failures, *(d for plan in plans for d in plan.diagnostics))
     return plans
+
+
+def _on_its_day(plan: Plan, **changes: Any) -> Plan:
+    """Change a plan, but keep the day that its duties have been matched to, if one has been worked out."""
+    changed = replace(plan, **changes)
+    if "day" in vars(plan):
+        vars(changed)["day"] = plan.day
+    return changed
+
+
+def _unused_mapping(reading: ReadOptions, files: list[Source]) -> list[Diagnostic]:
+    if reading.columns is None or any(map(holds_files, files)):
+        return []
+    from railslack.io.formats.sheets.mapping import Mapping
+
+    if not (unused := Mapping(reading.columns).files_not_among([source.name for source in files])):
+        return []
+    cause = f"The mapping's entries for {some(unused)} are not used, since no such file is read here."
+    fix = "If the file has another name now, correct or remove `file` in the mapping."
+    return [warning("rule-matches-nothing", as_source(reading.columns).at(None), cause, fix)]
+
+
+def _contents(source: Source, request: Request) -> Contents:
+    return assembly.settled(formats.read(source, request), source.found)
+
+
+def _duties(source: Source, request: Request) -> Sequence[assembly.Stated]:
+    contents = _contents(source, request)
+    if contents.timetable is None:
+        return contents.shifts if request.role == "crew" else contents.circulations
+    if not (duties := contents.shifts if request.role == "crew" else contents.circulations):
+        raise formats.wrong_kind(source, request.role)
+    is_other = request.timetable is not None and request.timetable.file != contents.timetable.file
+    return (
+        assembly.by_set_and_time(contents)
+        if request.role == "crew" and contents.names_are_made_up and is_other
+        else duties
+    )
 
 
 def as_date(date: dt.date | str | None) -> dt.date | None:
@@ -127,13 +170,24 @@ def _replaced(main: Source, other: Source, own: Sequence[object], what: str) -> 
     return [info("duties-replaced", main.at(None), cause, "Leave out the other file to use these.")]
 
 
-def with_duties(plan: Plan, vehicles: File | None, crew: File | None, **options: Any) -> Plan:
-    """Add circulations and shifts to a plan whose timetable came from elsewhere."""
-    if vehicles is not None:
-        source = as_source(vehicles)
-        circulations = formats.read_duties(source, Circulation, plan, ReadOptions(**options))
+def with_duties(
+    plan: Plan, vehicles: File | None, crew: File | None, beside: Sequence[File] = (), **options: Any
+) -> Plan:
+    """Add circulations and shifts to a plan whose timetable came from elsewhere, perhaps from the files `beside`."""
+    reading, sources = ReadOptions(**options), [None if file is None else as_source(file) for file in (vehicles, crew)]
+    with decoded_together([*sources, reading.columns, *beside], reading.encoding):
+        units, shifts = (
+            _duties(source, Request(role, reading, plan.timetable)) if source else ()
+            for source, role in zip(sources, _DUTY_ROLES, strict=True)
+        )
+    found: list[Diagnostic] = []
+    if (
+        t := assembly.with_late_trains(plan.timetable, [*(units or plan.circulations), *shifts], found)
+    ) is not plan.timetable:
+        plan = replace(plan, timetable=t, notes=(*plan.notes, *found))
+    if source := sources[0]:
+        circulations = assembly.fitted(units, plan, reading.tolerance_s, source.found)
         plan = replace(plan, circulations=circulations, notes=(*plan.notes, *source.found))
-    if crew is not None:
-        source = as_source(crew)
-        plan = plan.with_crew(formats.read_duties(source, Shift, plan, ReadOptions(**options)), notes=source.found)
+    if source := sources[1]:
+        plan = plan.with_crew(assembly.fitted(shifts, plan, reading.tolerance_s, source.found), notes=source.found)
     return plan

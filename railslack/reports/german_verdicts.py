@@ -38,6 +38,8 @@ def improvement(w: Words, s: "ImprovementSummary") -> str:
         return "Kein Tausch senkt die Verspätung." if s.finished else "Die Zeit lief ab, bevor sich ein Tausch fand."
     if s.gain_s <= s.gain_uncertainty_s:
         return "Neue Stichprobentage bestätigen den Gewinn nicht: Behalten Sie den alten Dienstplan."
+    if s.gain_s < 0.05:
+        return "Die mittlere Verspätung sinkt um weniger als 0,1 s: zu wenig, um ins Gewicht zu fallen."
     swaps = "einem Tausch" if len(s.swaps) == 1 else f"{w.number(len(s.swaps))} Schichttauschen"
     return (
         f"Mit {swaps} sinkt die mittlere Verspätung um {_seconds(w, s.gain_s, s.gain_uncertainty_s)} auf "

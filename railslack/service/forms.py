@@ -10,7 +10,7 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Method
-from railslack.io.files.source import Source
+from railslack.io.files.source import Source, decoded_together
 from railslack.io.plans import read_variants
 from railslack.io.settings.delays import read_delays
 from railslack.service.policy import Asked
@@ -25,6 +25,7 @@ class Files(Asked):
     vehicles: UploadFile | None = None
     delays: UploadFile | None = None
     columns: UploadFile | None = None
+    encoding: str | None = Field(None, max_length=40)
     date: dt.date | None = None
     infer_turns: bool = False
     period_s: float | None = Field(None, ge=1, le=7 * DAY_S)
@@ -34,16 +35,20 @@ class Files(Asked):
     as_given: bool = False
 
     def read_with(self, crews: list[UploadFile]) -> tuple[list[Plan], DelayModel | None]:
-        delays = read_delays(_source(self.delays)) if self.delays else None
+        timetable = _source(self.timetable)
+        with decoded_together([timetable], self.encoding):
+            delays = read_delays(_source(self.delays)) if self.delays else None
         plans = read_variants(
-            _source(self.timetable),
+            timetable,
             _source(self.vehicles) if self.vehicles else None,
             [_source(crew) for crew in crews],
             self.date,
             min_turn_s=delays.defaults.min_turn_s if delays else 180,
             columns=_source(self.columns) if self.columns else None,
             modes=tuple(self.modes),
-            **self.model_dump(include={"infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given"}),
+            **self.model_dump(
+                include={"encoding", "infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given"}
+            ),
         )
         return plans, delays
 

@@ -124,8 +124,7 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
     series = _series(day, period_s)
     repeats = np.bincount(series, minlength=len(series))[series] > 1
     leaves_s = day.planned_s[day.first_event[:-1]]
-    if not day.events:
-        raise_on_errors(plan.diagnostics)
+    raise_on_errors(plan.diagnostics)  # first, since a period that could not be read looks like none
     if not repeats.any():
         if is_assumed or np.ptp(leaves_s) > max(4 * period_s, 4 * 3600):
             cause = f"No train runs again after {every}, so there is no period to analyse."
@@ -133,7 +132,6 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
         cause = f"No train is listed twice, so the whole timetable is taken as one period of {every}."
         note = info("period-cut", origin, cause, 'Write period="…" in the timetable to say so.')
         return replace(plan, timetable=replace(plan.timetable, period_s=period_s), notes=(*plan.notes, note))
-    raise_on_errors(plan.diagnostics)
 
     start_s = _busiest_start_s(leaves_s[repeats], period_s) if start_s is None else start_s
     inside = (leaves_s >= start_s) & (leaves_s < start_s + period_s)

@@ -6,12 +6,13 @@ from math import inf, nan
 
 import numpy as np
 
-from railslack.engine.clock import format_clock, format_duration
+from railslack.engine.clock import DAY_S, format_clock, format_duration
 from railslack.engine.diagnostics import Diagnostic, error, warning
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.legs import PlacedLeg, name_of, place_duties, transfers
 from railslack.engine.plan.links import OUTSIDE, Kind, LinkRow, Links
 from railslack.engine.plan.records import Circulation, Shift, Task
+from railslack.engine.plan.tasks import BREAK, usual_kind
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
 
 
@@ -115,6 +116,8 @@ def _transfer_problems(
             f"{name_of(duty)} is in two places: {day.describe(after.departure)}, before {day.describe(before.arrival)}."
         )
         fix = "Put the legs in running order, or give one of them to another duty."
+        if planned_s < -DAY_S / 2:
+            fix = f"If {after.leg.train} runs after midnight, count its times on past 24:00. Otherwise split the duty."
         yield error("crew-in-two-places" if is_crew else "unit-in-two-places", origin, cause, fix)
     elif planned_s < minimum_s - TOLERANCE_S:
         cause = (
@@ -134,7 +137,7 @@ def _transfer_problems(
         if not after.tasks:
             fix = "Add the leg, or a task such as a walk, taxi or empty run, that takes it there."
             yield error("station-jump", origin, cause, fix)
-        elif all(task.kind.lower() == "break" for task in after.tasks):
+        elif all(usual_kind(task.kind) == BREAK for task in after.tasks):
             fix = "Add the way as a task; it is taken to fit into the break."
             yield warning("station-jump", origin, f"{cause} Only a break lies between.", fix)
 

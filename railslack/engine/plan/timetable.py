@@ -55,6 +55,7 @@ class Timetable:
     rejected: frozenset[str] = frozenset()
     period_s: float | None = None  # if given, every train runs again after this time
     passengers: Passengers = field(default_factory=Passengers)
+    has_clock_times: bool = False  # from cells, in which 00:10 may be the night after as well as the morning
     is_unrolled: bool = False  # the numbers are a periodic train's, an @ and the time
 
     @cached_property

@@ -20,13 +20,21 @@ def checked(timetable: Timetable) -> tuple[Timetable, list[Diagnostic]]:
     timetable, diagnostics = _with_both_times(timetable)
     unusable = [*_too_short(timetable), *_missing_times(timetable), *_repeated_numbers(timetable)]
     diagnostics += [diagnostic for _, diagnostic in unusable]
-    diagnostics += _running_backwards(timetable)
+    diagnostics += [diagnostic for _, diagnostic in _running_backwards(timetable)]
     if unusable:
         keep = np.ones(len(timetable.numbers), bool)
         keep[[train for train, _ in unusable]] = False
         numbers = {timetable.numbers[train] for train, _ in unusable}
         timetable = replace(timetable.only(keep), rejected=timetable.rejected | numbers)
     return timetable, diagnostics
+
+
+def faults_of(timetable: Timetable) -> dict[int, Diagnostic]:
+    """Return the trains that are wrong in themselves, each with its first fault."""
+    t, faults = _with_both_times(timetable)[0], dict[int, Diagnostic]()
+    for train, fault in (*_too_short(t), *_missing_times(t), *_running_backwards(t)):
+        faults.setdefault(int(train), fault)
+    return faults
 
 
 def _call(timetable: Timetable, stop: int) -> tuple[str, str]:
@@ -81,7 +89,7 @@ def _repeated_numbers(t: Timetable) -> Iterator[tuple[int, Diagnostic]]:
             earlier[number].append(train)
 
 
-def _running_backwards(t: Timetable) -> Iterator[Diagnostic]:
+def _running_backwards(t: Timetable) -> Iterator[tuple[int, Diagnostic]]:
     left_s = np.roll(t.departure_s, 1)
     steps = (
         (~t.is_first, left_s, t.arrival_s, "reaches", "it leaves the previous stop"),
@@ -97,7 +105,7 @@ def _running_backwards(t: Timetable) -> Iterator[Diagnostic]:
             fix = "Correct the times or the order of the stops."
             if before_s[stop] - after_s[stop] > DAY_S / 2:
                 fix = f"After midnight, count on past 24:00: write {format_clock(after_s[stop] + DAY_S)}."
-            yield error("time-runs-backwards", t.stop_origin(stop), cause, fix)
+            yield t.stop_train[stop], error("time-runs-backwards", t.stop_origin(stop), cause, fix)
 
 
 def below_minimum(t: Timetable) -> Iterator[Diagnostic]:

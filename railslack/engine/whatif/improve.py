@@ -17,6 +17,7 @@ from railslack.engine.plan.legs import place_legs
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Leg, Shift
+from railslack.engine.plan.tasks import BREAK, usual_kind
 from railslack.engine.studies.check import Summary
 from railslack.engine.studies.compare import Comparison, compare, plus_minus
 from railslack.engine.studies.fit import Figures
@@ -25,7 +26,6 @@ from railslack.engine.whatif.study import Study
 
 # Nobody would rewrite two shifts for less delay than this, summed over a day's arrivals.
 LEAST_GAIN_S = 5.0
-_BREAKS = ("break", "pause")
 
 
 class Swap(Summary):
@@ -88,7 +88,7 @@ def _lengths_s(plan: Plan, shift: Shift) -> tuple[float, float, int]:
         return 0, 0, 0
     start_s = day.planned_s[legs[0].departure] - legs[0].leg.prepare_s - legs[0].tasks_s
     end_s = end_of_work_s(day, shift, legs[-1])
-    rests = [index for index, leg in enumerate(legs) if index and any(t.kind.lower() in _BREAKS for t in leg.tasks)]
+    rests = [index for index, leg in enumerate(legs) if index and any(usual_kind(t.kind) == BREAK for t in leg.tasks)]
     spells = zip([0, *rests], [*rests, len(legs)], strict=True)
     spell_s = max(
         day.planned_s[legs[last - 1].arrival] - day.planned_s[legs[first].departure] for first, last in spells
@@ -212,6 +212,8 @@ def improve(
         verdict = (
             f"{counted(len(swaps), 'swap')} seemed to cut delay, but fresh days do not confirm it: keep the old plan."
         )
+    elif gain_s < 0.05:
+        verdict = f"With {counted(len(swaps), 'swap')}, mean delay falls by less than 0.1 s: too little to matter."
     else:
         verdict = (
             f"With {counted(len(swaps), 'swap')}, mean delay falls by {gain_s:.1f}{plus_minus(doubt_s)} s to "

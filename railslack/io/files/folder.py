@@ -62,3 +62,10 @@ class Folder:
 
 def holds_files(source: Source) -> bool:
     return source.is_folder or (source.start.startswith(b"PK") and not source.is_workbook)
+
+
+def files_in(source: Source) -> Folder | None:
+    """Return the members of a folder or archive, listed once however many formats look at them."""
+    if holds_files(source) and source.members is None:
+        source.members = Folder(source)
+    return source.members

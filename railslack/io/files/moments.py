@@ -2,23 +2,24 @@
 
 import datetime as dt
 import zoneinfo
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
 import polars as pl
 
 from railslack.engine.clock import DAY_S
-from railslack.io.files.tables import LINE, Table
-from railslack.io.files.values import parse_date, parse_table_time
+from railslack.io.files.tables import LINE, Cells
+from railslack.io.files.times import time_parser
+from railslack.io.files.values import parse_date
 
 _DATED = r"^(?<day>\d+[-./]\d+[-./]\d+)[T ]\s*(?<clock>.+?)\s*(?<offset>Z|[+-]\d\d:?\d\d)?$"
 _EXCEL_DAY = r"^(1899|1900)-|\.(1899|1900) "
 # Railways change their clocks on the nights that one of these does.
 _USUAL_ZONES = ("Europe/Berlin", "Europe/London", "America/New_York")
-_clock_s = cache(parse_table_time)
 
 
-def day_numbers(table: Table, rows: pl.DataFrame, column: str, day_first: bool | None) -> np.ndarray:
+def day_numbers(table: Cells, rows: pl.DataFrame, column: str, day_first: bool | None) -> np.ndarray:
     parse = partial(parse_date, day_first=day_first)
     return table.parsed(rows, column, lambda text: parse(text).toordinal()).to_numpy()
 
@@ -27,18 +28,24 @@ def _offset_s(text: str) -> float:
     return 0 if text == "Z" else int(f"{text[0]}1") * (int(text[1:3]) * 3600 + int(text[-2:]) * 60)
 
 
+def clock_parser(rows: pl.DataFrame, columns: Sequence[str]) -> Callable[[str], float]:
+    """Return the parser for the times in these columns, which are taken to be typed in one way."""
+    distinct = pl.concat([rows[column].cast(pl.String).unique() for column in columns])
+    return cache(time_parser(distinct.filter(~distinct.str.contains(":", literal=True))))
+
+
 def moments(
-    table: Table, rows: pl.DataFrame, column: str, day_first: bool | None
+    table: Cells, rows: pl.DataFrame, column: str, day_first: bool | None, parse_time: Callable[[str], float]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the day number, the seconds on the clock and the offset from UTC; NaN for what is not given."""
     texts, nothing = rows[column], np.full(len(rows), np.nan)
     if (texts.str.len_bytes().max() or 0) <= 11:  # type: ignore[operator]
-        return nothing, table.parsed(rows, column, _clock_s).to_numpy(), nothing
+        return nothing, table.parsed(rows, column, parse_time).to_numpy(), nothing
     parts = texts.str.extract_groups(_DATED).struct.unnest().with_columns(texts, rows[LINE])
     is_dated = pl.col("day").is_not_null() & ~pl.col(column).str.contains(_EXCEL_DAY)
     days = parts.select(LINE, pl.when(is_dated).then("day").alias(column))
     clocks = parts.select(LINE, pl.when(is_dated).then("clock").otherwise(column).alias(column))
-    clock_s = table.parsed(clocks, column, _clock_s).to_numpy()
+    clock_s = table.parsed(clocks, column, parse_time).to_numpy()
     return day_numbers(table, days, column, day_first), clock_s, table.parsed(parts, "offset", _offset_s).to_numpy()
 
 

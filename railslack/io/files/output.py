@@ -32,6 +32,10 @@ def whole_files(*targets: PathLike, inputs: Iterable[PathLike | None] = ()) -> I
                 raise OSError(0, "it is a folder or a device")
             path.parent.mkdir(parents=True, exist_ok=True)
         yield drafts
+        for draft in drafts:
+            # Some file systems say that they are full only when the data really goes to disk.
+            with draft.open("ab") as file:
+                os.fsync(file.fileno())
         for draft, path in zip(drafts, paths, strict=True):
             draft.replace(path)
     except OSError as problem:

@@ -1,4 +1,4 @@
-"""The one place where input is opened and decoded. Readers see UTF-8 without a byte-order mark."""
+"""The one place where input is opened and decoded. Readers see UTF-8 with composed accents and no byte-order mark."""
 
 import codecs
 import gzip
@@ -6,24 +6,34 @@ import io
 import lzma
 import os
 import re
+import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Origin, error, info, some, warning
 from railslack.engine.limits import within_limit
+from railslack.io.files import code_pages
+
+if TYPE_CHECKING:
+    from railslack.io.files.folder import Folder
 
 PathLike = str | os.PathLike[str]
 
 # Set by a command, so that none of its outputs can replace any file that a reader has opened.
 files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
+# The code page that was asked for, and the files whose names may settle it otherwise.
+_together: ContextVar[tuple[str | None, tuple["Source", ...]]] = ContextVar("together", default=(None, ()))
 
 _BLOCK = 1 << 20
+_SAMPLE_BYTES = 16 << 20  # of a file, in which names are looked for
+_SAMPLE_WORDS = 2000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,7 +43,10 @@ _MARKS = (
 # Windows-1252 for the bytes that are not UTF-8, which also mends a file that was edited in both.
 _MIXED = "railslack-windows-1252"
 codecs.register_error(_MIXED, lambda bad: (bad.object[bad.start : bad.end].decode("cp1252", "replace"), bad.end))  # type: ignore[union-attr]
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+# XML's declaration, or that of a VDV table.
+_DECLARED = re.compile(
+    rb"""(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^chs\s*;\s*"?(?!ASCII))([a-z][\w.-]+)""", re.I | re.M
+)
 
 
 class _Guarded(io.RawIOBase):
@@ -71,6 +84,7 @@ class Source:
     open_raw: Callable[[], IO[bytes]]
     found: list[Diagnostic] = field(default_factory=list)
     is_folder: bool = False
+    members: "Folder | None" = field(default=None, repr=False)  # kept by `files_in`
 
     def open(self) -> IO[bytes]:
         """Return the content, unpacked if it is gzip."""
@@ -144,44 +158,84 @@ class Source:
         return None
 
     @cached_property
-    def _encoding(self) -> str:
+    def _stated_encoding(self) -> str | None:
+        """The encoding that the bytes, the user or the file itself leave no doubt about."""
         if marked := self._marked_encoding():
             return marked
         # Text in a code page is hardly ever valid UTF-8, whereas editors often leave a stale declaration.
-        line = self._first_line_not_utf8()
-        if line is None:
+        if self._scan[0] is None:
             return "utf-8"
-        declared = _DECLARED.match(self.start)
-        if declared and not declared[1].lower().startswith(b"utf"):
-            return declared[1].decode()
-        cause = "The file is not UTF-8 and names no other encoding, so it is read as Western European (Windows-1252)."
-        self.found.append(warning("encoding-assumed", self.at(line), cause, "If names look wrong, save it as UTF-8."))
-        return _MIXED
+        declared = _DECLARED.search(self.start)
+        is_used = declared is not None and not declared[1].lower().startswith(b"utf")
+        return _together.get()[0] or (declared[1].decode() if declared and is_used else None)
 
-    def _first_line_not_utf8(self) -> int | None:
-        decoder, line = codecs.getincrementaldecoder("utf-8")(), 1
+    @cached_property
+    def _encoding(self) -> str:
+        if self._stated_encoding:
+            return self._stated_encoding
+        with self.open() as stream:
+            runs = list(dict.fromkeys(code_pages.ODD_BYTES.findall(stream.read(_SAMPLE_BYTES))))[:_SAMPLE_WORDS]
+        origin, fix = self.at(self._scan[0]), "If names look wrong, give --encoding or save the file as UTF-8."
+        known = {word for other in _together.get()[1] for word in other._known_words}
+        if page := code_pages.by_known_words(runs, known):
+            names = some(sorted(code_pages.words_in(b" ".join(runs).decode(page)) & known), 3)
+            cause = f"The file is not UTF-8. It is read as {page}, in which names match the other files: {names}."
+            self.found.append(info("encoding-assumed", origin, cause, fix))
+            return page
+        is_mixed = any(len(run.decode(errors="ignore").encode()) == len(run) > 3 for run in runs if run[:1].isalpha())
+        page = None if is_mixed else code_pages.by_spelling(runs)
+        names = some((run.decode(page) if page else run.decode("utf-8", _MIXED) for run in runs), 3)
+        cause = (
+            "The file is not UTF-8 and names no other encoding, so it is read as "
+            f"{page or 'Western European (Windows-1252)'}: {names}."
+        )
+        self.found.append(warning("encoding-assumed", origin, cause, fix))
+        return page or _MIXED
+
+    @cached_property
+    def _known_words(self) -> set[str]:
+        """The accented words of a file whose encoding is certain. Its faults are reported when it is read itself."""
+        from railslack.io.files.folder import Folder
+
+        with suppress(InputError, UnicodeError, LookupError):
+            if self.is_folder or self.start.startswith(b"PK"):
+                # Archives within archives are not opened, since one may hold itself.
+                members = [m for m in Folder(self).all[:100] if self.is_folder or not m.start.startswith(b"PK")]
+                return {word for member in members for word in member._known_words}
+            if not self.is_workbook and (encoding := self._stated_encoding):
+                with self.open() as stream:
+                    return code_pages.words_in(stream.read(_SAMPLE_BYTES).decode(encoding, "ignore"))
+        return set()
+
+    @cached_property
+    def _scan(self) -> tuple[int | None, bool]:
+        """The first line that is not UTF-8, if there is one; and whether accents are composed."""
+        decoder, line, is_composed, last = codecs.getincrementaldecoder("utf-8")(), 1, True, ""
         with self.open() as stream:
             while block := stream.read(_BLOCK):
                 try:
-                    decoder.decode(block)
+                    text = decoder.decode(block)
                 except UnicodeDecodeError as problem:
-                    return line + block.count(b"\n", 0, problem.start)
-                line += block.count(b"\n")
-        return None
+                    return line + block.count(b"\n", 0, problem.start), False
+                is_composed = is_composed and (text.isascii() or unicodedata.is_normalized("NFC", last + text))
+                line, last = line + block.count(b"\n"), text[-1:]
+        return None, is_composed
 
     def utf8(self) -> IO[bytes]:
         stream = self.open()
-        if self._encoding == "utf-8":
+        if self._encoding == "utf-8" and self._scan[1]:
             if self.start.startswith(codecs.BOM_UTF8):
                 stream.read(len(codecs.BOM_UTF8))
             return stream
         with stream:
             try:
                 how = ("utf-8", _MIXED) if self._encoding == _MIXED else (self._encoding, "strict")
-                return io.BytesIO(stream.read().decode(*how).lstrip("\ufeff").encode())
+                text = stream.read().decode(*how).lstrip("\ufeff")
+                return io.BytesIO(unicodedata.normalize("NFC", text).encode())  # macOS writes ü as u and two dots
             except (UnicodeError, LookupError):
                 cause = f"The file is not text in {self._encoding} or UTF-8."
-                raise self.failure("bad-encoding", cause, "Save it as UTF-8.") from None
+                fix = "Save it as UTF-8, or name its code page with --encoding."
+                raise self.failure("bad-encoding", cause, fix, self._scan[0]) from None
 
     def text(self) -> str:
         with self.utf8() as stream:
@@ -205,3 +259,22 @@ def within_nesting_limit(source: Source, data: Any) -> None:
 
 def as_source(given: PathLike | Source) -> Source:
     return given if isinstance(given, Source) else Source.of_path(given)
+
+
+@contextmanager
+def decoded_together(files: Iterable[PathLike | Source | None], encoding: str | None = None) -> Iterator[None]:
+    """Within this block, text that is not UTF-8 is read in `encoding`, or else so that its names match these files."""
+    if encoding is not None:
+        try:
+            b"a".decode(encoding, "ignore")
+        except (LookupError, ValueError):
+            fix = "Name a code page such as cp1250, iso8859-2, cp850 or shift_jis."
+            raise InputError(error("bad-setting", NOWHERE, f"There is no encoding '{encoding}'.", fix)) from None
+    outer_encoding, outer = _together.get()
+    # Copies, so that nothing is reported twice.
+    own = [Source(s.name, s.open_raw, is_folder=s.is_folder) for s in map(as_source, filter(None, files))]
+    token = _together.set((encoding or outer_encoding, (*outer, *own)))
+    try:
+        yield
+    finally:
+        _together.reset(token)

@@ -1,29 +1,58 @@
 """Writes tables as CSV or as a workbook, so that no name turns into a formula."""
 
-from collections.abc import Mapping
+import io
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from railslack.engine.diagnostics import InputError, Origin, error
 
 _SHEET_ROWS = 1_048_575
+_ROWS_PER_BLOCK = 100_000
 
 
 def write_csv(frame: pl.DataFrame, path: Path) -> None:
     """An apostrophe goes before text that a spreadsheet would run. The table reader takes it off again."""
     guarded = frame.with_columns(pl.col(pl.String).str.replace(r"^('*[=+\-@\t\r])", "'$1"))
-    guarded.write_csv(path, include_bom=True, float_precision=6 if any(t.is_float() for t in frame.dtypes) else None)
+    precision = 6 if any(dtype.is_float() for dtype in frame.dtypes) else None
+    # Written from here, so that a full disk is an OSError whatever the library makes of it.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        for start in range(0, max(len(frame), 1), _ROWS_PER_BLOCK):
+            file.write(
+                guarded.slice(start, _ROWS_PER_BLOCK).write_csv(include_header=not start, float_precision=precision)
+            )
+
+
+@contextmanager
+def _workbook(path: Path) -> Iterator[Any]:
+    """Yield a workbook that is packed in memory. A failure leaves no scratch files, and is always an OSError."""
+    import xlsxwriter
+
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch})
+        try:
+            yield book
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as problem:
+            raise problem.args[0] from None
+        finally:
+            for sheet in book.worksheets():
+                with suppress(OSError, AttributeError):
+                    sheet.row_data_fh.close()
+    path.write_bytes(packed.getbuffer())
 
 
 def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path, name: str) -> None:
-    import xlsxwriter
-
     for title, frame in sheets.items():
         if len(frame) > _SHEET_ROWS:
             cause = f"The table {title} has {len(frame):,} rows, more than a sheet holds."
             raise InputError(error("too-large", Origin(name), cause, "Write CSV instead."))
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+    with _workbook(path) as book:
         bold, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
         share, tenths = book.add_format({"num_format": "0.0%"}), book.add_format({"num_format": "0.0"})
         for title, frame in sheets.items():

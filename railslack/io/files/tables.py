@@ -8,7 +8,6 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import IO, Any, TypeVar
 
@@ -21,9 +20,12 @@ from railslack.io.files.workbook import sheets_of
 
 _T = TypeVar("_T")
 LINE = "#line"
+# What a spreadsheet shows where a formula fails, in English and German.
+FAILED_CELL = r"^#(N/A|NV|NAME\?|DIV/0!|[A-ZÜ_]+!)$"
 _BLOCK = 1 << 23
 _ROWS_PER_BLOCK = 200_000
 _TITLE_ROWS = 60
+_USUAL_WIDTH = 100
 _DELIMITERS = ",;\t|"
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
 _BLANK = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
@@ -36,12 +38,57 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower().translate(_UMLAUTS))
 
 
-@dataclass(eq=False)
-class Table:
-    source: Source
-    header: list[str]  # plain names; a column without one is called by its position, as in "#3"
-    header_line: int
-    _blocks: Callable[[list[int]], Iterator[pl.DataFrame]]
+class Cells:
+    """Parses the cells of a file, or of one of its sheets, and reports the bad ones."""
+
+    def __init__(self, source: Source, sheet: str = "") -> None:
+        self.source = source
+        self.where = f"Sheet {sheet}: " if sheet else ""  # since a diagnostic's line alone does not say
+
+    def parsed(
+        self, frame: pl.DataFrame, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64
+    ) -> pl.Series:
+        """Parse each distinct text of a column once. Bad ones are reported, and become null."""
+        texts = frame[column].drop_nulls().unique()
+        values, problems = [], {}
+        for text in texts:
+            try:
+                values.append(parser(text))
+            except ValueError as problem:
+                values.append(None)
+                problems[text] = problem
+        if problems:
+            bad = frame.filter(pl.col(column).is_in(list(problems)), ~pl.col(column).str.contains(FAILED_CELL))
+            self.complain(bad, "bad-value", lambda row: f"In {column}, {problems[row[column]]}.", "Correct the value.")
+        if texts.is_empty():
+            return frame[column].cast(dtype)
+        return frame[column].replace_strict(texts, pl.Series(values, dtype=dtype), default=None, return_dtype=dtype)
+
+    def refuse_failed(self, rows: pl.DataFrame, columns: Sequence[str]) -> None:
+        """Report the cells that show a spreadsheet's error, which would otherwise pass for names."""
+        if columns and any(rows[column].str.starts_with("#").any() for column in columns):
+            shown = pl.coalesce(pl.when(pl.col(column).str.contains(FAILED_CELL)).then(column) for column in columns)
+            self.complain(
+                rows.select(LINE, shown=shown).drop_nulls(),
+                "bad-value",
+                lambda row: f"A cell shows {row['shown']}: its formula has failed or was never calculated.",
+                "Mend the formula and save the file from a spreadsheet, or type the value.",
+            )
+
+    def complain(self, rows: pl.DataFrame, code: str, cause: Callable[[dict[str, Any]], str], fix: str) -> None:
+        """Report these rows as errors. One wrong column can mean millions, so the last finding counts the rest."""
+        for index, row in enumerate(rows.head(_MOST_FINDINGS).iter_rows(named=True), start=1):
+            more = f" So for {counted(len(rows) - index, 'more row')}." if index == _MOST_FINDINGS < len(rows) else ""
+            self.source.found.append(error(code, self.source.at(row[LINE]), self.where + cause(row) + more, fix))
+
+
+class Table(Cells):
+    def __init__(
+        self, source: Source, header: list[str], header_line: int, blocks: Callable[[list[int]], Iterator[pl.DataFrame]]
+    ) -> None:
+        super().__init__(source)
+        self.header = header  # plain names; a column without one is called by its position, as in "#3"
+        self.header_line, self._blocks = header_line, blocks
 
     def find(self, *names: str) -> str | None:
         return next((plain(name) for name in names if plain(name) in self.header), None)
@@ -50,11 +97,11 @@ class Table:
         """Yield the rows with these columns under new names, and their line. An absent column is null."""
         used = sorted({self.header.index(name) for name in columns.values() if name})
         for block in self._blocks(used):
-            texts = [_tidy(block[str(index)]) for index in used]
+            texts = [tidy(self.source, block, str(index)) for index in used]
+            block = block.with_columns(texts)
+            self.refuse_failed(block, [str(index) for index in used])
             yield (
-                block.with_columns(texts)
-                .filter(pl.any_horizontal(pl.col(str(index)).is_not_null() for index in used))
-                .select(
+                block.filter(pl.any_horizontal(pl.col(str(index)).is_not_null() for index in used)).select(
                     LINE,
                     **{
                         new: pl.col(str(self.header.index(old))) if old else pl.lit(None, pl.String)
@@ -73,34 +120,13 @@ class Table:
         empty = pl.DataFrame(schema={LINE: pl.Int64, **dict.fromkeys(columns, pl.String)})
         return pl.concat([empty, *self.blocks(columns)])
 
-    def parsed(
-        self, frame: pl.DataFrame, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64
-    ) -> pl.Series:
-        """Parse each distinct text of a column once. Bad ones are reported, and become null."""
-        texts = frame[column].drop_nulls().unique()
-        values, problems = [], {}
-        for text in texts:
-            try:
-                values.append(parser(text))
-            except ValueError as problem:
-                values.append(None)
-                problems[text] = problem
-        if problems:
-            bad = frame.filter(pl.col(column).is_in(list(problems)))
-            self.complain(bad, "bad-value", lambda row: f"In {column}, {problems[row[column]]}.", "Correct the value.")
-        if texts.is_empty():
-            return frame[column].cast(dtype)
-        return frame[column].replace_strict(texts, pl.Series(values, dtype=dtype), default=None, return_dtype=dtype)
 
-    def complain(self, rows: pl.DataFrame, code: str, cause: Callable[[dict[str, Any]], str], fix: str) -> None:
-        """Report these rows as errors. One wrong column can mean millions, so the last finding counts the rest."""
-        for index, row in enumerate(rows.head(_MOST_FINDINGS).iter_rows(named=True), start=1):
-            more = f" So for {counted(len(rows) - index, 'more row')}." if index == _MOST_FINDINGS < len(rows) else ""
-            self.source.found.append(error(code, self.source.at(row[LINE]), cause(row) + more, fix))
-
-
-def _tidy(texts: pl.Series) -> pl.Series:
-    if not texts.str.len_bytes().equals(texts.str.len_chars()):
+def tidy(source: Source, rows: pl.DataFrame, column: str) -> pl.Series:
+    texts = rows[column]
+    lengths = texts.str.len_chars()
+    if (longest := lengths.arg_max()) is not None:
+        within_limit("cell_chars", lengths[longest] or 0, "characters in a cell", source.at(rows[LINE][longest]))
+    if not texts.str.len_bytes().equals(lengths):
         texts = texts.str.normalize("NFC")  # macOS writes ü as u and two dots
     if texts.str.starts_with("'").any():  # the guard against formulas
         texts = texts.str.replace(r"^'('*[=+\-@])", "$1")
@@ -162,7 +188,7 @@ def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | 
 
 def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
     found = []
-    for name, sheet in sheets_of(source).items():
+    for name, sheet, _ in sheets_of(source):
         rows = enumerate(sheet.head(_TITLE_ROWS).iter_rows(), start=1)
         found += [(name, sheet, line, _header(cells)) for line, cells in rows if is_header(_header(cells))][:1]
     if len(found) > 1:
@@ -170,7 +196,7 @@ def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table |
         raise source.failure("broken-table", cause, "Save the one that is meant as a file of its own.")
     if not found:
         return None
-    _, sheet, line, header = found[0]
+    name, sheet, line, header = found[0]
     return Table(source, header, line, lambda used: iter([_as_text(sheet[line:, used], used, line + 1)]))
 
 
@@ -219,6 +245,47 @@ def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
     return table
 
 
+def all_cells(source: Source) -> pl.DataFrame:
+    """Return every cell of a CSV or Parquet file by its position, the header's too, with the line of each row."""
+    if source.start.startswith(b"PAR1"):
+        table = _parquet(source, lambda _: True)
+        assert table is not None
+        names = pl.DataFrame({str(index): [name] for index, name in enumerate(table.header)})
+        header = names.with_columns(pl.lit(0, pl.Int64).alias(LINE))
+        return pl.concat([header, *table._blocks(list(range(len(table.header))))])
+    _ = source.head  # refuses an empty file
+    with source.utf8() as stream:
+        texts = list(_pieces(stream))
+    delimiter = _delimiter(texts[0][: 1 << 15].decode(errors="replace"))
+    width = max(max(line.count(delimiter.encode()) for line in text.split(b"\n")) for text in texts) + 1
+    if width > _USUAL_WIDTH:  # one endless row must not widen a million others
+        cells = width * max(sum(text.count(b"\n") for text in texts), 3000)
+        within_limit("sheet_cells", cells, "cells within the corners of a sheet", source.at(None))
+    frames, line = [], 1
+    for text in texts:
+        frames.append(
+            _split(source, text, delimiter, width, list(range(width)), line).select(*map(str, range(width)), LINE)
+        )
+        line += text.count(b"\n")
+    return pl.concat(frames)
+
+
+def cells_in_line(source: Source, line: int) -> int:
+    with source.utf8() as stream:
+        text = next(_pieces(stream))
+    delimiter, lines = _delimiter(text[: 1 << 15].decode(errors="replace")), text.split(b"\n", line)
+    return re.sub(b'"[^"]*"', b"", lines[min(line, len(lines)) - 1]).count(delimiter.encode()) + 1
+
+
+def _delimiter(text: str) -> str:
+    """Return the mark that most lines have outside quotes. The comma comes last, since numbers hold it too."""
+    lines = re.sub('"[^"]*"', "", text).split("\n")
+    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    usual = [mark for mark, count in counts.items() if count >= 0.8 * max(counts.values())]
+    # A remark may hold a semicolon, and a bar stands for a station that is passed.
+    return next((mark for mark in usual if 2 * text.count(mark) >= text.count(",")), usual[-1])
+
+
 def loose_rows(source: Source) -> Iterator[tuple[int, list[str]]]:
     """Yield the line and the cells of each row of a small table that may lack a header. # starts a comment."""
     lines = [line.partition("#")[0] for line in re.split("\r\n|\r|\n", source.text())]
@@ -251,5 +318,7 @@ def _split(source: Source, text: bytes, delimiter: str, width: int, used: list[i
             rows.append([line, *(cells[index] if index < len(cells) else None for index in columns)])
             line = first_line + reader.line_num
     except csv.Error as problem:
+        if "field limit" in str(problem):
+            within_limit("cell_chars", csv.field_size_limit(), "characters in a cell", source.at(line))
         raise source.failure("broken-table", f"The row cannot be read: {problem}.", "Check its quotes.", line) from None
     return pl.DataFrame(rows, schema={LINE: pl.Int64, **dict.fromkeys(map(str, columns), pl.String)}, orient="row")

@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 
-from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import LONGEST_S
 
@@ -16,10 +15,6 @@ _PART = r"(?:(\d+(?:\.\d+)?){})?"
 _ISO_DURATION = re.compile(
     f"P(?:0+Y)?(?:0+M)?{_PART.format('D')}(?:T{''.join(map(_PART.format, 'HMS'))})?", re.ASCII | re.IGNORECASE
 )
-_EXCEL_TIME = re.compile(
-    r"(?:1899-12-3[01]|3[01]\.12\.1899|1900-01-(?P<iso>\d\d)|(?P<german>\d\d?)\.0?1\.1900)[ T](?P<time>[\d:.]+)"
-)
-_TWELVE_HOURS = re.compile(r"([\d:]+)\s*([ap])\.?m\.?", re.IGNORECASE)
 _FLAGS = {
     **dict.fromkeys(("true", "1", "yes", "ja", "wahr", "x"), True),
     **dict.fromkeys(("false", "0", "no", "nein", "falsch"), False),
@@ -91,25 +86,6 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
         return dt.date(year, month, day)
     except ValueError:
         raise ValueError(f"'{text}' is not a day of the calendar") from None
-
-
-def parse_table_time(text: str) -> float:
-    """Read a time of day as tables hold it: also 7.05, 7:05 PM, a fraction of a day, or on Excel's day zero."""
-    if match := _EXCEL_TIME.fullmatch(text):
-        # Excel shows 25:10 as 01:10 on 1 January 1900.
-        return parse_clock(match["time"]) + DAY_S * int(match["iso"] or match["german"] or 0)
-    if match := _TWELVE_HOURS.fullmatch(text):
-        return parse_clock(match[1]) % (DAY_S / 2) + DAY_S / 2 * (match[2].lower() == "p")
-    if re.fullmatch(r"[012][.,]\d{3,}", text):
-        return round(float(text.replace(",", ".")) * DAY_S)
-    if re.fullmatch(r"0[.,]\d\d?", text) and text[2:] in ("5", "25", "75"):
-        raise ValueError(f"'{text}' could be a clock time or a fraction of a day; format the cell as a time")
-    text = re.sub(r"(?i)\s*(uhr|h)$", "", text)
-    return checked_duration(parse_clock(text if ":" in text else text.replace(".", ":")), text)
-
-
-def parse_duration_cell(text: str, unit_s: int) -> float:
-    return parse_table_time(text) if ":" in text else checked_duration(parse_number(text) * unit_s, text)
 
 
 def calendar_fields(calendar: Calendar | None, start_name: str) -> dict[str, str]:

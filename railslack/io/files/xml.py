@@ -1,5 +1,6 @@
 """Streams XML without entities, DTDs or the network, and reads its values with their line numbers."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, TypeVar
 
@@ -25,6 +26,11 @@ _LAST_EXACT_LINE = 65_534
 
 def is_xml(source: Source) -> bool:
     return not source.start.startswith((b"PK", b"PAR1")) and source.head.lstrip().startswith("<")
+
+
+def root_name(source: Source) -> str | None:
+    """Return the root element's name in lower case; None for a folder or a file that is not XML."""
+    return local_name(root_of(source)).lower() if not source.is_folder and is_xml(source) else None
 
 
 def local_name(element: Element) -> str:
@@ -68,6 +74,9 @@ def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | No
         parser.close()
         yield [element for _, element in parser.read_events()]
     except etree.XMLSyntaxError as problem:
+        if re.search("(?i)too long|huge|size limit", str(problem.msg)) and "depth" not in str(problem.msg):
+            cause = "A single name or text is longer than 10 MB, the most that the XML parser takes."
+            raise source.failure("too-large", cause, "Shorten it.", problem.lineno or None) from None
         cause = f"The XML is broken: {str(problem.msg).split(', line')[0].strip()}."
         fix = "Mend it at this line, or export it again if it was cut short."
         raise source.failure("broken-xml", cause, fix, problem.lineno or None) from None

@@ -12,13 +12,14 @@ import polars as pl
 from pydantic import Field, field_validator
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.diagnostics import Diagnostic, InputError, has_errors, info
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, has_errors, info
 from railslack.engine.keys import bare
 from railslack.engine.learning.records import Records, assemble
+from railslack.engine.limits import within_limit
 from railslack.engine.settings import Settings
 from railslack.io.files.folder import Folder, holds_files
-from railslack.io.files.moments import across_clock_changes, day_numbers, moments
-from railslack.io.files.source import PathLike, Source, as_source
+from railslack.io.files.moments import across_clock_changes, clock_parser, day_numbers, moments
+from railslack.io.files.source import PathLike, Source, as_source, decoded_together
 from railslack.io.files.tables import LINE, Table, open_table
 from railslack.io.files.values import parse_number
 from railslack.io.records.layouts import FIELDS, TIMES, Layout, fits, is_true, layout_of
@@ -34,6 +35,7 @@ class RecordSettings(Settings):
     day_first: bool | None = Field(None, description="How to read 01/02/2018")
     delay_unit_s: float = Field(60, gt=0, le=3600, description="Of the delay columns")
     timezone: str | None = None
+    encoding: str | None = Field(None, description="Of the files that are not UTF-8")
     exclude: tuple[dt.date | tuple[dt.date, dt.date], ...] = Field((), description="Days, or first and last days")
     offset_s: dict[str, float | tuple[float, float]] = Field({}, description="Added by station: arrival, departure")
     horizon_s: float = Field(6 * 3600, ge=60, le=DAY_S / 2, description="Longer delays are left out")
@@ -130,14 +132,16 @@ class _Reader:
             if len(rows := rows.filter(pl.col("left_out").is_null())):
                 self._add(table, layout, rows)
 
-    def _codes(self, rows: pl.DataFrame, column: str) -> np.ndarray:
+    def _codes(self, rows: pl.DataFrame, column: str, origin: Origin) -> np.ndarray:
         known, names = self.names[column], rows[column].unique(maintain_order=True)
+        within_limit("name_chars", max(map(len, names)), "characters in a name", origin)
         codes = [known.setdefault(self.spellings.setdefault((column, bare(name)), name), len(known)) for name in names]
         return rows[column].replace_strict(names, codes, return_dtype=pl.Int32).to_numpy()
 
     def _add(self, table: Table, layout: Layout, rows: pl.DataFrame) -> None:
         s = self.settings
-        times = {name: moments(table, rows, name, s.day_first) for name in TIMES}
+        parse_time = clock_parser(rows, TIMES)
+        times = {name: moments(table, rows, name, s.day_first, parse_time) for name in TIMES}
         day = day_numbers(table, rows, "date", s.day_first)
         day = np.where(np.isnan(day), np.fmin(times["planned_arrival"][0], times["planned_departure"][0]), day)
         if not has_errors(table.source.found):
@@ -148,8 +152,8 @@ class _Reader:
             raise InputError(*table.source.found)
         block = {
             "day": day.astype(np.int32),
-            "train": self._codes(rows, "train"),
-            "station": self._codes(rows, "station"),
+            "train": self._codes(rows, "train", table.source.at(None)),
+            "station": self._codes(rows, "station", table.source.at(None)),
         }
         block["passing"] = rows.select(is_true("passing")).to_series().to_numpy()
         offsets_s = (
@@ -231,8 +235,9 @@ def read_records(
         sorted(sources, key=lambda source: "trips" not in Path(source.name).name.lower()), start=1
     ):
         try:
-            if not reader.read_trips(source):
-                reader.read(source)
+            with decoded_together([settings], reader.settings.encoding):
+                if not reader.read_trips(source):
+                    reader.read(source)
             found += source.found
         except InputError as failure:
             found += failure.diagnostics

@@ -8,8 +8,9 @@ import polars as pl
 from railslack.engine.capacity.visits import Movement, StationLayout, Visit
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import info, raise_on_errors, some
+from railslack.io.files.moments import clock_parser
 from railslack.io.files.tables import LINE, Table, plain
-from railslack.io.files.values import parse_duration_cell, parse_table_time
+from railslack.io.files.times import parse_duration_cell
 
 _COLUMNS = {
     "train": ("Zug", "Zugnummer"),
@@ -46,8 +47,9 @@ def _parsed(table: Table) -> pl.DataFrame:
     for key in _REQUIRED:
         empty, cause = texts.filter(pl.col(key).is_null()), f"The row has no {key}."
         table.complain(empty, "missing-value", partial(lambda cause, _: cause, cause), "Add it.")
+    parse_time = clock_parser(texts, ("arrival", "departure"))
     rows = texts.with_columns(
-        **{key: table.parsed(texts, key, parse_table_time) for key in ("arrival", "departure")},
+        **{key: table.parsed(texts, key, parse_time) for key in ("arrival", "departure")},
         **{key: table.parsed(texts, key, partial(parse_duration_cell, unit_s=unit)) for key, unit in units_s.items()},
     ).with_columns(stands_s=(pl.col("departure") - pl.col("arrival")) % DAY_S)
     early = rows.filter(pl.col("stands_s") > DAY_S / 2)

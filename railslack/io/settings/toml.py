@@ -3,6 +3,7 @@
 import re
 import tomllib
 import typing
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,11 +11,24 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error
+from railslack.engine.limits import within_limit
 from railslack.io.files.source import PathLike, Source, as_source, within_nesting_limit
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
-_KEYED_BY_NAME = ("offset_s", "platforms")
+_KEYED_BY_NAME = ("offset_s", "platforms", "stations")
+_TEXT_OR_COMMENT = re.compile(
+    "|".join(
+        (
+            r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}',
+            r"'{3}(?:[^']|'(?!''))*+'{0,5}",
+            r'"(?:[^"\\\n]|\\.)*+"?',
+            r"'[^'\n]*+'?",
+            "#[^\n]*+",
+        )
+    ),
+    re.DOTALL,
+)
 _KEY = re.compile(r"\s*\"?(\w+)\"?\s*=")
 
 
@@ -24,9 +38,10 @@ class SettingsFile:
         if source.head.lstrip().startswith(("<", "{", "PK\x03")):
             raise source.failure("wrong-kind-of-file", "This is not a TOML settings file.", "Check the file's name.")
         self.text = re.sub("\r\n?", "\n", source.text()).replace("\N{NO-BREAK SPACE}", " ")
+        _refuse_long_keys(source, self.text)
         try:
             within_nesting_limit(source, data := tomllib.loads(self.text))
-            self.data = _tidied(data)
+            self.data = _tidied(data, source.at(None))
         except InputError:
             raise
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as problem:
@@ -107,16 +122,30 @@ class SettingsFile:
                 yield error("bad-setting", origin, cause, "Correct or add the value.")
 
 
-def _tidied(data: Any) -> Any:
-    """Keys count in any letter case, and stray spaces in text do not count."""
+def _refuse_long_keys(source: Source, text: str) -> None:
+    """The TOML parser's time grows with the square of a dotted key's length, so its parts are counted beforehand."""
+    bare = _TEXT_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
+    for line, content in enumerate(bare.split("\n"), start=1):
+        dots = max(part.count(".") for part in re.split(r"[=,\[\]{}]", content))
+        within_limit("nesting", dots, "levels of nesting", source.at(line))
+
+
+def _tidied(data: Any, origin: Origin) -> Any:
+    """Keys count in any letter case, and neither stray spaces in text nor the way that accents are composed count."""
     if isinstance(data, dict):
-        tidy = {key.strip().lower(): value if key in _KEYED_BY_NAME else _tidied(value) for key, value in data.items()}
+        tidy = {
+            key.strip().lower(): value if key in _KEYED_BY_NAME else _tidied(value, origin)
+            for key, value in data.items()
+        }
         if len(tidy) < len(data):
             raise ValueError("a key is given twice, in different letter case")
         return tidy
     if isinstance(data, list):
-        return [_tidied(value) for value in data]
-    return data.strip() if isinstance(data, str) else data
+        return [_tidied(value, origin) for value in data]
+    if isinstance(data, str):
+        within_limit("name_chars", len(data), "characters in a name", origin)
+        return unicodedata.normalize("NFC", data.strip())
+    return data
 
 
 def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.clock import parse_clock
-from railslack.engine.diagnostics import Origin, counted, error, info, some, warning
-from railslack.engine.plan.records import Leg, Shift, Task
+from railslack.engine.diagnostics import counted, error, info, some, warning
+from railslack.engine.plan.records import Shift, Task
+from railslack.io.contents import Duty, Stretch
 from railslack.io.files.values import parse_integer
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet, one_of
 from railslack.io.formats.gtfs.services import WHERE, Services
@@ -31,7 +33,7 @@ class _Stretch(NamedTuple):
     row: Row
 
 
-def read_shifts(feed: Feed, trips: Trips, services: Services) -> list[Shift]:
+def read_runs(feed: Feed, trips: Trips, services: Services) -> list[Duty]:
     sides = [f"{side}_{name}" for side in _SIDES for name in ("location", "time", "mid_trip")]
     key = ["service_id", "run_id", "event_sequence"]
     sheet = feed.sheet("run_events", key, [], ["job_type", "event_type", "trip_id", *sides], needed=False)
@@ -50,37 +52,41 @@ def read_shifts(feed: Feed, trips: Trips, services: Services) -> list[Shift]:
 
     reader = _Runs(feed, sheet, trips)
     shifts, idle = [], []
+    for name, service, rows in named_runs(runs, services):
+        work, role = reader.work(rows)
+        if not work:
+            idle.append(name)
+            continue
+        starts_s, ends_s = ([r[f"{side}_time"] for r in rows if r[f"{side}_time"] is not None] for side in _SIDES)
+        shift = Shift(
+            name,
+            (),
+            role=role,
+            sign_on_s=min(starts_s, default=None),
+            sign_off_s=max(ends_s, default=None),
+            calendar=services.calendar(services.of(service)),
+            origin=sheet.origin(rows[0]),
+        )
+        shifts.append(Duty(shift, work, is_in_order=True))
+    if runs:
+        reader.report(idle)
+    return shifts
+
+
+def named_runs(runs: Mapping[str, Mapping[str, list[Row]]], services: Services) -> Iterator[tuple[str, str, list[Row]]]:
+    """Yield each run's name, service and rows. The service is part of the name where two of them share a day."""
     for run, by_service in runs.items():
         seen, clash = 0, False
         for days in map(services.of, by_service):
             seen, clash = seen | days, clash or bool(seen & days)
         for service, rows in by_service.items():
-            name = f"{run} ({service})" if clash else run
-            items, role = reader.work(name, rows)
-            if not items:
-                idle.append(name)
-                continue
-            starts_s, ends_s = ([r[f"{side}_time"] for r in rows if r[f"{side}_time"] is not None] for side in _SIDES)
-            shift = Shift(
-                name,
-                items,
-                role=role,
-                sign_on_s=min(starts_s, default=None),
-                sign_off_s=max(ends_s, default=None),
-                calendar=services.calendar(services.of(service)),
-                origin=sheet.origin(rows[0]),
-            )
-            shifts.append(shift)
-    if runs:
-        reader.report(idle)
-    return shifts
+            yield f"{run} ({service})" if clash else run, service, rows
 
 
 class _Runs:
     def __init__(self, feed: Feed, sheet: Sheet, trips: Trips) -> None:
         self.found, self.sheet, self.trips = feed.found, sheet, trips
         self.roles: dict[str, str] = {}
-        self.jumps: list[tuple[str, Origin]] = []
         self.slack = self.rides = 0
 
     def _stop(self, trip: int, row: Row, side: str) -> int | None:
@@ -113,7 +119,7 @@ class _Runs:
         rides = any(_RIDES.search((row[name] or "").lower()) for name in ("event_type", "job_type"))
         return _Stretch(trip, start, end, rides, row)
 
-    def work(self, name: str, rows: list[Row]) -> tuple[tuple[Leg | Task, ...], str]:
+    def work(self, rows: list[Row]) -> tuple[tuple[Stretch | Task, ...], str]:
         """Return a run's legs and tasks, and its role."""
         stretches: list[_Stretch] = []
         between: list[list[Row]] = [[]]  # the other events before each stretch, and after the last
@@ -129,16 +135,13 @@ class _Runs:
         if not stretches:
             return (), ""
         t = self.trips.timetable
-        items: list[Leg | Task] = []
-        free_s, at = -inf, None
+        items: list[Stretch | Task] = []
+        free_s = -inf
         for stretch, others in zip(stretches, between, strict=False):
-            origin = self.sheet.origin(stretch.row)
-            ways = self._ways(others, free_s, float(t.departure_s[stretch.start]))
-            if not ways and at not in (None, self.trips.station(stretch.start)):
-                ways = [Task("unlisted way", 0, origin=origin)]
-                self.jumps.append((name, origin))
-            items += [*ways, self.trips.leg(*stretch[:3], origin, passenger=stretch.passenger)]
-            free_s, at = float(t.arrival_s[stretch.end]), self.trips.station(stretch.end)
+            items += self._ways(others, free_s, float(t.departure_s[stretch.start]))
+            own = self.trips.stretch(*stretch[:3], self.sheet.origin(stretch.row))
+            items.append(own._replace(passenger=stretch.passenger))
+            free_s = float(t.arrival_s[stretch.end])
             self.rides += stretch.passenger
         items += self._ways(between[-1], free_s, inf)
         jobs = [stretch.row["job_type"] or "" for stretch in [s for s in stretches if not s.passenger] or stretches]
@@ -173,9 +176,3 @@ class _Runs:
         ]
         fix = "To protect breaks or set times to change, convert the plan and edit its shifts."
         self.found.append(info("tods-reading", origin, " ".join(filter(None, causes)), fix))
-        if self.jumps:
-            cause = (
-                f"The crew moves to another station without an event {counted(len(self.jumps), 'time')} "
-                f"(run {some(dict(self.jumps))}). The way is taken to need no time."
-            )
-            self.found.append(warning("station-jump", self.jumps[0][1], cause, "Add the walk or ride as an event."))

@@ -1,7 +1,6 @@
 """The days of each service. A set of days is an integer with one bit a day, so that blocks are quick to split."""
 
 import datetime as dt
-from collections.abc import Iterable
 
 import polars as pl
 
@@ -88,14 +87,3 @@ class Services:
             start = digits.index("1")
             self._calendars[days] = Calendar(digits[start:], dt.date.fromordinal(self._first + start))
         return self._calendars[days]
-
-
-def alike_days(services: Iterable[int]) -> list[int]:
-    """Split the days into sets on which the same of these services run."""
-    groups: list[int] = []
-    seen = 0
-    for days in dict.fromkeys(services):
-        parts = [part for group in groups for part in (group & days, group & ~days)]
-        groups = list(filter(None, [*parts, days & ~seen]))
-        seen |= days
-    return groups

@@ -8,6 +8,7 @@ import polars as pl
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Origin, counted, info, some, warning
 from railslack.engine.plan.records import Connection
+from railslack.io.contents import Through
 from railslack.io.files.values import parse_seconds
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet, one_of
 from railslack.io.formats.gtfs.trips import Trips
@@ -29,7 +30,7 @@ class Handover(NamedTuple):
 @dataclass
 class Transfers:
     connections: list[Connection] = field(default_factory=list)
-    units: list[Handover] = field(default_factory=list)
+    units: list[Through] = field(default_factory=list)
     min_change_s: dict[str, float] = field(default_factory=dict)
 
 
@@ -64,7 +65,7 @@ def read_transfers(feed: Feed, trips: Trips) -> Transfers:
             if row["transfer_type"] == 1:
                 transfers.connections.append(_connection(trips, link, row["min_transfer_time"] or 0))
             else:
-                transfers.units.append(link)
+                transfers.units.append(_through(trips, link))
     if unusable:
         pairs = some((f"{row['from_trip_id']} to {row['to_trip_id']}" for row in unusable), 3)
         cause = (
@@ -110,6 +111,13 @@ def _is_overnight(trips: Trips, row: Row) -> bool:
         return False
     t = trips.timetable
     return bool(t.arrival_s[trips.stops(before)[-1]] - t.departure_s[trips.stops(after)[0]] > DAY_S / 2)
+
+
+def _through(trips: Trips, link: Handover) -> Through:
+    before, after = trips.stretch(link.before, end=link.arrival), trips.stretch(link.after, start=link.departure)
+    # A portion that is split off or joined on the way leaves the block as it is.
+    is_whole = (before, after) == (trips.stretch(link.before), trips.stretch(link.after))
+    return Through(before, after, link.origin, overrules_block=is_whole)
 
 
 def _connection(trips: Trips, link: Handover, min_transfer_s: float) -> Connection:

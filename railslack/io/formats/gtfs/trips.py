@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.clock import parse_clock
-from railslack.engine.diagnostics import Origin, counted, info, some, warning
+from railslack.engine.diagnostics import Origin, counted, info, some
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
-from railslack.engine.plan.records import Leg
 from railslack.engine.plan.timetable import Timetable
+from railslack.io.assembly.stretches import visit_number
+from railslack.io.contents import Stretch
 from railslack.io.files.tables import LINE
 from railslack.io.files.values import parse_integer
 from railslack.io.formats.gtfs.feed import PART, Feed, Sheet, one_of
@@ -32,6 +33,7 @@ class Trips:
     place_of: dict[str, str]  # by stop_id, the id of its station
     known_stops: set[str]
     known: set[str]  # every trip_id, also those left out
+    unusable: list[tuple[str, str, Origin]]
     repeated: frozenset[str] = frozenset()  # patterns in frequencies.txt, which nothing can be linked to
 
     @cached_property
@@ -49,20 +51,23 @@ class Trips:
         return [stop for stop in self.stops(trip) if self.station(stop) == name]
 
     def visit(self, trip: int, stop: int) -> int | None:
-        """Return the how-manieth call at its station this is, if there are several."""
-        calls = [other for other in self.stops(trip) if self.station(other) == self.station(stop)]
-        return calls.index(stop) + 1 if len(calls) > 1 else None
-
-    def leg(self, trip: int, start: int, end: int, origin: Origin, *, passenger: bool = False) -> Leg:
         stops = self.stops(trip)
-        return Leg(
-            self.timetable.numbers[trip],
-            None if start == stops[0] else self.station(start),
-            None if end == stops[-1] else self.station(end),
-            from_visit=None if start == stops[0] else self.visit(trip, start),
-            to_visit=None if end == stops[-1] else self.visit(trip, end),
-            passenger=passenger,
-            origin=origin,
+        return visit_number([self.station(other) for other in stops], stop - stops[0])
+
+    @cached_property
+    def _trains(self) -> list[tuple[int, int, Origin]]:
+        """For each trip: its index once the patterns have made way for their trains, its last stop and its place."""
+        trains = np.cumsum([number not in self.repeated for number in self.timetable.numbers]) - 1
+        origins = [self.sheet.tables[part].source.at(line) for part, line in self.sheet.rows.select(PART, LINE).rows()]
+        return list(zip(trains.tolist(), (np.diff(self.timetable.first_stop) - 1).tolist(), origins, strict=True))
+
+    def stretch(
+        self, trip: int, start: int | None = None, end: int | None = None, origin: Origin | None = None
+    ) -> Stretch:
+        """Return a trip between two stops of the timetable; without one, to that end."""
+        (train, last, own), first = self._trains[trip], int(self.timetable.first_stop[trip])
+        return Stretch(
+            train, 0 if start is None else start - first, last if end is None else end - first, origin or own
         )
 
 
@@ -103,20 +108,18 @@ def read_trips(feed: Feed, services: Services, modes: Sequence[str]) -> Trips:
     usable = pl.col("trip_id").is_in(
         times.rows.group_by("trip_id").len().filter(pl.col("len") > 1)["trip_id"].implode()
     )
-    if len(short := trips.rows.filter(~usable)):
-        cause = (
-            f"Left out for having fewer than two stops, or running on demand: "
-            f"{counted(len(short), 'trip')} ({some(short['trip_id'])})."
-        )
-        fix = "Check that stop_times.txt is complete."
-        feed.found.append(warning("trips-left-out", trips.origin(short.row(0, named=True)), cause, fix))
+    unusable = [
+        (row["trip_id"], "on demand" if row["trip_id"] in on_demand else "fewer than two stops", trips.origin(row))
+        for row in trips.rows.filter(~usable).iter_rows(named=True)
+    ]
+    if unusable:
         trips.rows, times.rows = trips.rows.filter(usable), times.rows.filter(usable)
 
     station_of = station_names(feed, stops, set(times.rows["stop_id"].unique()))
     days = [services.of(service) for service in trips.rows["service_id"]]
     timetable = _timetable(feed, trips.rows, times, station_of, [services.calendar(d) for d in days], rejected)
     place_of = dict(stops.rows.select("stop_id", "station_id").iter_rows())
-    return Trips(timetable, trips, days, station_of, place_of, {*place_of, *stops.deleted}, known)
+    return Trips(timetable, trips, days, station_of, place_of, {*place_of, *stops.deleted}, known, unusable)
 
 
 def _keep_modes(feed: Feed, trips: Sheet, modes: Sequence[str]) -> None:

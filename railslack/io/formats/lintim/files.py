@@ -11,8 +11,8 @@ from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
 from railslack.io.files.tables import loose_rows
 from railslack.io.files.values import parse_number
+from railslack.io.formats.lintim import EVENTS
 
-EVENTS = ("events.csv", "events-periodic.giv")
 ACTIVITIES = ("activities.csv", "activities-periodic.giv")
 _TIMETABLE = ("timetable.csv", "timetable-periodic.tim")
 

@@ -50,15 +50,6 @@ def united(sets: Iterable[Days]) -> Days:
     return distinct.pop() if len(distinct) == 1 else NO_DAYS.union(*distinct)
 
 
-def patterns(sets: Iterable[Days]) -> list[Days]:
-    """Split the days into groups, each of which lies wholly inside or wholly outside every set."""
-    distinct = set(sets)
-    groups = [united(distinct)]
-    for days in distinct:
-        groups = [part for group in groups for part in (group & days, group - days) if part]
-    return sorted(groups, key=min) if distinct else []
-
-
 class Calendars:
     def __init__(self, delivery: Delivery) -> None:
         self._delivery, self._findings = delivery, delivery.findings

@@ -10,9 +10,10 @@ from typing import NamedTuple, TypeVar
 from railslack.engine.clock import parse_clock
 from railslack.engine.diagnostics import Origin, error
 from railslack.io.files import xml
+from railslack.io.files.notes import Notes
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_flag, parse_integer
-from railslack.io.formats.netex.findings import Finding, Findings
+from railslack.io.formats.netex.findings import Finding
 
 _T = TypeVar("_T")
 
@@ -99,7 +100,7 @@ class Call(NamedTuple):
 @dataclass(eq=False)
 class Delivery:
     source: Source
-    findings: Findings = field(default_factory=Findings)
+    findings: Notes = field(default_factory=Notes)
     by_id: defaultdict[str, dict[str, Node]] = field(default_factory=lambda: defaultdict(dict))
     listed: defaultdict[str, list[Node]] = field(default_factory=lambda: defaultdict(list))
     calls: dict[Node, list[Call]] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 from enum import Enum
 from functools import partial
 
-from railslack.engine.diagnostics import Diagnostic, Origin, error, info, some, warning
+from railslack.engine.diagnostics import error, info, warning
 
 _SHARED = "Give the whole zip or folder, with its shared file, or correct the references."
 
@@ -45,25 +45,10 @@ class Finding(Enum):
         "Give FromDate and ToDate.",
     )
     NEVER = partial(warning, "calendar-incomplete"), "Left out for running on no day: {}.", "Check their day types."
-    BACKWARDS = (
-        partial(warning, "train-left-out"),
-        "Trains whose times run backwards are left out, with any delay they would pass on: {}.",
-        "Correct their times or day offsets.",
-    )
-    OVERLAP = (
-        partial(warning, "duty-split"),
-        "Journeys overlap in time in {}. Each is split into parts that can be worked; no delay passes between parts.",
-        "Correct the times, or which journeys belong to it.",
-    )
-    JUMP = (
-        partial(warning, "station-jump"),
-        "A journey starts where the one before did not end in {}. The way between is taken to need no time.",
-        "Add the dead run, or correct the journeys.",
-    )
     IDLE = (
         partial(warning, "reference-ignored"),
         "No running journey belongs to {}, so no link comes of it.",
-        "Name a block's journeys, and put a duty's DutyPartRef on the calls.",
+        "Name the block's journeys.",
     )
     BAD_LINK = (
         partial(warning, "interchange-left-out"),
@@ -127,23 +112,3 @@ class Finding(Enum):
         "Times that end in {} are read as they stand, without converting the zone.",
         "Give all times in one zone.",
     )
-    CARRIED = (
-        partial(info, "netex-reading"),
-        "A duty part is carried forward along the block until another is named or its EndTime is reached: {}.",
-        "Put a DutyPartRef on each call where the driver changes.",
-    )
-
-
-class Findings:
-    def __init__(self) -> None:
-        self._seen: dict[Finding, tuple[Origin, dict[str, None]]] = {}
-
-    def add(self, finding: Finding, example: str, origin: Origin) -> None:
-        self._seen.setdefault(finding, (origin, {}))[1][example] = None
-
-    def diagnostics(self) -> list[Diagnostic]:
-        found = []
-        for finding, (origin, examples) in self._seen.items():
-            make, cause, fix = finding.value
-            found.append(make(origin, cause.format(some(examples, 4)), fix))
-        return found

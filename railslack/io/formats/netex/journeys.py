@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from math import isnan, nan
+from math import nan
 
 from railslack.engine.clock import DAY_S, format_clock
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.timetable import StopRow
+from railslack.io.assembly.stretches import visit_number
 from railslack.io.files.values import parse_iso_duration
 from railslack.io.formats.netex.calendars import NO_DAYS, Calendars, Days, united
 from railslack.io.formats.netex.delivery import Delivery, Node, Time
@@ -29,13 +29,7 @@ class Journey:
     stations: list[str]
 
     def visit_number(self, stop: int) -> int | None:
-        """Say which call at its station a stop is, where there are several."""
-        station = self.stations[stop]
-        return self.stations[: stop + 1].count(station) if self.stations.count(station) > 1 else None
-
-    def runs_backwards_at(self) -> str | None:
-        times = [(time_s, row[0]) for row in self.rows() for time_s in row[1:3] if not isnan(time_s)]
-        return next((station for (before_s, _), (time_s, station) in pairwise(times) if time_s < before_s), None)
+        return visit_number(self.stations, stop)
 
     def rows(self) -> list[StopRow]:
         rows: list[StopRow] = []
@@ -93,9 +87,7 @@ class Journeys:
             label = line.get("PublicCode", "ShortName", "Name") if line else node.get("LineView/PublicCode")
             stations = [self._names.get(visit.point, visit.point) for visit in visits]
             journey = Journey(node, node.id, number, self._category(node, mode), label, days, visits, stations)
-            if station := journey.runs_backwards_at():
-                self._leave_out(Finding.BACKWARDS, node, f"{number} at {station}")
-            elif groups:
+            if groups:
                 self._expand(journey, groups)
             else:
                 self.all.append(journey)

@@ -6,14 +6,13 @@ from math import isnan, nan
 from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
+from railslack.io.assembly.midnight import counted_on
 from railslack.io.files.values import parse_iso_duration
 from railslack.io.formats.netex.delivery import Call, Delivery, Node, Time
 from railslack.io.formats.netex.findings import Finding
 
 _PATTERN_REFS = ("ServiceJourneyPatternRef", "JourneyPatternRef", "DeadRunJourneyPatternRef", "ServicePatternRef")
 PATTERN_REFS = (*_PATTERN_REFS, *(f"JourneyPatternView/{name}" for name in _PATTERN_REFS))
-# A smaller step back is far more likely a mistake than a run of over twelve hours.
-_MIDNIGHT_STEP_S = DAY_S / 2
 
 
 class Visit(NamedTuple):
@@ -104,22 +103,21 @@ class Stops:
         return point.point
 
     def _timed(self, journey: Node, calls: list[Call]) -> list[Visit]:
-        day, last_s = self._delivery.day_offset(journey, "DepartureDayOffset"), 0.0
-        visits = []
-        for call in calls:
-            times_s = [nan, nan]
-            for index, time in enumerate((call.arrival, call.departure)):
-                if time is None:
-                    continue
-                if time.day is not None:
-                    day = time.day
-                elif time.clock_s + day * DAY_S < last_s - _MIDNIGHT_STEP_S:
-                    day += 1
-                    self._findings.add(Finding.MIDNIGHT, journey.id, journey.origin)
-                times_s[index] = last_s = time.clock_s + day * DAY_S
-            parts = call.arrival_part, call.departure_part
-            visits.append(Visit(call.point, times_s[0], times_s[1], call.passing, *parts, call.line))
-        return visits
+        times = [time for call in calls for time in (call.arrival, call.departure)]
+        clocks_s, days = (
+            [time.clock_s if time else nan for time in times],
+            [time.day if time else None for time in times],
+        )
+        first_day = self._delivery.day_offset(journey, "DepartureDayOffset")
+        times_s = counted_on(clocks_s, days, first_day)
+        day = first_day
+        for time, time_s in zip(times, times_s, strict=True):
+            if time and time.clock_s + (day := day if time.day is None else time.day) * DAY_S != time_s:
+                self._findings.add(Finding.MIDNIGHT, journey.id, journey.origin)
+        return [
+            Visit(call.point, arrival_s, departure_s, call.passing, call.arrival_part, call.departure_part, call.line)
+            for call, arrival_s, departure_s in zip(calls, times_s[::2], times_s[1::2], strict=True)
+        ]
 
     def _from_run_times(self, journey: Node, start: Time | None) -> list[Visit]:
         delivery = self._delivery

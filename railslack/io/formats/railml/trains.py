@@ -11,6 +11,7 @@ from railslack.engine.diagnostics import Diagnostic, Origin, error, info, some
 from railslack.engine.plan.calendar import Calendar, common_days, day_patterns, share_a_day
 from railslack.engine.plan.records import Leg
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+from railslack.io.assembly.stretches import leg_over, visit_number
 from railslack.io.formats.railml.parts import Part
 
 
@@ -34,21 +35,10 @@ class Placement:
     last: int
 
     def visit(self, stop: int) -> int | None:
-        station = self.stations[stop]
-        return self.stations[: stop + 1].count(station) if self.stations.count(station) > 1 else None
+        return visit_number(self.stations, stop)
 
     def leg(self, origin: Origin, min_turn_s: float | None = None) -> Leg:
-        first, last = self.first, self.last
-        whole_start, whole_end = first == 0, last == len(self.stations) - 1
-        return Leg(
-            self.number,
-            None if whole_start else self.stations[first],
-            None if whole_end else self.stations[last],
-            from_visit=None if whole_start else self.visit(first),
-            to_visit=None if whole_end else self.visit(last),
-            min_turn_s=min_turn_s,
-            origin=origin,
-        )
+        return leg_over(self.number, self.stations, self.first, self.last, origin, min_turn_s=min_turn_s)
 
 
 @dataclass

@@ -1,20 +1,32 @@
 """The headers that plan tables may have, in English and German. The first is the one that is written."""
 
-from typing import Literal
+import re
+from functools import cache
+from typing import NamedTuple
 
-from pydantic import Field
-
-from railslack.engine.settings import Settings
 from railslack.io.files.tables import plain
 
 _CALENDAR = {
     "days": "days|Verkehrstage|Tage",
     "valid_from": "valid_from|gültig ab",
-    "weekdays": "weekdays|Wochentage",
+    "weekdays": "weekdays|Wochentage|day type|operating days|running days|runs on|Tagesart|Verkehrstag",
 }
-_TRAIN = "train|train number|train no|number|trip|trip id|Zug|Zugnummer|Zugnr|Fahrt"
-_STATION = "station|stop|Bahnhof|Betriebsstelle|Halt|Haltestelle|Ort"
-_VEHICLE = "circulation|vehicle|vehicle working|working|unit|block|Umlauf|Umlaufnummer|Fahrzeug|Kurs"
+_TRAIN = (
+    "train|train number|train no|number|trip|trip id|Zug|Zugnummer|Zugnr|Fahrt|train nr|train id|trains|tid|tids"
+    "|trip no|trip number|service no|service number|headcode|Fahrtnummer|Fahrtnr|Züge"
+)
+_STATION = (
+    "station|stop|Bahnhof|Betriebsstelle|Halt|Haltestelle|Ort|station name|stop name|location|stations|Bahnhofsname"
+    "|Haltestellenname|Bf|Bhf|station code|stop id|stn"
+)
+_VEHICLE = (
+    "circulation|vehicle|vehicle working|working|unit|block|Umlauf|Umlaufnummer|Fahrzeug|Kurs|set|set no|train set"
+    "|rake|rake no|rake id|diagram|block no|block id|unit no|Umlaufnr|Kursnummer|Garnitur"
+)
+_DUTY = (
+    "shift|duty|duty no|duty number|run|Schicht|Schichtnummer|Dienst|Dienstnummer|Dienstnr|duty id|duty nr|shift no"
+    "|shift id|run no|run number|link no|turn no|Schichtnr"
+)
 _ITEM = {
     "kind": "kind|task|type|activity|Art|Tätigkeit|Leistung|Leistungsart",
     "train": _TRAIN,
@@ -44,7 +56,16 @@ HEADERS: dict[str, dict[str, str]] = {
         "min_dwell_s": "min_dwell|Mindesthaltezeit",
         "headway_s": "headway|Zugfolgezeit",
         "period_s": "period|Takt|Taktzeit",
-        "sequence": "sequence|stop sequence|Reihenfolge|lfd Nr",
+        "sequence": "sequence|stop sequence|Reihenfolge|lfd Nr|seq",
+        **_CALENDAR,
+    },
+    "trips": {
+        "train": _TRAIN,
+        "vehicle": _VEHICLE,
+        "duty": _DUTY,
+        "category": "category|Gattung|Zuggattung",
+        "line": "line|route|Linie",
+        **{name: _ITEM[name] for name in ("from_station", "to_station", "start", "end")},
         **_CALENDAR,
     },
     "vehicles": {
@@ -54,7 +75,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "inferred": "inferred",
     },
     "crew": {
-        "id": "shift|duty|duty no|duty number|run|Schicht|Schichtnummer|Dienst|Dienstnummer|Dienstnr",
+        "id": _DUTY,
         "role": "role|Rolle|Funktion",
         **_ITEM,
         "vehicle": _VEHICLE,
@@ -85,52 +106,77 @@ HEADERS: dict[str, dict[str, str]] = {
     },
 }
 UNITS_S = {"s": 1, "sec": 1, "seconds": 1, "sek": 1, "sekunden": 1, "min": 60, "minutes": 60, "minuten": 60}
+# Only a row for each duty has these.
+BRIEF = {"break": "break|Pause", "sign_on_place": "sign_on_place", "sign_off_place": "sign_off_place"}
+# The fields without which a table is not of its kind; one of each group.
+NEEDS = {
+    "connections": (("feeder",), ("connector",), ("station",)),
+    "headways": (("first",), ("second",), ("station",)),
+    "timetable": (("train",), ("station",), ("departure", "arrival")),
+    "crew": (("id",), ("train", "vehicle")),
+    "vehicles": (("id",), ("train",)),
+    "trips": (("from_station",), ("to_station",), ("start",), ("end",)),
+}
+
+_PLACE = "(location|loc|place|station|stn|stop|point|at|ort|bahnhof|bf|haltestelle)"
+_ON, _OFF = (
+    "((s|sign|signing|book)on|report(ing)?|duty(start|on)|dienstantritt)",
+    "((s|sign|signing|book)off|duty(end|off))",
+)
+_TAKES = "(fro?m|start|begin|dep(arture|arts?)?|take(n?over|on)?|pickup|origin|source|abf(ahrts?)?|von|uebernahme)"
+_LEAVES = (
+    "(to|till|until|end|finish|arr(ival|ives?)?|hand(ed)?over|relie(f|ved)|dest(ination)?"
+    "|ank(unfts?)?|ziel|bis|uebergabe)"
+)
+# What the spellings above miss, by its parts.
+_LOOSE = {
+    "sign_on": f"{_ON}(time)?",
+    "sign_off": f"{_OFF}(time)?",
+    "sign_on_place": f"{_ON}{_PLACE}",
+    "sign_off_place": f"{_OFF}{_PLACE}",
+    "start": f"(time|zeit){_TAKES}|{_TAKES}(time|zeit)?",
+    "end": f"(time|zeit){_LEAVES}|{_LEAVES}(time|zeit)?",
+    "from_station": f"{_TAKES}{_PLACE}|{_PLACE}{_TAKES}",
+    "to_station": f"{_LEAVES}{_PLACE}|{_PLACE}{_LEAVES}",
+    "arrival": "(sched(uled)?)?(arr(ival|ives?)?|ank(unfts?)?)(time|zeit)?",
+    "departure": "(sched(uled)?)?(dep(arture|arts?)?|abf(ahrts?)?)(time|zeit)?",
+    "break": r"(meal|lunch|rest)?break\w*|meal|rest|pausen?\w*",
+}
 
 
-class ColumnMapping(Settings):
-    """For each kind of table: a header as the manual gives it, and yours."""
-
-    version: Literal[1] = 1
-    timetable: dict[str, str] = Field(default_factory=dict)
-    vehicles: dict[str, str] = Field(default_factory=dict)
-    crew: dict[str, str] = Field(default_factory=dict)
-    connections: dict[str, str] = Field(default_factory=dict)
-    headways: dict[str, str] = Field(default_factory=dict)
+class Column(NamedTuple):
+    field: str
+    unit_s: int | None = None  # that the header names
+    station: str = ""  # of a column of times
 
 
 def written_header(kind: str, field: str) -> str:
-    return HEADERS[kind][field].partition("|")[0] + "_s" * field.endswith("_s")
+    return fields_of(kind)[field].partition("|")[0] + "_s" * field.endswith("_s")
 
 
-def columns_in(header: list[str], kind: str, mapping: ColumnMapping) -> dict[str, tuple[str, int | None]]:
-    """Return the column of each field that a header has, with the unit that it names."""
-    found = {}
-    for field, names in HEADERS[kind].items():
-        spellings: dict[str, int | None] = dict.fromkeys(map(plain, names.split("|")))
-        if field.endswith("_s"):
-            spellings |= {
-                name + word + unit: unit_s
-                for name in spellings
-                for unit, unit_s in UNITS_S.items()
-                for word in ("", "in")
-            }
-        for key, own in getattr(mapping, kind).items():
-            if plain(key) in spellings:
-                spellings = {plain(own): spellings[plain(key)]}
-                break
-        if column := next((name for name in spellings if name in header), None):
-            found[field] = column, spellings[column]
+def fields_of(kind: str) -> dict[str, str]:
+    return HEADERS[kind] | (BRIEF if kind in ("crew", "vehicles") else {})
+
+
+@cache
+def _spellings(kind: str) -> dict[str, tuple[int, Column]]:
+    found: dict[str, tuple[int, Column]] = {}
+    for field, names in fields_of(kind).items():
+        for rank, name in enumerate(map(plain, names.split("|"))):
+            found.setdefault(name, (rank, Column(field)))
+            for unit, unit_s in UNITS_S.items() if field.endswith("_s") else ():
+                found |= {name + word + unit: (rank, Column(field, unit_s)) for word in ("", "in")}
     return found
 
 
-def kind_of(header: list[str], mapping: ColumnMapping) -> str | None:
-    needs = {
-        "connections": ({"feeder", "connector", "station"},),
-        "headways": ({"first", "second", "station"},),
-        "timetable": ({"train", "station", "departure"}, {"train", "station", "arrival"}),
-        "crew": ({"id", "train"}, {"id", "vehicle"}),
-        "vehicles": ({"id", "train"},),
-    }
-    return next(
-        (kind for kind, sets in needs.items() if any(s <= columns_in(header, kind, mapping).keys() for s in sets)), None
-    )
+def column_named(header: str, kind: str) -> tuple[int, Column] | None:
+    """Return what a header means in a kind of table, and its rank: of two headers for one field, the lower wins."""
+    name = plain(header)
+    if name in _spellings(kind):
+        return _spellings(kind)[name]
+    fields = fields_of(kind)
+    return next(((99, Column(f)) for f, words in _LOOSE.items() if f in fields and re.fullmatch(words, name)), None)
+
+
+def field_named(header: str | None, kind: str) -> str | None:
+    return found[1].field if header and (found := column_named(header, kind)) else None

@@ -12,7 +12,8 @@ from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source, as_source
 from railslack.io.files.values import parse_number
-from railslack.io.formats.lintim.files import ACTIVITIES, EVENTS, Activity, PeriodicNetwork, parsed_rows
+from railslack.io.formats.lintim import EVENTS
+from railslack.io.formats.lintim.files import ACTIVITIES, Activity, PeriodicNetwork, parsed_rows
 
 _ALONG = {"drive": "departure", "wait": "arrival"}  # the kind of event that each starts from
 

@@ -5,6 +5,7 @@ from math import isnan
 from railslack.engine.diagnostics import has_errors, raise_on_errors
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.timetable import TimetableBuilder
+from railslack.io.assembly.findings import Finding as Assembled
 from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files.source import Source
 from railslack.io.formats.netex.calendars import Calendars, united
@@ -41,7 +42,7 @@ def read_netex(source: Source, members: list[Source], options: ReadOptions) -> C
             source_line=(journey.node.origin.line or 0) if len(files) == 1 else 0,
         )
         if len(journey.visits) < 2 or any(isnan(visit.leaves_s) for visit in journey.visits):
-            # The timetable's checks refuse it; no link can be placed on it.
+            # It is faulty; no link can be placed on it.
             journeys.by_id.pop(journey.id, None)
             journeys.left_out.add(journey.id)
     for couple in delivery.by_id["couple"].values():
@@ -49,6 +50,14 @@ def read_netex(source: Source, members: list[Source], options: ReadOptions) -> C
 
     builder.connections, through = interchanges(delivery, calendars, journeys)
     duties = Duties(delivery, calendars, journeys)
-    circulations, shifts = duties.circulations(through), duties.shifts()
+    contents = Contents(
+        builder.build(),
+        blocks=duties.blocks(),
+        through=[duties.through(link) for link in through],
+        duties=duties.duties(),
+        reliefs=duties.reliefs(),
+        is_export=True,
+        codes={Assembled.CARRIED: "netex-reading"},
+    )
     source.found += delivery.findings.diagnostics()
-    return Contents(builder.build(), tuple(circulations), tuple(shifts))
+    return contents
