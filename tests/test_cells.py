@@ -73,6 +73,17 @@ def test_titles_name_days_only_where_they_plainly_do():
     assert [days and days.digits for days in map(weekdays_in, titles)] == ["1111100", "0000010", "1111100", None, None]
 
 
+@pytest.mark.parametrize("text", ["2 Mar 2026", "2. März 2026", "March 2, 2026", "02-Mar-26"])
+def test_a_month_may_be_named(text):
+    assert rs.read_plan(FIXTURES / "own", date=text).date.isoformat() == "2026-03-02"
+
+
+def test_a_number_is_the_same_however_a_spreadsheet_writes_it(tmp_path):
+    text = "Set,Aue,Berg,Set,Berg,Aue\n301.0,８：００,8:20,3.01E+02,8:30,8:50\n３０１,9:00,9:20"
+
+    assert list(routes(rs.read_plan(write(tmp_path, "t.csv", text)))) == ["301-1", "301-2", "301-3"]
+
+
 def test_a_lone_1_is_monday_only_among_day_numbers(tmp_path):
     text = "Zug;Bf;an;ab;Wochentage\n1;Aue;;8:05;1\n1;Berg;8:30;;\n2;Aue;;9:05;{}\n2;Berg;9:30;;"
 
@@ -196,7 +207,10 @@ def test_a_delay_file_settles_the_code_page_and_matches_however_its_accents_are_
 
 
 def test_decomposed_accents_in_xml_match_composed_ones(tmp_path):
-    text = '<timetable><train number="1"><stop station="Brück" departure="8:00"/><stop station="B" arrival="8:20"/></train></timetable>'
+    text = (
+        '<timetable><train number="1"><stop station="Brück" departure="8:00"/>'
+        '<stop station="B" arrival="8:20"/></train></timetable>'
+    )
 
     assert rs.read_plan(write(tmp_path, "t.xml", unicodedata.normalize("NFD", text))).timetable.stations == [
         "Brück",
@@ -287,7 +301,10 @@ def test_inspect_accounts_for_every_row_and_sheet(tmp_path):
 
 def test_a_corrected_mapping_names_columns_skips_rows_and_sets_dwells(tmp_path):
     path = workbook(tmp_path / "t.xlsx", a="No|Aue||CEL|Dorf\n1|8:00|8:10|8:20|8:30\n2|9:00|9:10|9:20")
-    text = 'file = "t.xlsx"\nskip_rows = [3]\ndwell_s = 30\nstations = { CEL = "Celle" }\ncolumns = { C = "time at Berg", E = "ignore" }'
+    text = (
+        'file = "t.xlsx"\nskip_rows = [3]\ndwell_s = 30\nstations = { CEL = "Celle" }\n'
+        'columns = { C = "time at Berg", E = "ignore" }'
+    )
     columns = write(tmp_path, "m.toml", f"[[sheet]]\n{text}")
 
     assert "no station are left out: C" in said(rs.read_plan(path), "cells-left-out")
@@ -297,7 +314,10 @@ def test_a_corrected_mapping_names_columns_skips_rows_and_sets_dwells(tmp_path):
 
 def test_by_tables_are_in_the_json_and_a_bad_period_is_named_by_stability(tmp_path):
     result = cli_json("forecast", FIXTURES / "own", "--by", "train", "--by", "shift", "--samples", "64")
-    text = '<timetable period="1e12"><train number="1"><stop station="A" departure="0:00"/><stop station="B" arrival="0:20"/></train></timetable>'
+    text = (
+        '<timetable period="1e12"><train number="1"><stop station="A" departure="0:00"/>'
+        '<stop station="B" arrival="0:20"/></train></timetable>'
+    )
 
     assert (len(result["by_train"]), "late_finish_chance" in result["by_shift"][0]) == (result["trains"], True)
     assert "bad-value" in codes(refusal(rs.stability, rs.read_plan(write(tmp_path, "t.xml", text))))

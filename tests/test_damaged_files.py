@@ -36,6 +36,8 @@ VALUES = [
 ]
 TOKEN = re.compile(rb"[\w:.+-]+")
 CAPACITY = FIXTURES / "capacity"
+LAYOUTS = FIXTURES / "layouts"
+PLANS = ("gtfs", "lintim", "netzgrafik.json", "own", "tables", "vdv")
 WORKS = rs.demo_folder("works")
 
 
@@ -57,15 +59,17 @@ def damaged(content, rng):
     )
 
 
-def analyse(path):
-    plan = rs.read_plan(path)
+def analyse(path, **others):
+    plan = rs.read_plan(path, **others)
     if rs.check(plan).ok:
         rs.forecast(plan, method="simulation", samples=2)
         rs.stability(plan)
 
 
 READERS = {
-    **{path: analyse for path in FIXTURES.iterdir() if path.name not in ("records", "railml", "netex", "capacity")},
+    **{path: analyse for path in FIXTURES.iterdir() if path.name in PLANS},
+    **dict.fromkeys(LAYOUTS.glob("[!r]*.csv"), analyse),
+    LAYOUTS / "roster.csv": lambda path: analyse(LAYOUTS / "wide.csv", crew=path),
     **{path: analyse for name in ("railml", "netex") for path in (FIXTURES / name).glob("*.xml")},
     **{path: lambda path: rs.fit(rs.read_records(path), samples=2) for path in (FIXTURES / "records").iterdir()},
     CAPACITY / "line.toml": lambda path: rs.line_capacity(rs.read_line(path)),

@@ -1,10 +1,11 @@
 import re
 import shlex
+import shutil
 
 import pytest
 
 import railslack as rs
-from tests.support import ROOT, cli
+from tests.support import ROOT, cli, workbook
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
@@ -37,11 +38,31 @@ def test_the_commands_on_demo_files_run_as_written(tmp_path, monkeypatch):
     assert "crew.xml runs best" in [cli(*command) for command in commands_on("crew-plans.md", 0)][-1].stdout
 
 
+def test_the_commands_on_workbooks_run_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "fixtures/layouts", tmp_path / "layouts"))
+
+    assert "6 vehicle, 7 crew" in [cli(*command) for command in commands_on("workbooks.md", 0)][-1].stdout
+
+
+def test_each_layout_that_the_manual_shows_is_read_as_that(tmp_path):
+    tables = re.findall(
+        r"(?<=\n\n)((?:\|.*\n)+)", text_of(ROOT / "docs/workbooks.md") + text_of(ROOT / "docs/tables.md")
+    )
+    shown = [
+        re.sub(r"(?m)^\| ---.*\n|^\||\|$", "", table) for table in tables if re.search(r"\| (\d:\d\d|15) \|", table)
+    ]
+
+    assert [rs.inspect(workbook(tmp_path / "t.xlsx", a=text)).sheets[0].layout for text in shown] == [
+        *("stations-as-columns", "trains-as-columns", "row-per-trip", "row-per-duty", "trip-chart"),
+        *("row-per-stop", "row-per-leg"),
+    ]
+
+
 def test_the_manual_lists_exactly_the_codes_in_use():
     source = "".join(map(text_of, (ROOT / "railslack").rglob("*.py")))
     listed = set(re.findall(r"^\| `([a-z-]+)`", text_of(ROOT / "docs/diagnostics.md"), re.MULTILINE))
 
-    assert set(re.findall(r'\b(?:error|warning|info|failure)\(\s*"([a-z-]+)"', source)) - listed == set()
+    assert set(re.findall(r'\b(?:error|warning|info|failure)[(,]\s*"([a-z-]+)"', source)) - listed == set()
     assert {code for code in listed if f'"{code}"' not in source} == set()
 
 

@@ -5,7 +5,10 @@ import pytest
 import railslack as rs
 from tests.support import cli_json, codes, outside, refusal, routes, said, work, workbook, write
 
-TRAINS = "train,station,arrival,departure\n1,Aue,,8:00\n1,Berg,8:10,8:12\n1,Celle,8:20,\n2,Celle,,8:30\n2,Berg,8:40,8:42\n2,Aue,8:50,"
+TRAINS = (
+    "train,station,arrival,departure\n1,Aue,,8:00\n1,Berg,8:10,8:12\n1,Celle,8:20,\n"
+    "2,Celle,,8:30\n2,Berg,8:40,8:42\n2,Aue,8:50,"
+)
 SETS = (
     "Train|Aue|Berg|Celle|Train|Celle|Berg|Aue\n7|5:00|5:10|5:20|7|5:30|5:40|5:50\n8|5:40|5:50|6:00|8|6:30|6:40|6:50\n"
     "7|22:00|22:10|22:20|7|23:50|0:00|0:10"
@@ -33,6 +36,7 @@ def on_sets(tmp_path, roster, **options):
         "Dienst|Zug|von|bis\nD|1|8:00|8:20\nD|2|8:30|8:50\n\nStand: 13.03.2026",
         "Duty|Train|Start|End\nD|1|Aue|Celle\nD|2|Celle|Aue",
         "Duty|Trains\nD|1, 2",
+        "Duty|Train|Train\nD|1 Dn|2*",
     ],
 )
 def test_every_layout_gives_the_same_duty(tmp_path, roster):
@@ -171,7 +175,10 @@ def test_a_crew_sheet_with_an_unknown_header_is_named_and_the_draft_mends_it(tmp
     assert work(rs.read_plan(path, columns=columns)) == {"D": BOTH}
 
 
-NIGHT = "train,station,arrival,departure\n1,Aue,,23:30\n1,Berg,23:55,\n2,Berg,,00:10\n2,Aue,00:35,\n3,Aue,,00:50\n3,Berg,1:15,"
+NIGHT = (
+    "train,station,arrival,departure\n1,Aue,,23:30\n1,Berg,23:55,\n2,Berg,,00:10\n"
+    "2,Aue,00:35,\n3,Aue,,00:50\n3,Berg,1:15,"
+)
 
 
 @pytest.mark.parametrize(

@@ -21,15 +21,21 @@ THERE_AND_BACK = {
     "2|3|AU|Aue|8:50|0:00\n2|2|BG|Berg|8:40|8:40\n2|1|CE|Celle|0:00|8:30",
     "stations, side by side": "Line 9\nDOWN|||||UP\nTrain|Aue|Berg|Celle||Train|Celle|Berg|Aue\n"
     "1|@8:00|@8:10|@8:20||2|@8:30|@8:40|@8:50",
-    "stations, block below": "Train|Aue|Berg|Celle\n1|8:00|8:10|8:20\n\nUp line\nTrain|Celle|Berg|Aue\n2|8:30|8:40|8:50",
-    "stations, unknown words": "Marche|Aue|Berg|Celle|Durée|Observations\n1|8h00|8h10|8h20|0h20|x\n2|8h50|8h40|8h30|0h20",
+    "stations, block below": (
+        "Train|Aue|Berg|Celle\n1|8:00|8:10|8:20\n\nUp line\nTrain|Celle|Berg|Aue\n2|8:30|8:40|8:50"
+    ),
+    "stations, unknown words": (
+        "Marche|Aue|Berg|Celle|Durée|Observations\n1|8h00|8h10|8h20|0h20|x\n2|8h50|8h40|8h30|0h20"
+    ),
     "stations, two header rows": "Train|Aue|Berg||Celle\n|dep|arr|dep|arr\n1|8:00|8:10|8:10|8:20\n"
     "Train|Celle|Berg||Aue\n|dep|arr|dep|arr\n2|8:30|8:40|8:40|8:50",
     "stations, with directions": "Zug|Aue Dn dep|Berg Dn|Celle Dn arr|Zug|Celle Up dep|Berg Up|Aue Up arr\n"
     "1|8:00|8:10|8:20|2|8:30|8:40|8:50",
     "stations, dotted numbers": "Zug|Aue|Berg|Celle|Zug|Celle|Berg|Aue\n1|8.00|8.10|8.20|2|8.30|8.40|8.50",
     "stations, bare digits": "Train|Aue|Berg|Celle|Train|Celle|Berg|Aue\n1|800|810|820|2|830|840|850",
-    "trains, blocks": "Timetable 2026\nTrain|1\nAue|8:00\nBerg|8:10\nCelle|8:20\n\nTrain|2\nCelle|8:30\nBerg|8:40\nAue|8:50",
+    "trains, blocks": (
+        "Timetable 2026\nTrain|1\nAue|8:00\nBerg|8:10\nCelle|8:20\n\nTrain|2\nCelle|8:30\nBerg|8:40\nAue|8:50"
+    ),
     "trains, read upward": "Station|1|2\nAue|8:00|8:50\nBerg|8:10|8:40\nCelle|8:20|8:30",
     "trains, side by side": "Station|1||Station|2\nAue|8:00||Celle|8:30\nBerg|8:10||Berg|8:40\nCelle|8:20||Aue|8:50",
     "trains, stations in the middle": "1|Bahnhof|2\n8:00|Aue|8:50\n8:10|Berg|8:40\n8:20|Celle|8:30",

@@ -1,10 +1,13 @@
 """Stable 64-bit keys, so that the same event gets the same random numbers in every variant."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from hashlib import blake2b
 
 import numpy as np
+
+_AS_NUMBER = re.compile(r"\d+\.0|\d(\.\d+)?[eE]\+0\d")
 
 
 def keys_of_names(names: Iterable[str]) -> np.ndarray:
@@ -21,6 +24,13 @@ def mix(keys: np.ndarray, other: np.ndarray | int) -> np.ndarray:
 
 
 def bare(name: str) -> str:
-    """Return a name without what spreadsheets and typists change: letter case, leading zeros and a trailing .0."""
+    """Return a name without what spreadsheets and typists change: letter case, leading zeros and number formats."""
     name = unicodedata.normalize("NFKC", name).casefold()
-    return (name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name).lstrip("0")
+    return as_typed(name).lstrip("0")
+
+
+def as_typed(name: str) -> str:
+    """Return 301 for the 301.0 or 3.01E+02 that a spreadsheet makes of it."""
+    if name[:1].isdecimal() and _AS_NUMBER.fullmatch(name) and float(name).is_integer():
+        return name.partition(".")[0] if "+" not in name else str(int(float(name)))
+    return name

@@ -94,6 +94,7 @@ class Finding(Enum):
         "These are numbers of sets and not of trains, so a leg covers what the set does between its times: {}.",
         "Map the column as vehicle to be sure.",
     )
+    MARKED = partial(info, "name-respelled"), "What follows the number is not read in {}.", "Check what it stands for."
     OTHER_WORK = (
         partial(warning, "read-as-task"),
         "Neither a train nor a set, and so read as work that cannot be cut short: {}.",

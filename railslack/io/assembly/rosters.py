@@ -24,6 +24,7 @@ from railslack.io.files.notes import Notes
 
 # The shortest part that counts as a break in German and European working-time law.
 _PROTECTED_S = 900
+_MARKED = re.compile(r"(\w*\d)\W\D*")  # as in 301* or 301 Dn
 _Step = Leg | Rest | Task
 
 
@@ -115,6 +116,9 @@ class Rosters:
                 bare(n) in self._numbers for n in listed
             ):
                 return [Leg(number, passenger=leg.passenger, origin=leg.origin) for number in listed]
+            if roster.is_brief and not kind and (marked := _MARKED.fullmatch(name)) and self._is_known(marked[1]):
+                self._notes.add(Finding.MARKED, f"'{name}'", leg.origin)
+                return self._steps(entry._replace(leg=replace(leg, train=marked[1])), roster, runs_today)
             if kind == BREAK and roster.is_brief:
                 return [Rest(leg.origin)]
             if kind or (roster.is_brief and _pattern(name) not in self._patterns):

@@ -128,6 +128,8 @@ def tidy(source: Source, rows: pl.DataFrame, column: str) -> pl.Series:
         within_limit("cell_chars", lengths[longest] or 0, "characters in a cell", source.at(rows[LINE][longest]))
     if not texts.str.len_bytes().equals(lengths):
         texts = texts.str.normalize("NFC")  # macOS writes ü as u and two dots
+        is_wide = texts.str.contains("^[０-９：．]+$").fill_null(False)  # digits from an East Asian keyboard
+        texts = texts.str.normalize("NFKC").zip_with(is_wide, texts) if is_wide.any() else texts
     if texts.str.starts_with("'").any():  # the guard against formulas
         texts = texts.str.replace(r"^'('*[=+\-@])", "$1")
     return texts.str.strip_chars(_BLANK).replace("", None)

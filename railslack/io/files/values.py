@@ -11,6 +11,16 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _ISO_DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ].*|Z|[+-]\d\d:\d\d)?", re.ASCII)
 _GERMAN_DATE = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)(?: .*)?", re.ASCII)
 _SLASHED_DATE = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)(?: .*)?", re.ASCII)
+_MONTH = r"([^\W\d]{3,9})"
+_NAMED_DATE = re.compile(rf"(?:(\d\d?)\.?[ /-]?{_MONTH}|{_MONTH}\.? (\d\d?))[.,]?[ /-](\d{{4}}|\d\d)(?: .*)?")
+_MONTHS = {
+    name: month
+    for month, names in enumerate(
+        ["jan", "feb", "mar,mär,mrz", "apr", "may,mai", "jun", "jul", "aug", "sep", "oct,okt", "nov", "dec,dez"],
+        start=1,
+    )
+    for name in names.split(",")
+}
 _PART = r"(?:(\d+(?:\.\d+)?){})?"
 _ISO_DURATION = re.compile(
     f"P(?:0+Y)?(?:0+M)?{_PART.format('D')}(?:T{''.join(map(_PART.format, 'HMS'))})?", re.ASCII | re.IGNORECASE
@@ -67,7 +77,7 @@ def parse_iso_duration(text: str) -> float:
 
 
 def parse_date(text: str, day_first: bool | None = None) -> dt.date:
-    """Read 2026-03-02, 20260302 or 02.03.2026. With slashes, the numbers must settle which is the day."""
+    """Read 2026-03-02, 20260302, 2 Mar 2026 or 02.03.2026. With slashes, the numbers must settle which is the day."""
     if (match := _ISO_DATE.fullmatch(text)) and (match[2] or match.end(4) == 8):
         year, month, day = int(match[1]), int(match[3]), int(match[4])
     elif match := _GERMAN_DATE.fullmatch(text):
@@ -78,6 +88,8 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
             raise ValueError(f"'{text}' could be day/month or month/day; write it as YYYY-MM-DD")
         if day_first is False or (day_first is None and month > 12):
             day, month = month, day
+    elif (match := _NAMED_DATE.fullmatch(text)) and (name := (match[2] or match[3])[:3].lower()) in _MONTHS:
+        year, month, day = int(match[5]) + (2000 if len(match[5]) == 2 else 0), _MONTHS[name], int(match[1] or match[4])
     elif re.fullmatch(r"[2-6]\d{4}", text):  # a spreadsheet's date that has lost its format
         return dt.date(1899, 12, 30) + dt.timedelta(int(text))
     else:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.diagnostics import Diagnostic, Origin, counted, info, warning
+from railslack.engine.keys import as_typed
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Table, open_table, plain
@@ -142,8 +143,8 @@ def _read(member: Source, required: Sequence[str], optional: Sequence[str]) -> S
 
 def one_of(*codes: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if text not in map(str, codes):
+        if as_typed(text) not in map(str, codes):
             raise ValueError(f"'{text}' is not one of {', '.join(map(str, codes))}")
-        return int(text)
+        return int(as_typed(text))
 
     return parse

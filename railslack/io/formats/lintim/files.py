@@ -1,10 +1,12 @@
 """The files of a LinTim folder, as events and activities."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from railslack.engine.diagnostics import Origin, error, raise_on_errors
+from railslack.engine.keys import as_typed
 from railslack.engine.plan.records import LONGEST_S
 from railslack.io.contents import ReadOptions
 from railslack.io.files.folder import Folder
@@ -37,7 +39,10 @@ class Activity(NamedTuple):
 
 def parsed_rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iterator[tuple[list[Any], Origin]]:
     """Yield each row with its first columns parsed."""
-    rows = list(loose_rows(source))
+    if re.match(r"[^\d#\n]*[;,\t] *#", source.head):
+        cause = "The header's first column stands further right, so the columns are not in LinTim's order."
+        raise source.failure("broken-table", cause, "Put them back: they are read by their position.", 1)
+    rows = [(number, list(map(as_typed, cells))) for number, cells in loose_rows(source)]
     if parsers[1] is not str:  # all tables but the settings start with a number, after any title or header
         rows = list(dropwhile(lambda row: not any(cell[:1].isdigit() for cell in row[1][:2]) or len(row[1]) < 2, rows))
     for number, cells in rows:
@@ -63,7 +68,9 @@ class PeriodicNetwork:
         self.period_s = (self.setting("period_length") or 0) * self.unit_s or options.period_s or 0
         if not 1 <= self.period_s <= LONGEST_S:
             fix = "Give it in seconds with --period; and --time-unit if the times are not minutes."
-            raise folder.source.failure("wrong-period", "The files do not say how long the period is.", fix)
+            raise folder.source.failure(
+                "wrong-period", "The files do not say how long the period is: no Config has a period_length.", fix
+            )
         self.events = {}
         for (key, kind, stop, line, *rest), origin in parsed_rows(folder.need(*EVENTS), [str, str.lower, str, str]):
             way = next((index for index, cell in enumerate(rest) if cell in ("<", ">")), len(rest))
@@ -71,6 +78,9 @@ class PeriodicNetwork:
             if kind not in ("arrival", "departure") or not stop or not line:
                 self.fail(origin, f"Event {key} is no arrival or departure of a line at a stop.")
         self.time_s = {row[0]: row[1] for row, _ in parsed_rows(folder.need(*_TIMETABLE), [str, self.seconds])}
+        if self.events and not self.time_s and not self.found:
+            cause, fix = "No row has both an event's number and its time.", "Give the two columns event_id and time."
+            raise folder.need(*_TIMETABLE).failure("missing-column", cause, fix, 1)
         for key, event in self.events.items():
             if key not in self.time_s:
                 self.found.append(

@@ -4,7 +4,7 @@ from collections import Counter
 from math import nan
 from typing import Any, NamedTuple
 
-from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_errors, warning
+from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_errors, some, warning
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg
 from railslack.engine.plan.relinking import extra_periods
 from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilder
@@ -68,8 +68,10 @@ def _trains(network: PeriodicNetwork, builder: TimetableBuilder) -> tuple[dict[s
                 rows[-1] = (*rows[-1][:2], time_s, rows[-1][3], a.lower_s, *rows[-1][5:])
             calls[key] = _Call(number, event.stop, visits[event.stop], event.kind, time_s)
         builder.add(number, rows, line=first.line)
-    for key in events.keys() - calls.keys():
-        network.fail(events[key].origin, f"Event {key} is at neither end of a drive.")
+    for index, key in enumerate(key for key in events if key not in calls):
+        kinds = some(sorted({f"'{a.kind}'" for a in others if key in (a.source, a.target)})) if index < 20 else ""
+        has = f"; its activities have the type {kinds}" if kinds else ""
+        network.fail(events[key].origin, f"Event {key} is at neither end of a drive{has}.")
     raise_on_errors(network.found)
     return calls, others
 

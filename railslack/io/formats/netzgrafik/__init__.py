@@ -1,5 +1,7 @@
 """The JSON of SBB's Netzgrafik-Editor."""
 
+import re
+
 from railslack.io.contents import Contents, Request
 from railslack.io.files.folder import holds_files
 from railslack.io.files.source import Source
@@ -8,7 +10,10 @@ NAME = "Netzgrafik JSON"
 
 
 def recognise(source: Source) -> bool:
-    return not (holds_files(source) or source.is_workbook) and source.head.lstrip().startswith("{")
+    if holds_files(source) or source.is_workbook:
+        return False
+    # With text before it, it is broken JSON and not a table.
+    return source.head.lstrip().startswith("{") or re.search(r'(?m)^\{\s*"\w+":', source.head) is not None
 
 
 def read(source: Source, request: Request) -> Contents:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import counted, error, info, raise_on_errors, some, warning
+from railslack.engine.keys import bare
 from railslack.engine.plan.records import Circulation, Connection, Leg
 from railslack.engine.plan.relinking import extra_periods
 from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilder
@@ -60,6 +61,7 @@ class _Reader:
         self.sections: defaultdict[int, list[Section]] = defaultdict(list)
         for section in file.trainrun_sections:
             self.sections[section.trainrun_id].append(section)
+        self.without_dwell: set[str] = set()
         self._check_references()
         self.period_s = math.lcm(3600, *(self.every_s[run.frequency_id] for run in file.trainruns))
         if self.period_s > DAY_S:
@@ -127,7 +129,10 @@ class _Reader:
                 break
             dwell_s = 60 * (round(onward.times[0].time - arrives, 6) % 60)
             passing = self.through[node.id, run.ports[1]][1]
-            usual = node.trainrun_category_haltezeiten.get(self.categories[trainrun.category_id].fach_category)
+            kind = self.categories[trainrun.category_id].fach_category
+            usual = {bare(key): own for key, own in node.trainrun_category_haltezeiten.items()}.get(bare(kind))
+            if usual is None and not passing:
+                self.without_dwell.add(kind)
             usual_s = 0 if passing else 60 * usual.haltezeit if usual else math.nan
             self.short_dwells += dwell_s < usual_s
             time_s = arrival_s + dwell_s
@@ -226,6 +231,8 @@ class _Reader:
         )
         if peak := sum(run.trainrun_time_category_id in part_time for run in self.file.trainruns):
             cause += f" {counted(peak, 'train run')} for part of the day are taken to run in every period."
+        if self.without_dwell:
+            cause += f" Some stations give no usual dwell for {some(sorted(self.without_dwell))}, so min_dwell_s holds."
         found.append(info("netzgrafik-reading", self.origin, cause, "Convert the file to XML to say otherwise."))
 
 

@@ -147,9 +147,11 @@ def layout_under(
 def _without_totals(columns: dict[int, Column]) -> dict[int, Column]:
     """After the last leg, a column such as 'Break' sums up the duty."""
     last = max(place for place, column in columns.items() if column.field in ("train", "vehicle"))
+    uses = Counter(column.field for column in columns.values())
     seen, kept = set[str](), {}
     for place, column in sorted(columns.items()):
-        if place <= last or column.field not in LEG_FIELDS or not (column.field in seen or column.field == "break"):
+        is_extra = column.field in seen and uses[column.field] > max(uses["train"], uses["vehicle"])
+        if place <= last or column.field not in LEG_FIELDS or not (is_extra or (column.field == "break" and seen)):
             kept[place] = column
         seen.update([column.field] if place > last else [])
     return kept

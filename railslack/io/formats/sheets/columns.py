@@ -106,7 +106,9 @@ def _without_notes(
     for line, *cells, after_gap in doubtful.iter_rows():
         row = Row(line, tuple(cells))
         given = [
-            (layout.columns[p].field, cell) for p in map(int, used) if (cell := cells[p]) and cell not in _NO_VALUE
+            (layout.columns[p].field, cell)
+            for p in map(int, used)
+            if (cell := cells[p]) and any(map(str.isalnum, cell))
         ]
         if not given or _is_note(layout, given, after_gap or line - 1 in grid.left_out, known):
             grid.leave_out(row, Finding.NOTE_ROW)

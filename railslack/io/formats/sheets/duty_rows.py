@@ -36,6 +36,7 @@ _OF_A_LEG = (
 )
 _LEADING = ("from_station", "break")
 _CLOCKS = ("start", "end", "sign_on", "sign_off")
+_LONGEST_DUTY_S = 18 * 3600
 _Places = dict[str, int]
 
 
@@ -45,7 +46,6 @@ class _Duty:
     about: dict[str, Any]
     calendar: Calendar | None
     legs: list[tuple[bool, Entry]] = field(default_factory=list)  # with whether a break comes before it
-    rows: int = 0
 
 
 def _legs(layout: Layout, places: range) -> tuple[_Places, list[_Places]]:
@@ -63,7 +63,10 @@ def _legs(layout: Layout, places: range) -> tuple[_Places, list[_Places]]:
             )
         # The first leg may lack the place where it starts, which is that of signing on; and no break precedes it.
         leads = bool(found) and (found[0] < anchors[0] or (found[-1] < anchors[-1] and name in _LEADING))
-        for place in found:
+        if len(found) == len(legs) and name != "break":
+            for leg, place in zip(legs, found, strict=True):
+                leg[name] = place
+        for place in found if len(found) != len(legs) or name == "break" else ():
             index = (
                 sum(anchor < place for anchor in anchors) if leads else sum(anchor <= place for anchor in anchors) - 1
             )
@@ -72,11 +75,25 @@ def _legs(layout: Layout, places: range) -> tuple[_Places, list[_Places]]:
     return about, legs
 
 
+def _in_working_order(legs: list[tuple[bool, Entry]]) -> list[tuple[bool, Entry]]:
+    """A further row holds the legs that did not fit, in whichever columns were free. Then their times decide."""
+    starts_s = [entry.start_s or 0 for _, entry in legs]
+    if sum((later_s - earlier_s) % DAY_S for earlier_s, later_s in pairwise(starts_s)) < _LONGEST_DUTY_S:
+        return legs
+    # The duty starts after its longest pause.
+    first_s = min(starts_s, key=lambda first_s: max((start_s - first_s) % DAY_S for start_s in starts_s))
+    ordered = sorted(legs, key=lambda leg: ((leg[1].start_s or 0) - first_s) % DAY_S)
+    if ordered == legs[::-1]:  # a break stays between its two legs
+        return [(has_break, entry) for (has_break, _), (_, entry) in zip([legs[0], *ordered], ordered, strict=False)]
+    return ordered
+
+
 class _Reader:
     def __init__(self, grid: Grid, layout: Layout, is_crew: bool) -> None:
         self._grid, self._is_crew = grid, is_crew
         self.duties: dict[tuple[str, Calendar | None], _Duty] = {}
         self._sections = grid.day_sections(layout.header_line)
+        self.used: set[int] = set()
         self.use(layout)
 
     def use(self, layout: Layout) -> None:
@@ -85,6 +102,7 @@ class _Reader:
         starts = [0, *layout.places("id")[1:], grid.width]
         panels = (_legs(layout, range(start, end)) for start, end in pairwise(starts))
         self._panels = [(about, legs) for about, legs in panels if legs]
+        self.used.update(p for about, legs in self._panels for places in (about, *legs) for p in places.values())
         self._last: dict[int, _Duty] = {}
         cells = {row.cells[p] or "" for row in grid.rows for p in layout.places(*_CLOCKS)}
         # Among times with a colon, a bare number is a distance or a count that has strayed.
@@ -174,7 +192,6 @@ class _Reader:
                 continue
             duty, is_used = self._last[panel], True
             duty.legs += entries
-            duty.rows += 1
             for key in ("role", "sign_on_place", "sign_off_place", "sign_on", "sign_off"):
                 value = self._seconds(row, about, key) if key in _CLOCKS else self._text(row, about, key)
                 if value is not None and (key not in duty.about or "off" in key):
@@ -183,10 +200,8 @@ class _Reader:
 
     def roster(self, duty: _Duty) -> Roster:
         grid, about, legs = self._grid, duty.about, duty.legs
-        if duty.rows > 1 and legs and all(entry.start_s is not None for _, entry in legs):
-            # A further row holds the legs that did not fit, in whichever columns were free.
-            first_s = min(about.get("sign_on", DAY_S * 9), legs[0][1].start_s or 0) - 3600
-            legs = sorted(legs, key=lambda leg: ((leg[1].start_s or 0) - first_s) % DAY_S)
+        if len(legs) > 1 and all(entry.start_s is not None for _, entry in legs):
+            legs = _in_working_order(legs)
         work: list[Entry | Rest] = []
         for index, (has_break, entry) in enumerate(legs):
             if index == 0 and not entry.leg.from_station and entry.start_s is not None:
@@ -221,5 +236,5 @@ def read_duty_rows(grid: Grid, layout: Layout, mapping: Mapping) -> list[Roster]
         elif not reader.read(row):
             is_data = has_times(row) and any(row.cells[p] for p in reader.layout.places("train", "vehicle", "start"))
             grid.leave_out(row, Finding.DATA_ROW if is_data else Finding.NOTE_ROW)
-    grid.account_for_columns(layout.header_line, layout.titles, layout.columns)
+    grid.account_for_columns(layout.header_line, layout.titles, reader.used)
     return [reader.roster(duty) for duty in reader.duties.values()]

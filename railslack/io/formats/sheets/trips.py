@@ -8,7 +8,7 @@ from math import nan
 from typing import Any, NamedTuple
 
 from railslack.engine.clock import DAY_S, format_clock, format_duration
-from railslack.engine.keys import bare
+from railslack.engine.keys import as_typed, bare
 from railslack.engine.plan.calendar import Calendar, share_a_day
 from railslack.engine.plan.records import Shift
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
@@ -67,7 +67,11 @@ def in_running_order(trips: Sequence[Trip]) -> None:
             calls = [
                 sorted(own, key=lambda time: time.time_s) for _, own in groupby(trip.times[::-1], lambda t: t.station)
             ]
-            trip.times = [time for call in calls for time in call]
+            # A duty number stands between two stations, whichever way the train runs.
+            duties = [next(filter(None, (time.duty for time in call)), None) for call in calls[1:]]
+            trip.times = [
+                time._replace(duty=duty) for call, duty in zip(calls, [*duties, None], strict=True) for time in call
+            ]
             trip.grid.note(Finding.READ_BACKWARDS, trip.number or f"line {trip.line}", trip.line)
 
 
@@ -178,9 +182,10 @@ def add_trips(trips: list[Trip], builder: TimetableBuilder, first_train: int, st
     spelling: dict[tuple[str, str], str] = {}
 
     def spelt(what: str, name: str) -> str:
-        return spelling.setdefault((what, bare(name)), name)
+        return spelling.setdefault((what, bare(name)), as_typed(name))
 
     for trip in trips:
+        trip.number, trip.unit = (name and as_typed(name) for name in (trip.number, trip.unit))
         trip.count_on(counted_on([time.time_s for time in trip.times]))
     _settle_numbers(trips)
     for trip in trips:
