@@ -24,31 +24,37 @@ def _by_bare_name(names: set[str]) -> dict[str, str]:
     return {bare(name): name for name in names if uses[bare(name)] == 1}
 
 
-def respelled(records: Iterable[Any], timetable: Timetable, found: list[Diagnostic]) -> tuple[Any, ...]:
-    """Mend letter case and leading zeros where only one name of the timetable can be meant, and say so."""
-    known = set(timetable.numbers), set(timetable.stations)
-    loose: list[dict[str, str]] = []
-    changed: dict[str, Origin] = {}
+class Speller:
+    """Mends letter case and leading zeros where only one name of the timetable can be meant."""
 
-    def mended(record: Any) -> Any:
+    def __init__(self, timetable: Timetable) -> None:
+        self._known = set(timetable.numbers), set(timetable.stations)
+        self._loose: list[dict[str, str]] = []
+        self._changed: dict[str, Origin] = {}
+
+    def mended(self, record: Any) -> Any:
         if isinstance(record, Circulation | Shift):
-            items = [mended(item) for item in record.items]
-            return (
-                record
-                if all(new is old for new, old in zip(items, record.items, strict=True))
-                else replace(record, items=tuple(items))
-            )
+            items = [self.mended(item) for item in record.items]
+            is_same = all(new is old for new, old in zip(items, record.items, strict=True))
+            return record if is_same else replace(record, items=tuple(items))
         for index, fields in enumerate(_FIELDS[type(record)]):
             for field in fields:
-                if (name := getattr(record, field)) is not None and name not in known[index]:
-                    loose.extend(map(_by_bare_name, known[len(loose) :]))
-                    if usual := loose[index].get(bare(name)):
-                        changed.setdefault(f"{name} as {usual}", record.origin)
+                if (name := getattr(record, field)) is not None and name not in self._known[index]:
+                    self._loose.extend(map(_by_bare_name, self._known[len(self._loose) :]))
+                    if usual := self._loose[index].get(bare(name)):
+                        self._changed.setdefault(f"{name} → {usual}", record.origin)
                         record = replace(record, **{field: usual})
         return record
 
-    result = tuple(map(mended, records))
-    if changed:
-        cause = f"Names are read as the timetable spells them: {some(changed)}."
-        found.append(info("name-respelled", next(iter(changed.values())), cause, "Spell them alike to be sure."))
+    def diagnostics(self) -> list[Diagnostic]:
+        if not self._changed:
+            return []
+        cause = f"Names are read as the timetable spells them: {some(self._changed)}."
+        return [info("name-respelled", next(iter(self._changed.values())), cause, "Spell them alike to be sure.")]
+
+
+def respelled(records: Iterable[Any], timetable: Timetable, found: list[Diagnostic]) -> tuple[Any, ...]:
+    speller = Speller(timetable)
+    result = tuple(map(speller.mended, records))
+    found += speller.diagnostics()
     return result

@@ -16,7 +16,7 @@ from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.tasks import BREAK, STANDBY, TRAVEL, usual_kind, without_travel_word
 from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.midnight import is_next_morning
-from railslack.io.assembly.names import respelled
+from railslack.io.assembly.names import Speller
 from railslack.io.assembly.spans import Ends, Spans
 from railslack.io.assembly.stretches import way_between
 from railslack.io.contents import Entry, Rest, Roster
@@ -56,12 +56,14 @@ class Rosters:
             for key in {bare(name), bare(name.rpartition("#")[0] or name)}:  # a set that had to be split is still one
                 self._sets.setdefault(key, []).extend((leg.departure, leg.arrival) for leg in legs)
         self._patterns = set(map(_pattern, (*self._numbers, *self._sets)))
+        self._speller = Speller(plan.timetable)
         self._legs = self._left_out = 0
         self._is_for_the_day = self._has_spans = False
 
     def duties(self, rosters: Sequence[Roster]) -> list[Any]:
         duties = [duty for roster in rosters for duty in self._of(roster)]
         origin = Origin(rosters[0].duty.origin.file)
+        self._found += self._speller.diagnostics()
         if 2 * self._left_out > self._legs:
             self._notes.add(Finding.OTHER_TIMETABLE, f"{self._left_out:,} of its {self._legs:,} legs", origin)
         if self._spans.widest_gap_s:
@@ -178,7 +180,7 @@ class Rosters:
     def _parts(self, roster: Roster, steps: list[_Step], runs_today: bool) -> list[tuple[str, list[Leg | Task]]]:
         """Fill in what lies between the legs, and split the duty where one person cannot go on."""
         day, duty, is_crew = self._day, roster.duty, isinstance(roster.duty, Shift)
-        legs = respelled([step for step in steps if isinstance(step, Leg)], self._plan.timetable, self._found)
+        legs = tuple(self._speller.mended(step) for step in steps if isinstance(step, Leg))
         placed = place_legs(day, Shift("?", legs), []) if runs_today and day.timetable.period_s is None else []
         ends, turns = {leg.item: (leg.departure, leg.arrival) for leg in placed}, self._turns
         parts: list[tuple[str, list[Leg | Task]]] = [(duty.id, [])]

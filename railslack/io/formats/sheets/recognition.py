@@ -107,7 +107,8 @@ def layout_of(grid: Grid, wanted: str | None, mapping: Mapping) -> Layout | Uncl
         return _miss(grid, [KINDS.get(settings.layout) or role or "crew"], mapping)
     preferred = ["timetable", "trips"] if role == "timetable" else [role] if role else []
     headed = by_header(grid, preferred, mapping) or by_header(grid, kinds, mapping)
-    if headed and headed.name in ("row-per-stop", "row-per-link"):
+    # Stations as columns would need at least two headers that are no fields.
+    if headed and (headed.name in ("row-per-stop", "row-per-link") or grid.width < len(headed.columns) + 2):
         return headed
     shaped = _by_shape(grid, mapping) if settings.role in (None, "timetable", "crew") else None
     if isinstance(shaped, Layout) and _outweighs(shaped, headed, role):
