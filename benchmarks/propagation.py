@@ -12,13 +12,13 @@ from mc_dagprop.analytic import AnalyticActivity, DiscretePMF
 import railslack as rs
 from benchmarks.measure import best_s, print_machine
 from benchmarks.networks import national
+from railslack.engine.analyses.check import prepare
 from railslack.engine.delays.distributions import on_grid
 from railslack.engine.delays.model import Defaults, assumed_delays
 from railslack.engine.propagation.convolution import convolve
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.pilot import pilot
 from railslack.engine.propagation.simulation import simulate
-from railslack.engine.studies.check import prepare
 
 STEP_S = 6
 # The peer needs a fixed end to its grid, so both get the same.

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 import railslack as rs
-from railslack.engine.studies.check import prepare
-from railslack.engine.studies.tables import clock_of
+from railslack.engine.analyses.check import prepare
+from railslack.engine.analyses.tables import clock_of
 
 
 def simulated_delays_s(plan: rs.Plan, delays: rs.DelayModel, days: int, seed: int) -> np.ndarray:

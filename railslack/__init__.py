@@ -20,21 +20,21 @@ _EXPORTS = {
     "engine.diagnostics": ("Diagnostic", "InputError"),
     "engine.limits": ("limits",),
     "engine.maxplus.ratio": ("max_cycle_ratio",),
-    "engine.periodic.unroll": ("unroll",),
+    "engine.plan.unroll": ("unroll",),
     "engine.plan.calendar": ("Calendar",),
     "engine.plan.plan": ("Plan",),
     "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
-    "engine.studies.backtest": ("backtest",),
-    "engine.studies.check": ("check",),
-    "engine.studies.compare": ("compare",),
-    "engine.studies.fit": ("fit",),
-    "engine.studies.forecast": ("forecast",),
-    "engine.studies.line_capacity": ("line_capacity",),
-    "engine.studies.replacement": ("replacement",),
-    "engine.studies.section_capacity": ("section_capacity",),
-    "engine.studies.stability": ("stability",),
-    "engine.studies.station_capacity": ("station_capacity",),
-    "engine.whatif.improve": ("improve",),
+    "engine.analyses.backtest": ("backtest",),
+    "engine.analyses.check": ("check",),
+    "engine.analyses.compare": ("compare",),
+    "engine.analyses.fit": ("fit",),
+    "engine.analyses.forecast": ("forecast",),
+    "engine.analyses.line_capacity": ("line_capacity",),
+    "engine.analyses.replacement": ("replacement",),
+    "engine.analyses.section_capacity": ("section_capacity",),
+    "engine.analyses.stability": ("stability",),
+    "engine.analyses.station_capacity": ("station_capacity",),
+    "engine.optimise.improve": ("improve",),
     "engine.whatif.study": ("Study",),
     "io.settings.capacity": ("read_layout", "read_line", "read_station"),
     "io.convert": ("write_plan",),
@@ -51,6 +51,16 @@ __all__ = sorted(_MODULE_OF)
 
 if TYPE_CHECKING:
     from railslack.batches.batch import batch as batch
+    from railslack.engine.analyses.backtest import backtest as backtest
+    from railslack.engine.analyses.check import check as check
+    from railslack.engine.analyses.compare import compare as compare
+    from railslack.engine.analyses.fit import fit as fit
+    from railslack.engine.analyses.forecast import forecast as forecast
+    from railslack.engine.analyses.line_capacity import line_capacity as line_capacity
+    from railslack.engine.analyses.replacement import replacement as replacement
+    from railslack.engine.analyses.section_capacity import section_capacity as section_capacity
+    from railslack.engine.analyses.stability import stability as stability
+    from railslack.engine.analyses.station_capacity import station_capacity as station_capacity
     from railslack.engine.capacity.line import LineModel as LineModel
     from railslack.engine.capacity.plan_visits import station_in as station_in
     from railslack.engine.capacity.station import StationModel as StationModel
@@ -61,7 +71,7 @@ if TYPE_CHECKING:
     from railslack.engine.diagnostics import InputError as InputError
     from railslack.engine.limits import limits as limits
     from railslack.engine.maxplus.ratio import max_cycle_ratio as max_cycle_ratio
-    from railslack.engine.periodic.unroll import unroll as unroll
+    from railslack.engine.optimise.improve import improve as improve
     from railslack.engine.plan.calendar import Calendar as Calendar
     from railslack.engine.plan.plan import Plan as Plan
     from railslack.engine.plan.records import Circulation as Circulation
@@ -72,17 +82,7 @@ if TYPE_CHECKING:
     from railslack.engine.plan.records import Stop as Stop
     from railslack.engine.plan.records import Task as Task
     from railslack.engine.plan.records import Train as Train
-    from railslack.engine.studies.backtest import backtest as backtest
-    from railslack.engine.studies.check import check as check
-    from railslack.engine.studies.compare import compare as compare
-    from railslack.engine.studies.fit import fit as fit
-    from railslack.engine.studies.forecast import forecast as forecast
-    from railslack.engine.studies.line_capacity import line_capacity as line_capacity
-    from railslack.engine.studies.replacement import replacement as replacement
-    from railslack.engine.studies.section_capacity import section_capacity as section_capacity
-    from railslack.engine.studies.stability import stability as stability
-    from railslack.engine.studies.station_capacity import station_capacity as station_capacity
-    from railslack.engine.whatif.improve import improve as improve
+    from railslack.engine.plan.unroll import unroll as unroll
     from railslack.engine.whatif.study import Study as Study
     from railslack.io.convert import write_plan as write_plan
     from railslack.io.demo import demo_folder as demo_folder

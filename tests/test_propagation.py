@@ -7,9 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 import railslack as rs
+from railslack.engine.analyses.check import prepare
 from railslack.engine.propagation.sampling import asked_of
 from railslack.engine.propagation.simulation import sampled_days, sampled_graph, sampled_laws
-from railslack.engine.studies.check import prepare
 from tests.random_plans import plain_simulation, random_records
 from tests.support import bengaluru, codes, demo_plan, fixed, model, ordinary_day, train
 

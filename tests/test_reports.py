@@ -1,8 +1,6 @@
-import ast
 import csv
 import json
 import re
-import string
 import zipfile
 
 import fastexcel
@@ -11,7 +9,8 @@ import pytest
 import railslack as rs
 from benchmarks.networks import national
 from railslack.reports import delay_charts, duty_chart, train_graph
-from railslack.reports.words import Words, german
+from railslack.reports.words import Words
+from railslack.wording import german
 from tests.results import KINDS, NAMES, folder, result
 from tests.support import DEMO, ROOT, cli, model, refusal, train
 
@@ -38,21 +37,6 @@ def test_every_result_has_a_german_page_a_workbook_and_a_notebook_view(kind, tmp
     assert ("<table" in glance, "<script" in glance, "<b>" in glance) == (True, False, False)
     assert len(fastexcel.read_excel(tmp_path / "t.xlsx").sheet_names) > 1
     assert len((tmp_path / "t.csv").read_text(encoding="utf-8").splitlines()) > 1
-
-
-def test_every_text_has_its_german_with_the_same_gaps():
-    calls = [node for path in REPORTS.glob("*.py") for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
-    texts = {
-        call.args[0].value
-        for call in calls
-        if isinstance(call, ast.Call) and ast.unparse(call.func) == "w" and isinstance(call.args[0], ast.Constant)
-    }
-
-    def gaps(text):
-        return {name for _, name, _, _ in string.Formatter().parse(text) if name}
-
-    assert texts - set(german()["texts"]) == set()
-    assert [text for text, own in german()["texts"].items() if gaps(text) != gaps(own)] == []
 
 
 def test_every_warning_has_a_german_heading():

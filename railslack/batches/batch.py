@@ -11,10 +11,10 @@ import polars as pl
 from railslack.batches.cases import Case, CaseResult, Packed, Shared
 from railslack.batches.journal import Journal
 from railslack.batches.runners import on_cluster, on_cores
+from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import Diagnostic, InputError, counted, in_reading_order
 from railslack.engine.display import Shown
 from railslack.engine.propagation.methods import Options
-from railslack.engine.studies.check import Summary
 from railslack.io.files.output import refuse_inputs
 from railslack.io.files.source import PathLike
 from railslack.io.plans import File, as_date

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import railslack
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.forecast import forecast
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order
 from railslack.engine.plan.plan import Plan
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.forecast import forecast
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source, as_source, decoded_together
 from railslack.io.plans import File, read_plan, with_duties

@@ -1,9 +1,9 @@
 """Capacity results for people."""
 
 from railslack.cli.terminal import Terminal, percent, seconds
-from railslack.engine.studies.line_capacity import LineCapacity
-from railslack.engine.studies.section_capacity import SectionCapacity
-from railslack.engine.studies.station_capacity import StationCapacity
+from railslack.engine.analyses.line_capacity import LineCapacity
+from railslack.engine.analyses.section_capacity import SectionCapacity
+from railslack.engine.analyses.station_capacity import StationCapacity
 
 _SECTIONS = 12
 

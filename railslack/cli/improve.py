@@ -11,7 +11,7 @@ from railslack.engine.clock import format_duration
 
 if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
-    from railslack.engine.whatif.improve import Improvement
+    from railslack.engine.optimise.improve import Improvement
 
 _ROWS = 20
 

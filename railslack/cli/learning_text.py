@@ -3,9 +3,9 @@
 import polars as pl
 
 from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.analyses.backtest import Backtest
+from railslack.engine.analyses.fit import Fit, FitSummary
 from railslack.engine.diagnostics import counted
-from railslack.engine.studies.backtest import Backtest
-from railslack.engine.studies.fit import Fit, FitSummary
 
 _ROWS = 12
 _FORECASTS = {

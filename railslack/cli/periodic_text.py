@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.analyses.cycles import Component, Step, rides
+from railslack.engine.analyses.replacement import Replacement
+from railslack.engine.analyses.spread import Spread
+from railslack.engine.analyses.stability import Stability, StabilitySummary
 from railslack.engine.diagnostics import counted, some
-from railslack.engine.studies.cycles import Component, Step, rides
-from railslack.engine.studies.replacement import Replacement
-from railslack.engine.studies.spread import Spread
-from railslack.engine.studies.stability import Stability, StabilitySummary
 
 _ROWS = 5
 _CYCLE_ROWS = 24

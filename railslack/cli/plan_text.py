@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.analyses.check import Check, Summary
+from railslack.engine.analyses.compare import Comparison, Variant, plus_minus
+from railslack.engine.analyses.forecast import Forecast, ForecastSummary
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Severity, counted
-from railslack.engine.studies.check import Check, Summary
-from railslack.engine.studies.compare import Comparison, Variant, plus_minus
-from railslack.engine.studies.forecast import Forecast, ForecastSummary
 
 _ROWS = 20
 _WORST_LINKS = 6

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+from railslack.engine.text import Sentence, Text, joined
+
 
 class Severity(StrEnum):
     ERROR = "error"
@@ -33,8 +35,8 @@ class Diagnostic:
     severity: Severity
     file: str | None
     line: int | None
-    cause: str
-    fix: str
+    cause: Sentence
+    fix: Sentence
 
     @property
     def place(self) -> str:
@@ -47,8 +49,8 @@ class Diagnostic:
 
 def _cut(text: str) -> str:
     """Shorten what a message quotes from a file."""
-    if len(text) <= _LONGEST_WORD:
-        return text
+    if len(text) <= _LONGEST_WORD or (isinstance(text, Text) and len(text) <= 4 * _LONGEST_TEXT):
+        return text  # a Text has cut its own facts
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT - 300]} … {text[-200:]}"
     return re.sub(rf"\S{{{_LONGEST_WORD},}}", lambda word: f"{word[0][:80]}…{word[0][-40:]}", text)
@@ -90,8 +92,10 @@ class InputError(ValueError):
 
 
 def missing_extra(extra: str) -> InputError:
-    cause = f"This needs the optional packages of the extra '{extra}'."
-    return InputError(error("missing-extra", NOWHERE, cause, f"Run: pip install 'railslack[{extra}]'"))
+    cause = Text("This needs the optional packages of the extra '{extra}'.", extra=extra)
+    return InputError(
+        error("missing-extra", NOWHERE, cause, Text("Run: pip install 'railslack[{extra}]'", extra=extra))
+    )
 
 
 def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
@@ -104,15 +108,16 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, with a trailing space, or nothing."""
     by_lower = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word[:_LONGEST_WORD].lower(), by_lower, n=1)
-    return f"Did you mean '{by_lower[nearest[0]]}'? " if nearest else ""
+    return Text("Did you mean '{name}'? ", name=by_lower[nearest[0]]) if nearest else ""
 
 
-def some(names: Iterable[object], most: int = 5) -> str:
+def some(names: Iterable[object], most: int = 5) -> Text:
     """List the first few names, and count the rest."""
-    listed = [str(name) for name in names]
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest
+    listed = [name if isinstance(name, str) else str(name) for name in names]
+    first = joined(", ", listed[:most])
+    return Text("{first} and {count:,} more", first=first, count=len(listed) - most) if len(listed) > most else first
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, noun: str) -> Text:
+    """Return "1 train" or "2 trains". The catalogue holds both templates, as "{count:,} train" and so on."""
+    return Text(f"{{count:,}} {noun}{'' if number == 1 else 's'}", count=number)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order
-from railslack.engine.studies.check import Summary
 from railslack.io import formats
 from railslack.io.assembly.plan import settled
 from railslack.io.contents import Contents, ReadOptions, Request

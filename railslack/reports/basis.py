@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 
+from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.delays.model import DelayModel, Scope
 from railslack.engine.plan.plan import Plan
-from railslack.engine.studies.forecast import Forecast
 from railslack.reports.page import Basis
 from railslack.reports.words import Words
 

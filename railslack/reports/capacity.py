@@ -12,9 +12,9 @@ from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Tab
 from railslack.reports.words import Words
 
 if TYPE_CHECKING:
-    from railslack.engine.studies.line_capacity import LineCapacity
-    from railslack.engine.studies.section_capacity import SectionCapacity
-    from railslack.engine.studies.station_capacity import StationCapacity
+    from railslack.engine.analyses.line_capacity import LineCapacity
+    from railslack.engine.analyses.section_capacity import SectionCapacity
+    from railslack.engine.analyses.station_capacity import StationCapacity
 
 _SECTIONS = 500
 

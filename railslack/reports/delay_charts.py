@@ -7,9 +7,9 @@ from itertools import compress
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.plan.links import LINK_KINDS
 from railslack.engine.propagation.methods import NEGLIGIBLE_S
-from railslack.engine.studies.forecast import Forecast
 from railslack.reports import drawing as d
 from railslack.reports.page import Chart, Column, Json, Table, View
 from railslack.reports.routes import in_line_order, route_of

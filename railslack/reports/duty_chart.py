@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.plan.duties import is_awaited
-from railslack.engine.studies.forecast import Forecast
 from railslack.reports import drawing as d
 from railslack.reports.page import Chart, Json, View
 from railslack.reports.words import Words

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from railslack.reports.words import Words
 
 if TYPE_CHECKING:
-    from railslack.engine.studies.backtest import BacktestSummary
-    from railslack.engine.studies.compare import Comparison
-    from railslack.engine.studies.fit import FitSummary
-    from railslack.engine.studies.replacement import Replacement
-    from railslack.engine.studies.stability import StabilitySummary
-    from railslack.engine.whatif.improve import ImprovementSummary
+    from railslack.engine.analyses.backtest import BacktestSummary
+    from railslack.engine.analyses.compare import Comparison
+    from railslack.engine.analyses.fit import FitSummary
+    from railslack.engine.analyses.replacement import Replacement
+    from railslack.engine.analyses.stability import StabilitySummary
+    from railslack.engine.optimise.improve import ImprovementSummary
 
 
 def _seconds(w: Words, value_s: float, uncertainty_s: float | None) -> str:

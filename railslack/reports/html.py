@@ -14,7 +14,8 @@ from markupsafe import Markup
 import railslack
 from railslack.engine.diagnostics import Severity, in_reading_order
 from railslack.reports.page import Chart, Page, Table
-from railslack.reports.words import Words, german
+from railslack.reports.words import Words
+from railslack.wording import german
 
 _SHOWN_PER_CODE = 5
 

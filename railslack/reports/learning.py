@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.backtest import Backtest
+from railslack.engine.analyses.fit import Figures, Fit
 from railslack.engine.learning.curves import CurveSettings, fit_curves
-from railslack.engine.studies.backtest import Backtest
-from railslack.engine.studies.fit import Figures, Fit
 from railslack.reports import basis, german_verdicts
 from railslack.reports import drawing as d
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View

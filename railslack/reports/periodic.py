@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from railslack.engine.analyses.cycles import Component, Step, rides
+from railslack.engine.analyses.replacement import Replacement
+from railslack.engine.analyses.spread import Spread
+from railslack.engine.analyses.stability import Stability, assumed_times, assumptions
 from railslack.engine.clock import parse_clock
-from railslack.engine.studies.cycles import Component, Step, rides
-from railslack.engine.studies.replacement import Replacement
-from railslack.engine.studies.spread import Spread
-from railslack.engine.studies.stability import Stability, assumed_times, assumptions
 from railslack.reports import basis, german_verdicts
 from railslack.reports import drawing as d
 from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Table, View

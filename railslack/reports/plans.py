@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from railslack.engine.analyses.compare import Comparison
+from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.clock import parse_clock
-from railslack.engine.studies.compare import Comparison
-from railslack.engine.studies.forecast import Forecast
 from railslack.reports import basis, delay_charts, german_verdicts
 from railslack.reports import drawing as d
 from railslack.reports.duty_chart import Duties, duty_chart
@@ -16,7 +16,7 @@ from railslack.reports.words import Words
 
 if TYPE_CHECKING:
     from railslack.batches.batch import Batch
-    from railslack.engine.whatif.improve import Improvement
+    from railslack.engine.optimise.improve import Improvement
 
 _SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from railslack.engine.studies.forecast import Forecast
+from railslack.engine.analyses.forecast import Forecast
 from railslack.reports import drawing as d
 from railslack.reports.page import Chart, Json, View
 from railslack.reports.routes import events_of, positions, trains_by_line

@@ -1,20 +1,12 @@
 """A report's language: its sentences, and how it writes numbers and times."""
 
 import datetime as dt
-import tomllib
-from functools import cache
-from importlib.resources import files
-from typing import Any, Literal
+from typing import Literal
 
 from railslack.engine.clock import format_clock
+from railslack.wording import GERMAN_MARKS, german
 
 Language = Literal["en", "de"]
-_GERMAN_MARKS = str.maketrans(",.", ".,")
-
-
-@cache
-def german() -> dict[str, Any]:
-    return tomllib.loads((files("railslack.reports") / "german.toml").read_text(encoding="utf-8"))
 
 
 class Words:
@@ -35,7 +27,7 @@ class Words:
         if value is None or value != value:
             return "–"
         text = f"{round(value, digits) + 0:{'+' * signed}z,.{digits}f}".replace("-", "−")
-        return (text.translate(_GERMAN_MARKS) if self.is_german else text) + (
+        return (text.translate(GERMAN_MARKS) if self.is_german else text) + (
             f"\N{NO-BREAK SPACE}{unit}" if unit else ""
         )
 

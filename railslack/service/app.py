@@ -15,11 +15,11 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 import railslack as rs
+from railslack.engine.analyses.check import Check
+from railslack.engine.analyses.compare import ComparisonSummary
+from railslack.engine.analyses.forecast import ForecastSummary
+from railslack.engine.analyses.stability import StabilitySummary
 from railslack.engine.diagnostics import NOWHERE, InputError, error
-from railslack.engine.studies.check import Check
-from railslack.engine.studies.compare import ComparisonSummary
-from railslack.engine.studies.forecast import ForecastSummary
-from railslack.engine.studies.stability import StabilitySummary
 from railslack.engine.whatif.study import Study, Trial, TrialSummary
 from railslack.service import forms, messages
 from railslack.service.guard import Guard, refusal

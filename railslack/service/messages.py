@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.plan import records
 from railslack.engine.plan.records import Duration, Name, Visit
-from railslack.engine.studies.check import Summary
 from railslack.engine.whatif.study import StudySummary
 from railslack.service.policy import Asked
 

@@ -5,9 +5,9 @@ from ipaddress import ip_address
 
 from pydantic import ConfigDict
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, error
 from railslack.engine.settings import Settings
-from railslack.engine.studies.check import Summary
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from railslack.engine.diagnostics import counted, info, raise_on_errors
 from railslack.engine.keys import bare, mix
 from railslack.engine.learning.records import Records
 from railslack.engine.limits import within_limit
-from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+from railslack.engine.plan.unroll import unroll
 
 _RUNS_AT_ONCE = 20_000
 

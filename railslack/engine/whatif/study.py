@@ -11,6 +11,8 @@ import polars as pl
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
+from railslack.engine.analyses import tables
+from railslack.engine.analyses.check import Check, Summary, prepare
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import (
     NOWHERE,
@@ -23,14 +25,12 @@ from railslack.engine.diagnostics import (
     some,
     warning,
 )
-from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
+from railslack.engine.plan.unroll import unroll
 from railslack.engine.propagation.methods import Z_95, Options, control_simulation, dependence, disagreement
 from railslack.engine.propagation.network import Network, Outcome
-from railslack.engine.studies import tables
-from railslack.engine.studies.check import Check, Summary, prepare
 from railslack.engine.whatif.changes import Change, Changes, refused, tail_swap
 from railslack.engine.whatif.computed import Computed, Recomputed
 

@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from railslack.engine.periodic.measures import Measures
+from railslack.engine.works.measures import Measures
 from railslack.io.files.source import PathLike, Source
 from railslack.io.settings.toml import SettingsFile
 

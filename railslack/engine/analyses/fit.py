@@ -7,6 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary, prepare
+from railslack.engine.analyses.forecast import Forecast, forecast_together
+from railslack.engine.analyses.tables import event_labels
 from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors, warning
 from railslack.engine.display import Shown
@@ -22,9 +25,6 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
-from railslack.engine.studies.check import Summary, prepare
-from railslack.engine.studies.forecast import Forecast, forecast_together
-from railslack.engine.studies.tables import event_labels
 
 Estimator = Literal["primary", "kerner"]
 _FEW_DAYS = 20

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.line_capacity import LineCapacity, line_capacity
 from railslack.engine.capacity.buffer_fit import fit_buffers
 from railslack.engine.capacity.buffers import Buffer
 from railslack.engine.capacity.line import Formula, LineModel
@@ -29,8 +31,6 @@ from railslack.engine.diagnostics import (
     warning,
 )
 from railslack.engine.plan.plan import Plan
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.line_capacity import LineCapacity, line_capacity
 
 _LEAST_GAPS = 3
 _USUAL = {"headway_s": 180, "delay_share": 0.5, "mean_delay_s": 300}

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.capacity import queues
 from railslack.engine.capacity.balance import solve
 from railslack.engine.capacity.chain import Chain
@@ -16,7 +17,6 @@ from railslack.engine.capacity.station import StationModel
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order, warning
 from railslack.engine.display import Shown
-from railslack.engine.studies.check import Summary
 
 # A queue that is full this often comes out some 5 % too short.
 _OFTEN_FULL = 0.002

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.clock import format_clock
 from railslack.engine.maxplus.system import System
 from railslack.engine.plan.links import Kind
-from railslack.engine.studies.check import Summary
 
 State = Literal["stable", "critical", "unstable"]
 

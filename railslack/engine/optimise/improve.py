@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.compare import Comparison, compare, plus_minus
+from railslack.engine.analyses.fit import Figures
 from railslack.engine.clock import format_clock
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, counted, error, in_reading_order, warning
@@ -18,9 +21,6 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Leg, Shift
 from railslack.engine.plan.tasks import BREAK, usual_kind
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.compare import Comparison, compare, plus_minus
-from railslack.engine.studies.fit import Figures
 from railslack.engine.whatif.changes import tail_swap
 from railslack.engine.whatif.study import Study
 

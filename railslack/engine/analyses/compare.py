@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses import tables
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, counted, in_reading_order, warning
 from railslack.engine.display import Shown
@@ -17,9 +20,6 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
-from railslack.engine.studies import tables
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.forecast import Forecast, forecast_together
 
 if TYPE_CHECKING:
     from railslack.engine.learning.records import Records
@@ -115,8 +115,8 @@ def compare(
     if (options.get("method") == "observed") != (observed is not None):
         raise ValueError('method="observed" and observed= go together.')
     if observed is not None:
+        from railslack.engine.analyses.observed import forecast_from_curves
         from railslack.engine.learning.curves import CurveSettings
-        from railslack.engine.studies.observed import forecast_from_curves
 
         del options["method"]
         forecasts = forecast_from_curves(plans, delays, observed, CurveSettings(**(curves or {})), Options(**options))

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.compare import distinct_names
+from railslack.engine.analyses.forecast import forecast_together
+from railslack.engine.analyses.stability import Stability, StabilitySummary, stability
 from railslack.engine.clock import format_duration
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
 from railslack.engine.display import Shown
 from railslack.engine.limits import within_limit
-from railslack.engine.periodic.cut import one_period
-from railslack.engine.periodic.measures import Measures
-from railslack.engine.periodic.works import apply_measures
+from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Options
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.compare import distinct_names
-from railslack.engine.studies.forecast import forecast_together
-from railslack.engine.studies.stability import Stability, StabilitySummary, stability
-from railslack.engine.studies.travel import MIN_CHANGE_S, running_times_s, travel_times_s
+from railslack.engine.works.apply import apply_measures
+from railslack.engine.works.journeys import MIN_CHANGE_S, running_times_s, travel_times_s
+from railslack.engine.works.measures import Measures
 
 _PAIRS_SHOWN = 10
 

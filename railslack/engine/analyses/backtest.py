@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.fit import Figures, Fit, fit
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, error, in_reading_order, info, warning
 from railslack.engine.display import Shown
@@ -16,8 +18,6 @@ from railslack.engine.learning.observations import events_of
 from railslack.engine.learning.records import Records
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.network import Request
-from railslack.engine.studies.check import Summary
-from railslack.engine.studies.fit import Figures, Fit, fit
 
 MINUTES = 240
 LEAST_EARLIER_DAYS = 20

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, info
 from railslack.engine.learning.curves import CurveSettings, fit_curves
@@ -14,7 +15,6 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Options, Propagation
 from railslack.engine.propagation.network import Network, Outcome, Request
-from railslack.engine.studies.forecast import Forecast, forecast_together
 
 
 def forecast_from_curves(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.clock import format_duration
 from railslack.engine.maxplus.paths import NOTHING_S
 from railslack.engine.maxplus.system import System
-from railslack.engine.studies.check import Summary
 
 _MOST_CELLS = 4_000_000
 

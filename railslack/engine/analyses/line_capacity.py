@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary
 from railslack.engine.capacity.line import Formula, LineModel
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic
 from railslack.engine.display import Shown
-from railslack.engine.studies.check import Summary
 
 
 class LineCapacity(Summary, Shown):

@@ -12,11 +12,11 @@ from typing import Any
 from railslack.engine.clock import as_seconds
 from railslack.engine.delays.model import Defaults
 from railslack.engine.diagnostics import Diagnostic, InputError, Severity, did_you_mean, error, raise_on_errors
-from railslack.engine.periodic import measures as m
-from railslack.engine.periodic.shortening import Span, keep_only, with_trains
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Headway, Stop, Train
 from railslack.engine.plan.relinking import extra_periods
+from railslack.engine.works import measures as m
+from railslack.engine.works.shortening import Span, keep_only, with_trains
 
 
 def apply_measures(normal: Plan, measures: m.Measures, defaults: Defaults) -> Plan:

@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses import tables
+from railslack.engine.analyses.check import Check, prepare
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
 from railslack.engine.display import Shown
-from railslack.engine.periodic.unroll import unroll
 from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.unroll import unroll
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.sensitivity import sensitivities, shares_by_cause
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
-from railslack.engine.studies import tables
-from railslack.engine.studies.check import Check, prepare
 
 
 class ForecastSummary(Check):

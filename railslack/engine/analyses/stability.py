@@ -3,6 +3,10 @@
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.check import Summary, describe_deadlock
+from railslack.engine.analyses.cycles import Component, State, Step, component_of, further_cycles, steps_of
+from railslack.engine.analyses.spread import Spread, spread_of
+from railslack.engine.analyses.tables import event_labels
 from railslack.engine.clock import format_duration
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import Defaults, DelayModel
@@ -21,13 +25,9 @@ from railslack.engine.graph.build import build_graph
 from railslack.engine.maxplus.paths import reach
 from railslack.engine.maxplus.ratio import DeadlockError
 from railslack.engine.maxplus.system import System
-from railslack.engine.periodic.cut import one_period
+from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.studies.check import Summary, describe_deadlock
-from railslack.engine.studies.cycles import Component, State, Step, component_of, further_cycles, steps_of
-from railslack.engine.studies.spread import Spread, spread_of
-from railslack.engine.studies.tables import event_labels
 
 
 class StabilitySummary(Summary):

@@ -1,1 +1,0 @@
-"""Periodic plans: cut from a day, unrolled to a day, and changed by measures."""

@@ -1,0 +1,1 @@
+"""Measures that make a replacement timetable, and the journeys of its passengers."""
