@@ -9,12 +9,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.extending import overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_ARITHMETIC = {"fastmath": _FAST_MATH, "error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: _Function) -> _Function:
@@ -23,7 +26,7 @@ def kernel(function: _Function) -> _Function:
     A kernel allocates nothing: its caller hands it all working memory. That allows reference
     counting to be switched off, which otherwise costs more than the arithmetic on short rows.
     """
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    options = {"nogil": True, "no_cfunc_wrapper": True, **_ARITHMETIC}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable, so every process compiles afresh
@@ -33,6 +36,32 @@ def kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Paste into the calling kernel. Without reference counts, that is the only way to return part of an array."""
     return cast(_Function, numba.njit(inline="always")(function))
+
+
+def formula(function: _Function) -> _Function:
+    """Leave a function as it is for arrays in Python, and let kernels call it on single numbers."""
+    return cast(_Function, register_jitable(**_ARITHMETIC)(function))
+
+
+def larger(first: Any, second: Any) -> Any:
+    return np.maximum(first, second)
+
+
+def smaller(first: Any, second: Any) -> Any:
+    return np.minimum(first, second)
+
+
+# Kernels never meet NaN, and a plain comparison is one instruction on a whole vector.
+def _larger(first: Any, second: Any) -> Any:
+    return first if first > second else second
+
+
+def _smaller(first: Any, second: Any) -> Any:
+    return first if first < second else second
+
+
+overload(larger, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _larger)
+overload(smaller, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _smaller)
 
 
 class _FirstCompile(event.Listener):

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from railslack.engine.delays.model import Defaults, DelayModel
+from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Origin
-from railslack.engine.graph.scopes import last_matching_rule
+from railslack.engine.graph.minima import along_trains, at_most_planned_s, minimum_rules, timed, with_handover_s
 from railslack.engine.plan.day import Day
-from railslack.engine.plan.links import LINK_KINDS, OUTSIDE, Kind, Links
+from railslack.engine.plan.links import LINK_KINDS, Kind, Links
 from railslack.engine.plan.plan import Plan
 
 
@@ -57,56 +57,33 @@ class EventGraph:
 
 def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     day, defaults = plan.day, delays.defaults
-    # Twin links stand tightest first, so that their random numbers do not depend on the order of the duties.
-    parts = [*_along_trains(day, defaults), plan.links.take(np.argsort(-plan.links.minimum_s, kind="stable"))]
+    parts = [*along_trains(day, defaults), plan.links]
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
         parts.append(_headways(day, headway_s))
     joined = Links.joined(parts)
     by_events = (joined.target * (day.events + 1) + joined.source + 1) * len(Kind) + joined.kind
-    activities = joined.take(np.argsort(by_events, kind="stable"))
+    rows = np.argsort(by_events, kind="stable")
+    activities, planned_s = timed(day, joined.take(rows), plan.shifts, defaults, minimum_rules(delays))
 
-    planned_s = day.planned_s[activities.target] - day.planned_s[activities.source]
-    if day.timetable.period_s is not None:
-        gap_s = day.gap_s(activities.source, activities.target, activities.extra_periods)
-        planned_s = np.where(activities.kind >= Kind.VEHICLE, gap_s, planned_s)
-    outside = activities.source == OUTSIDE
-    planned_s[outside] = activities.minimum_s[outside]
-    for activity in np.flatnonzero(activities.kind == Kind.SIGN_ON).tolist():
-        if (sign_on_s := plan.shifts[activities.owner[activity]].sign_on_s) is not None:
-            planned_s[activity] = day.planned_s[activities.target[activity]] - sign_on_s
-    open_turn = np.isnan(activities.minimum_s)
-    activities.minimum_s[open_turn] = np.clip(planned_s[open_turn], 0, defaults.min_turn_s)
-    if rules := [rule for rule in delays.delay if rule.minimum_s is not None]:
-        rule, _ = last_matching_rule(day, activities.kind, activities.target, rules)
-        own = np.flatnonzero((rule >= 0) & ((activities.kind != Kind.VEHICLE) | open_turn))
-        # As with the defaults, a shorter dwell or turn is taken to be possible where it is planned.
-        most_s = np.where(activities.kind[own] == Kind.RUN, np.inf, np.maximum(planned_s[own], 0))
-        activities.minimum_s[own] = np.minimum(np.array([r.minimum_s for r in rules])[rule[own]], most_s)
-    boarding_s = np.zeros(day.events)
-    boarding_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())
+    handover_s, dwell_s = np.zeros((2, day.events))
+    handover_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())
     dwells = np.flatnonzero(activities.kind == Kind.DWELL)
-    dwell_s = np.zeros(day.events)
-    dwell_s[activities.target[dwells]] = activities.minimum_s[dwells]
-    activities.minimum_s[dwells] = np.maximum(activities.minimum_s[dwells], boarding_s[activities.target[dwells]])
-    return EventGraph(plan, activities, planned_s - activities.minimum_s, dwell_s)
+    departures = activities.target[dwells]
+    dwell_s[departures] = activities.minimum_s[dwells]
+    activities.minimum_s[dwells] = with_handover_s(dwell_s[departures], handover_s[departures])
+    slack_s = planned_s - activities.minimum_s
+    _sort_twins(activities, slack_s, by_events[rows])
+    return EventGraph(plan, activities, slack_s, dwell_s)
 
 
-def _along_trains(day: Day, defaults: Defaults) -> list[Links]:
-    t = day.timetable
-    starts = day.first_event[:-1]
-    entries = Links.between(Kind.ENTRY, np.full(len(starts), OUTSIDE), starts, np.zeros(len(starts)))
-
-    arrivals = np.flatnonzero(day.is_arrival)
-    given_s = t.min_run_s[day.stop[arrivals]]
-    usual_s = (day.planned_s[arrivals] - day.planned_s[arrivals - 1]) * (1 - defaults.running_margin)
-    runs = Links.between(Kind.RUN, arrivals - 1, arrivals, np.where(np.isnan(given_s), usual_s, given_s))
-
-    departures = np.flatnonzero(~day.is_arrival & ~t.is_first[day.stop])
-    given_s = t.min_dwell_s[day.stop[departures]]
-    usual_s = np.minimum(day.planned_s[departures] - day.planned_s[departures - 1], defaults.min_dwell_s)
-    minimum_s = np.where(np.isnan(given_s), usual_s, given_s)
-    return [entries, runs, Links.between(Kind.DWELL, departures - 1, departures, minimum_s)]
+def _sort_twins(activities: Links, slack_s: np.ndarray, by_events: np.ndarray) -> None:
+    """Put the tightest and longest awaited first, so that random numbers do not depend on the order of the duties."""
+    repeats = np.flatnonzero(by_events[1:] == by_events[:-1])
+    twins = np.union1d(repeats, repeats + 1)
+    order = np.lexsort((-activities.minimum_s[twins], -activities.max_wait_s[twins], slack_s[twins], by_events[twins]))
+    for column in (slack_s, *vars(activities).values()):
+        column[twins] = column[twins[order]]
 
 
 def _headways(day: Day, headway_s: np.ndarray) -> Links:
@@ -129,5 +106,5 @@ def _headways(day: Day, headway_s: np.ndarray) -> Links:
     target = np.flatnonzero((headway_s[day.train[ahead]] > 0) & (~leads | (period_s is not None)))
     source = ahead[target]
     extra_periods = (leads[target] & (time_s[source] == time_s[target])).astype(np.int64)
-    minimum_s = np.minimum(day.gap_s(source, target, extra_periods), headway_s[day.train[source]])
+    minimum_s = at_most_planned_s(headway_s[day.train[source]], day.gap_s(source, target, extra_periods))
     return replace(Links.between(Kind.HEADWAY, source, target, minimum_s), extra_periods=extra_periods)

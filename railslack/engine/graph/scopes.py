@@ -15,6 +15,11 @@ from railslack.engine.plan.links import Kind
 _NAMED = ("category", "line", "train", "station")
 
 
+def is_scoped(scope: Scope) -> bool:
+    """Whether it holds only some of the activities of its kind."""
+    return any(getattr(scope, key) for key in Scope.model_fields if key != "on")
+
+
 def _columns_of(scope: Scope) -> tuple[str, ...]:
     named = tuple(name for name in _NAMED if getattr(scope, name) is not None)
     return (*named, "section_from", "section_to") if scope.section else named

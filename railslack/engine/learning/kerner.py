@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railslack.engine.delays.distributions import Law
+from railslack.engine.graph.forward import asked_s, later_s
 from railslack.engine.learning.calibration import own_error, runner
 from railslack.engine.learning.knock_on import asked_by_links_s, blocks_of, delay_before_s, own_activities
 from railslack.engine.learning.observations import Observations
@@ -36,7 +37,7 @@ def first_guess_s(network: Network, delay_s: np.ndarray) -> np.ndarray:
     for events in blocks_of(delay_s):
         before_s, after_s = delay_before_s(graph, delay_s, events), delay_s[events]
         held_s = np.minimum(asked_by_links_s(graph, delay_s, events), after_s)
-        knock_on_s = np.maximum(held_s - np.maximum(before_s - slack_s[events, None], 0), 0)
+        knock_on_s = np.maximum(held_s - later_s(asked_s(before_s, 0, slack_s[events, None]), 0), 0)
         each_s = (
             after_s
             - before_s

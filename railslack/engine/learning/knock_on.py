@@ -3,6 +3,7 @@
 import numpy as np
 
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.forward import asked_s, waited_s
 from railslack.engine.learning.observations import Observations
 from railslack.engine.plan.links import Kind
 
@@ -62,12 +63,12 @@ def asked_by_links_s(graph: EventGraph, delay_s: np.ndarray, events: slice) -> n
     a = graph.activities
     rows = np.arange(graph.first_activity[events.start], graph.first_activity[events.stop])
     rows = rows[a.kind[rows] >= Kind.VEHICLE]
-    asked_s = np.zeros((events.stop - events.start, delay_s.shape[1]), np.float32)
+    most_s = np.zeros((events.stop - events.start, delay_s.shape[1]), np.float32)
     if len(rows):
-        each_s = np.minimum(delay_s[a.source[rows]] - graph.slack_s[rows, None], a.max_wait_s[rows, None])
+        each_s = waited_s(asked_s(delay_s[a.source[rows]], 0, graph.slack_s[rows, None]), a.max_wait_s[rows, None])
         starts = np.flatnonzero(np.diff(a.target[rows], prepend=-1))
-        asked_s[a.target[rows[starts]] - events.start] = np.fmax(np.fmax.reduceat(each_s, starts), 0)
-    return asked_s
+        most_s[a.target[rows[starts]] - events.start] = np.fmax(np.fmax.reduceat(each_s, starts), 0)
+    return most_s
 
 
 def own_activities(graph: EventGraph) -> np.ndarray:

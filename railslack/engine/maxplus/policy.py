@@ -3,9 +3,29 @@
 It follows Cochet-Terrasson et al. (1998), in the form with one ratio per component that Dasdan (2004) measured.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from railslack.engine.compiled import kernel
+
+
+class Arcs(NamedTuple):
+    """Sorted by tail, and each within a strongly connected component."""
+
+    first: np.ndarray
+    tail: np.ndarray
+    head: np.ndarray
+    weight: np.ndarray
+    tokens: np.ndarray
+    first_in: np.ndarray  # the arcs into node n are incoming[first_in[n]] up to incoming[first_in[n + 1]]
+    incoming: np.ndarray
+
+
+class Solution(NamedTuple):
+    policy: np.ndarray  # by node: the arc that it follows
+    value: np.ndarray  # by node; ends as its potential, times the critical cycle's tokens
+    answers: np.ndarray  # by component: the weight, the tokens and a node of its critical cycle
 
 
 @kernel
@@ -63,16 +83,9 @@ def strong_components(first: np.ndarray, head: np.ndarray, component: np.ndarray
 
 
 @kernel
-def _best_cycle(
-    nodes: np.ndarray,
-    policy: np.ndarray,
-    head: np.ndarray,
-    weight: np.ndarray,
-    tokens: np.ndarray,
-    mark: np.ndarray,
-    best: np.ndarray,
-) -> None:
+def _best_cycle(nodes: np.ndarray, arcs: Arcs, policy: np.ndarray, mark: np.ndarray, best: np.ndarray) -> None:
     """Put the policy's best cycle into `best` (weight, tokens, a node), unless that holds one as good."""
+    head, weight, tokens = arcs.head, arcs.weight, arcs.tokens
     for node in nodes:
         mark[node] = -1
     for start in nodes:
@@ -93,18 +106,10 @@ def _best_cycle(
 
 
 @kernel
-def _evaluate(
-    nodes: np.ndarray,
-    policy: np.ndarray,
-    head: np.ndarray,
-    weight: np.ndarray,
-    tokens: np.ndarray,
-    best: np.ndarray,
-    value: np.ndarray,
-    mark: np.ndarray,
-    path: np.ndarray,
-) -> int:
+def _evaluate(nodes: np.ndarray, arcs: Arcs, solution: Solution, best: np.ndarray, work: np.ndarray) -> int:
     """Value each node that the policy leads to the best cycle, and mark it 1. Returns how many are left."""
+    head, weight, tokens, policy, value = arcs.head, arcs.weight, arcs.tokens, solution.policy, solution.value
+    mark, path = work[0], work[1]
     total, count, root = best[0], best[1], best[2]
     for node in nodes:
         mark[node] = 0
@@ -128,24 +133,11 @@ def _evaluate(
 
 @kernel
 def iterate_policies(
-    first_node: np.ndarray,
-    grouped: np.ndarray,
-    first: np.ndarray,
-    tail: np.ndarray,
-    head: np.ndarray,
-    weight: np.ndarray,
-    tokens: np.ndarray,
-    first_in: np.ndarray,
-    incoming: np.ndarray,
-    policy: np.ndarray,
-    value: np.ndarray,
-    answers: np.ndarray,
-    work: np.ndarray,
+    first_node: np.ndarray, grouped: np.ndarray, arcs: Arcs, solution: Solution, work: np.ndarray
 ) -> None:
-    """Solve each component. Arcs are sorted by tail, and all lie within a component.
-
-    `value` ends as the potentials, times the critical cycle's tokens.
-    """
+    """Solve each component, whose nodes are grouped[first_node[c]] up to grouped[first_node[c + 1]]."""
+    first, tail, head, weight, tokens, first_in, incoming = arcs
+    policy, value, answers = solution
     mark, queue = work[0], work[1]
     for component in range(len(answers)):
         nodes, best = grouped[first_node[component] : first_node[component + 1]], answers[component]
@@ -157,11 +149,11 @@ def iterate_policies(
             policy[node] = choice
         best[2], improved = -1, True
         while improved:
-            _best_cycle(nodes, policy, head, weight, tokens, mark, best)
+            _best_cycle(nodes, arcs, policy, mark, best)
             total, count = best[0], best[1]
             if count <= 0:
                 break
-            left = _evaluate(nodes, policy, head, weight, tokens, best, value, mark, queue)
+            left = _evaluate(nodes, arcs, solution, best, work)
             if left:  # they circle elsewhere, so lead them here by a search against the arcs
                 length = 0
                 for node in nodes:
@@ -191,19 +183,10 @@ def iterate_policies(
 
 
 @kernel
-def prove(
-    label: np.ndarray,
-    tail: np.ndarray,
-    head: np.ndarray,
-    weight: np.ndarray,
-    tokens: np.ndarray,
-    policy: np.ndarray,
-    value: np.ndarray,
-    answers: np.ndarray,
-    first_arc: np.ndarray,
-    cycles: np.ndarray,
-) -> bool:
+def prove(label: np.ndarray, arcs: Arcs, solution: Solution, first_arc: np.ndarray, cycles: np.ndarray) -> bool:
     """Write out each component's cycle. Returns whether it has the ratio claimed, and no arc breaks the potentials."""
+    tail, head, weight, tokens = arcs.tail, arcs.head, arcs.weight, arcs.tokens
+    policy, value, answers = solution
     holds = True
     for arc in range(len(tail)):
         total, count = answers[label[tail[arc]], 0], answers[label[tail[arc]], 1]

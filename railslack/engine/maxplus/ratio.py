@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railslack.engine.maxplus.policy import group_arcs, iterate_policies, prove, strong_components
+from railslack.engine.maxplus.policy import Arcs, Solution, group_arcs, iterate_policies, prove, strong_components
 
 # Unsigned, so that compiled code need not allow for indices that count from the end.
 _INDEX = np.uint32
@@ -136,15 +136,15 @@ def _solve(
     label = np.where(on_cycle, np.cumsum(has_cycle)[label] - 1, 0)
     first_node, members = grouped(label, int(has_cycle.sum()), on_cycle)
     answers = np.zeros((len(first_node) - 1, 3), np.int64)
-    policy, value, work = np.empty(nodes, _INDEX), np.zeros(nodes, np.int64), np.empty((2, nodes), np.int64)
-    iterate_policies(
-        first_node, members, first, tail, head, weight, tokens, *grouped(head, nodes), policy, value, answers, work
-    )
+    value, work = np.zeros(nodes, np.int64), np.empty((2, nodes), np.int64)
+    inner = Arcs(first, tail, head, weight, tokens, *grouped(head, nodes))
+    solution = Solution(np.empty(nodes, _INDEX), value, answers)
+    iterate_policies(first_node, members, inner, solution, work)
     if not len(answers):
         return CycleRatios([], np.full(nodes, -1), np.zeros(nodes), float(unit))
 
     first_arc, cycle_arcs = np.empty(len(answers) + 1, np.int64), work[0]
-    if not prove(label, tail, head, weight, tokens, policy, value, answers, first_arc, cycle_arcs):
+    if not prove(label, inner, solution, first_arc, cycle_arcs):
         raise ArithmeticError("The potentials do not prove the cycle ratio; please report this graph.")
     given, bounds, sizes = rows[cycle_arcs[: first_arc[-1]]], first_arc.tolist(), np.diff(first_node).tolist()
     cycles = [

@@ -9,8 +9,8 @@ import numpy as np
 
 from railslack.engine.delays.distributions import Law, on_grid
 from railslack.engine.limits import within_limit
-from railslack.engine.propagation.grid_pass import GridGraph, GridPilot, convolve_events
-from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
+from railslack.engine.propagation.grid_pass import Grid, GridGraph, GridPilot, GridTallies, convolve_events
+from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.pilot import BANDS, EDGES_S, Pilot
 from railslack.engine.propagation.survival import TAIL, GridLaws
 
@@ -24,34 +24,33 @@ def convolve(
     points = math.ceil(horizon_s / step_s) + 1
     within_limit("grid_points", points, "points on the grid")
     graph, laws = on_the_grid(network, step_s, points)
-    events, slot = len(network.order), network.slots
-    widest = int(np.diff(graph.first).max())
+    events, walk = len(network.order), network.walk
     knots = np.empty(0) if request.knots_s is None else request.knots_s / step_s
     figures = np.empty((2, events))
     links = np.zeros((3, len(graph.source)))
     curves = np.empty((events, len(knots)), np.float32)
+    reading = how_to_read(network, request.punctual_under_s, step_s)
+    tallies = GridTallies(*reading, request.link_mask(network), knots, figures, links, curves)
+    grid = grid_for(walk.rows, network.widest, points)
+    at_horizon = convolve_events(graph, laws, pilot_on_the_grid(pilot, step_s, points), walk, grid, tallies)
+    links[PASSED_ON] *= step_s
+    return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
+
+
+def how_to_read(network: Network, punctual_under_s: float, step_s: float) -> tuple[float, float]:
+    """Return 1 if delays lie between the grid's points too, and the step from which they are late."""
     is_smooth = not all(law.is_discrete for law in network.primary.laws)
-    at_horizon = convolve_events(
-        graph,
-        laws,
-        _pilot_on_the_grid(pilot, step_s, points),
-        network.order,
-        slot,
-        float(is_smooth),
-        request.punctual_under_s / step_s - 1e-9,  # a delay of exactly the threshold is late
-        request.link_mask(network),
-        knots,
-        _sparsely_used(slot.max() + 1, points),
-        np.zeros(slot.max() + 1, np.int64),
+    return float(is_smooth), punctual_under_s / step_s - 1e-9  # a delay of exactly the threshold is late
+
+
+def grid_for(events: int, widest: int, points: int) -> Grid:
+    return Grid(
+        _sparsely_used(events, points),
+        np.zeros(events, np.int64),
         np.empty((widest, points)),
         np.zeros(widest, np.int64),
         np.empty((3, max(points, BANDS + 1))),
-        figures,
-        links,
-        curves,
     )
-    links[PASSED_ON] *= step_s
-    return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
 
 
 def _sparsely_used(rows: int, points: int) -> np.ndarray:
@@ -64,30 +63,35 @@ def _sparsely_used(rows: int, points: int) -> np.ndarray:
     return np.frombuffer(memory).reshape(rows, points)
 
 
-def _pilot_on_the_grid(pilot: Pilot | None, step_s: float, points: int) -> GridPilot:
+def pilot_on_the_grid(pilot: Pilot | None, step_s: float, points: int) -> GridPilot:
     days, _, row, alone = pilot or Pilot(0, 0, np.empty(0, np.int64), np.empty((0, BANDS), np.float32))
     place = np.interp((np.arange(points) + 0.5) * step_s, (EDGES_S[1:] + EDGES_S[:-1]) / 2, np.arange(BANDS))
     edge = np.round(EDGES_S / step_s).astype(np.int64)
     return GridPilot(row, alone, float(days), edge, place.astype(np.uint8), place % 1)
 
 
-def on_the_grid(
-    network: Network, step_s: float, points: int, *, merge_parallel: bool = True
-) -> tuple[GridGraph, GridLaws]:
-    a, primary = network.graph.activities, network.primary
+def grid_graph(columns: Columns, step_s: float) -> GridGraph:
+    """Each activity stands for itself, until `_merge_parallel` has been over it."""
     # Rounding keeps a slack such as 0.05 × 120 s from falling a hair short of a whole step.
-    slack = np.round(network.graph.slack_s / step_s, 9)
-    graph = GridGraph(
-        first=network.graph.first_activity,
-        source=a.source,
+    slack = np.round(columns.slack_s / step_s, 9)
+    return GridGraph(
+        first=columns.first,
+        source=columns.source,
         slack=slack,
-        max_wait=a.max_wait_s / step_s,
-        law=primary.law,
-        share=primary.share,
+        max_wait=columns.max_wait_s / step_s,
+        law=columns.law,
+        share=columns.share,
         merged_law=np.full(len(slack), -1),
         merged_slack=slack.copy(),
         unprotected=np.ones(len(slack)),
     )
+
+
+def on_the_grid(
+    network: Network, step_s: float, points: int, *, merge_parallel: bool = True
+) -> tuple[GridGraph, GridLaws]:
+    primary = network.primary
+    graph = grid_graph(network.columns, step_s)
     phases = [law.phases() for law in primary.laws]
     tables = {
         index: on_grid(law, step_s, points)

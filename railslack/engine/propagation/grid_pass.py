@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import kernel
+from railslack.engine.compiled import inlined, kernel
+from railslack.engine.propagation.network import BINDS, MISSED, PASSED_ON, Walk
 from railslack.engine.propagation.survival import (
     NOTHING,
     GridLaws,
@@ -49,6 +50,28 @@ class GridPilot(NamedTuple):
     onward: np.ndarray  # and how far it is on the way to the next middle
 
 
+class Grid(NamedTuple):
+    """Working memory, with a column for each point of the grid."""
+
+    pool: np.ndarray  # the distributions of events
+    pool_length: np.ndarray
+    rows: np.ndarray  # what each activity into the present event is granted
+    lengths: np.ndarray
+    work: np.ndarray
+
+
+class GridTallies(NamedTuple):
+    """What to measure, and where to write it. Times are in grid steps."""
+
+    smooth: float  # 0 where delays only take exact values, else 1
+    late_from: float
+    wanted: np.ndarray  # by activity
+    knots: np.ndarray
+    events: np.ndarray  # mean and share of late days, by event
+    links: np.ndarray
+    curves: np.ndarray
+
+
 @kernel
 def _later_as_measured(
     total: np.ndarray, have: int, s: np.ndarray, length: int, pilot: GridPilot, row: int, scale: np.ndarray
@@ -82,41 +105,53 @@ def _later_as_measured(
 
 
 @kernel
-def _merge_as_measured(
-    source: np.ndarray,
-    first: int,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    pilot: GridPilot,
-    out: np.ndarray,
-    work: np.ndarray,
-) -> int:
+def _merge_as_measured(source: np.ndarray, first: int, pilot: GridPilot, grid: Grid, out: np.ndarray) -> int:
     total = grouped = NOTHING
+    group, scale = grid.work[0], grid.work[1]
     for index in range(len(source)):
-        grouped = later_of(work[0], grouped, rows[index], lengths[index], 1.0)
+        grouped = later_of(group, grouped, grid.rows[index], grid.lengths[index], 1.0)
         if index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]:
             if pilot.row[first + index] < 0:
-                total = later_of(out, total, work[0], grouped, 0.0)
+                total = later_of(out, total, group, grouped, 0.0)
             else:
-                total = _later_as_measured(out, total, work[0], grouped, pilot, pilot.row[first + index], work[1])
+                total = _later_as_measured(out, total, group, grouped, pilot, pilot.row[first + index], scale)
             grouped = NOTHING
     return total
 
 
+@inlined
+def step(
+    graph: GridGraph, laws: GridLaws, pilot: GridPilot, event: int, before: np.ndarray, grid: Grid, out: np.ndarray
+) -> int:
+    """Write an event's distribution and return its length. `before` names the row of the pool for each activity.
+
+    Where there are several activities, `grid.rows` is left with what each one is granted.
+    """
+    first, end = graph.first[event], graph.first[event + 1]
+    length = NOTHING
+    for activity in range(first, end):
+        row, source = out if end == first + 1 else grid.rows[activity - first], before[activity - first]
+        law, share, slack = graph.law[activity], graph.share[activity], graph.merged_slack[activity]
+        if graph.merged_law[activity] >= 0:
+            law, share = graph.merged_law[activity], 1.0
+        length = passed_through(grid.pool[source], grid.pool_length[source], laws, law, share, slack, row, grid.work)
+        length = grid.lengths[activity - first] = capped(row, length, graph.max_wait[activity])
+    if end > first + 1 and len(pilot.row):
+        length = _merge_as_measured(graph.source[first:end], first, pilot, grid, out)
+    elif end > first + 1:
+        length = merge(graph.source[first:end], grid.rows, grid.lengths, end, end, out, grid.work[0])
+    return length
+
+
 @kernel
 def _measure_link(
-    graph: GridGraph,
-    event: int,
-    activity: int,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    uncapped: np.ndarray,
-    uncapped_length: int,
-    smooth: float,
-    work: np.ndarray,
-    links: np.ndarray,
+    graph: GridGraph, laws: GridLaws, event: int, activity: int, before: int, grid: Grid, tallies: GridTallies
 ) -> None:
-    first = graph.first[event]
+    first, rows, lengths, work = graph.first[event], grid.rows, grid.lengths, grid.work
+    others, group, asked, asked_length = work[0], work[1], work[2], NOTHING
+    if graph.max_wait[activity] < np.inf:
+        law, share, slack = graph.law[activity], graph.share[activity], graph.slack[activity]
+        asked_length = passed_through(grid.pool[before], grid.pool_length[before], laws, law, share, slack, asked, work)
     source = graph.source[first : graph.first[event + 1]]
     index = activity - first
     start, end = index, index + 1
@@ -124,70 +159,35 @@ def _measure_link(
         start -= 1
     while source[index] >= 0 and end < len(source) and source[end] == source[index]:
         end += 1
-    others, group = work[0], work[1]
     with_it = area(others, merge(source, rows, lengths, index + 1, end, others, group))
     passed_on = with_it - area(others, merge(source, rows, lengths, index, end, others, group))
     have = merge(source, rows, lengths, start, end, others, group)
     if passed_on > 1e-12:
-        links[0, activity] = exceeds(rows[index], lengths[index], others, have, 0.0, smooth)
-        links[1, activity] = passed_on
-    if graph.max_wait[activity] < uncapped_length:
-        missed = exceeds(uncapped, uncapped_length, others, have, graph.max_wait[activity], smooth)
-        links[2, activity] = graph.unprotected[activity] * missed
+        tallies.links[BINDS, activity] = exceeds(rows[index], lengths[index], others, have, 0.0, tallies.smooth)
+        tallies.links[PASSED_ON, activity] = passed_on
+    if graph.max_wait[activity] < asked_length:
+        missed = exceeds(asked, asked_length, others, have, graph.max_wait[activity], tallies.smooth)
+        tallies.links[MISSED, activity] = graph.unprotected[activity] * missed
 
 
 @kernel
 def convolve_events(
-    graph: GridGraph,
-    laws: GridLaws,
-    pilot: GridPilot,
-    order: np.ndarray,
-    slot: np.ndarray,
-    smooth: float,
-    late_from: float,
-    wanted: np.ndarray,
-    knots: np.ndarray,
-    pool: np.ndarray,
-    pool_length: np.ndarray,
-    rows: np.ndarray,
-    lengths: np.ndarray,
-    work: np.ndarray,
-    events: np.ndarray,
-    links: np.ndarray,
-    curves: np.ndarray,
+    graph: GridGraph, laws: GridLaws, pilot: GridPilot, walk: Walk, grid: Grid, tallies: GridTallies
 ) -> float:
-    """Fill `events` with mean and lateness, and return the largest mass that reached the end of the grid."""
+    """Fill in the tallies, and return the largest mass that reached the end of the grid."""
     at_horizon = 0.0
-    for event in order:
+    for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
-        out = pool[slot[event]]
-        length = NOTHING
-        for activity in range(first, end):
-            before = graph.source[activity]
-            row = out if end == first + 1 else rows[activity - first]
-            have = pool_length[slot[before]] if before >= 0 else NOTHING
-            law, share = graph.law[activity], graph.share[activity]
-            if graph.merged_law[activity] >= 0:
-                law, share = graph.merged_law[activity], 1.0
-            length = passed_through(pool[slot[before]], have, laws, law, share, graph.merged_slack[activity], row, work)
-            length = lengths[activity - first] = capped(row, length, graph.max_wait[activity])
-        if end > first + 1 and len(pilot.row):
-            length = _merge_as_measured(graph.source[first:end], first, rows, lengths, pilot, out, work)
-        elif end > first + 1:
-            length = merge(graph.source[first:end], rows, lengths, end, end, out, work[0])
+        out = grid.pool[walk.slot[event]]
+        length = grid.pool_length[walk.slot[event]] = step(graph, laws, pilot, event, walk.before[first:end], grid, out)
+        if end > first + 1 and not len(pilot.row):
             for activity in range(first, end):
-                if wanted[activity]:
-                    before, have = graph.source[activity], NOTHING
-                    if graph.max_wait[activity] < np.inf:
-                        have = pool_length[slot[before]] if before >= 0 else NOTHING
-                        law, share, slack = graph.law[activity], graph.share[activity], graph.slack[activity]
-                        have = passed_through(pool[slot[before]], have, laws, law, share, slack, work[2], work)
-                    _measure_link(graph, event, activity, rows, lengths, work[2], have, smooth, work, links)
-        pool_length[slot[event]] = length
-        events[0, event] = area(out, length)
-        events[1, event] = above(out, length, late_from, smooth)
-        for knot in range(len(knots)):
-            curves[event, knot] = above(out, length, knots[knot], smooth)
+                if tallies.wanted[activity]:
+                    _measure_link(graph, laws, event, activity, walk.before[activity], grid, tallies)
+        tallies.events[0, event] = area(out, length)
+        tallies.events[1, event] = above(out, length, tallies.late_from, tallies.smooth)
+        for knot in range(len(tallies.knots)):
+            tallies.curves[event, knot] = above(out, length, tallies.knots[knot], tallies.smooth)
         # Slack takes a little off the end of a distribution that has reached the horizon.
         at_horizon = max(at_horizon, survival_at(out, length, len(out) - 1 - len(out) // 16))
     return at_horizon

@@ -3,20 +3,20 @@
 An event's state is a row of numbers: its survival function when convolving, its delay on each day when simulating.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from railslack.engine.compiled import inlined, kernel
-from railslack.engine.propagation.sampling import SampledGraph, SampledLaws, asked_of, raise_to
-from railslack.engine.propagation.survival import GridLaws, above, area, capped, merge, passed_through
-from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, add_by_band
+from railslack.engine.propagation import grid_pass, sampling
+from railslack.engine.propagation.grid_pass import Grid, GridGraph, GridPilot
+from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws
+from railslack.engine.propagation.survival import GridLaws, above, area
 
 # A change of less than this in an event's delay has died out.
 DIED_OUT_S = 1e-3
 _STORED_TAIL = 3e-6
-_NOTHING: Any = np.int64(0)
-# Positions in `Scratch.counters`.
+# Positions in `Queue.counters`.
 WAITING, TOUCHED, USED = range(3)
 
 
@@ -30,50 +30,75 @@ class Rows(NamedTuple):
     late: np.ndarray
 
 
+class Graphs(NamedTuple):
+    """The same activities for both methods. The one not in use may be empty."""
+
+    sampled: SampledGraph
+    grid: GridGraph
+
+
 class Model(NamedTuple):
-    graph: SampledGraph
-    sampled: SampledLaws
-    grid: GridLaws
+    graphs: Graphs
+    sampled_laws: SampledLaws
+    grid_laws: GridLaws
+    no_pilot: GridPilot
+    samples: int  # 0 when convolving
+    step_s: float
+    smooth: float
+    late_from: float  # in seconds when simulating, in steps when convolving
+
+
+class Order(NamedTuple):
     first_out: np.ndarray
     successor: np.ndarray
     rank: np.ndarray  # by planned time, which hardly any link runs against
     by_rank: np.ndarray
-    days: np.ndarray  # empty when convolving
-    step_s: float
-    late_from_s: float
-    smooth: float
+
+
+class Patched(NamedTuple):
+    """Activities that replace the plan's own into some events."""
+
+    events: np.ndarray
+    graphs: Graphs
+    first: np.ndarray
+    source: np.ndarray
+
+
+class Queue(NamedTuple):
+    """The events that wait to be recomputed, lowest rank first."""
+
+    queued: np.ndarray
+    heap: np.ndarray
+    counters: np.ndarray
 
 
 class Scratch(NamedTuple):
-    """Between trials, `patch_of` and `place` are all -1 and `queued` is all false."""
+    """Between trials, `patch_of` and `place` are all -1 and the queue is empty."""
 
     patch_of: np.ndarray
     place: np.ndarray
-    queued: np.ndarray
-    heap: np.ndarray
     touched: np.ndarray
-    counters: np.ndarray
-    lanes: np.ndarray  # two rows when simulating
-    rows: np.ndarray  # when convolving, like the next two
-    lengths: np.ndarray
-    work: np.ndarray
+    queue: Queue
+    inputs: np.ndarray  # 0, 1, 2 and so on: the states that an event waits for are copied to these rows of the pool
+    block: Block
+    grid: Grid
 
 
 @kernel
-def _push(scratch: Scratch, rank: np.ndarray, event: int) -> None:
-    if not scratch.queued[event]:
-        scratch.queued[event] = True
-        heap, at = scratch.heap, scratch.counters[WAITING]
-        scratch.counters[WAITING] += 1
+def _push(queue: Queue, rank: np.ndarray, event: int) -> None:
+    if not queue.queued[event]:
+        queue.queued[event] = True
+        heap, at = queue.heap, queue.counters[WAITING]
+        queue.counters[WAITING] += 1
         while at > 0 and heap[(at - 1) // 2] > rank[event]:
             heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
         heap[at] = rank[event]
 
 
 @kernel
-def _pop(scratch: Scratch) -> int:
-    scratch.counters[WAITING] -= 1
-    heap, size = scratch.heap, scratch.counters[WAITING]
+def _pop(queue: Queue) -> int:
+    queue.counters[WAITING] -= 1
+    heap, size = queue.heap, queue.counters[WAITING]
     least, last, at = heap[0], heap[size], 0
     while 2 * at + 1 < size:
         child = 2 * at + 1
@@ -96,25 +121,21 @@ def _state(stored: Rows, trial: Rows, place: np.ndarray, event: int) -> np.ndarr
 
 @kernel
 def _convolved(
-    model: Model, graph: SampledGraph, index: int, stored: Rows, trial: Rows, scratch: Scratch, out: np.ndarray
+    model: Model, graph: GridGraph, index: int, stored: Rows, trial: Rows, scratch: Scratch, out: np.ndarray
 ) -> tuple[int, float, float]:
-    first, end, work = graph.first[index], graph.first[index + 1], scratch.work
-    for activity in range(first, end):
-        before, row = _state(stored, trial, scratch.place, graph.source[activity]), scratch.rows[activity - first]
+    grid, source = scratch.grid, graph.source[graph.first[index] : graph.first[index + 1]]
+    for row in range(len(source)):
+        before, copy = _state(stored, trial, scratch.place, source[row]), grid.pool[row]
         for k in range(len(before)):
-            work[2, k] = before[k]
-        share, slack = np.float64(graph.share[activity]), graph.slack_s[activity] / model.step_s
-        length = passed_through(work[2], len(before), model.grid, graph.law[activity], share, slack, row, work)
-        scratch.lengths[activity - first] = capped(row, length, graph.max_wait_s[activity] / model.step_s)
-    length = merge(graph.source[first:end], scratch.rows, scratch.lengths, end, end, work[2], work[0])
-    mean_s, late = (
-        model.step_s * area(work[2], length),
-        above(work[2], length, model.late_from_s / model.step_s - 1e-9, model.smooth),
-    )
-    while length > 0 and work[2, length - 1] < _STORED_TAIL:
+            copy[k] = before[k]
+        grid.pool_length[row] = len(before)
+    own = grid.pool[-1]
+    length = grid_pass.step(graph, model.grid_laws, model.no_pilot, index, scratch.inputs, grid, own)
+    mean_s, late = model.step_s * area(own, length), above(own, length, model.late_from, model.smooth)
+    while length > 0 and own[length - 1] < _STORED_TAIL:
         length -= 1
     for k in range(length):
-        out[k] = work[2, k]
+        out[k] = own[k]
     return length, mean_s, late
 
 
@@ -122,19 +143,18 @@ def _convolved(
 def _simulated(
     model: Model, graph: SampledGraph, index: int, stored: Rows, trial: Rows, scratch: Scratch, out: np.ndarray
 ) -> tuple[int, float, float]:
-    lanes = len(model.days)
-    for lane in range(lanes):
-        out[lane] = 0
-    for activity in range(graph.first[index], graph.first[index + 1]):
-        before = _state(stored, trial, scratch.place, graph.source[activity])
-        asked_of(
-            graph, model.sampled, activity, model.days, before if len(before) else scratch.lanes[0], scratch.lanes[1]
-        )
-        raise_to(out, scratch.lanes[1], graph.max_wait_s[activity], lanes)
+    lanes, source = model.samples, graph.source[graph.first[index] : graph.first[index + 1]]
+    for row in range(len(source)):
+        before, copy = _state(stored, trial, scratch.place, source[row]), scratch.block.pool[row]
+        for lane in range(len(before)):
+            copy[lane] = before[lane]
+        if not len(before):
+            sampling.clear(copy, lanes)
+    sampling.step(graph, model.sampled_laws, index, scratch.inputs[: len(source)], scratch.block, out)
     total_s = late = 0.0
     for lane in range(lanes):
         total_s += out[lane]
-        late += out[lane] >= model.late_from_s
+        late += out[lane] >= model.late_from
     return lanes, total_s / lanes, late / lanes
 
 
@@ -151,40 +171,37 @@ def _distance(old: np.ndarray, new: np.ndarray) -> float:
 
 @kernel
 def recompute(
-    model: Model,
-    patch: SampledGraph,
-    patched: np.ndarray,
-    seeds: np.ndarray,
-    stored: Rows,
-    trial: Rows,
-    scratch: Scratch,
+    model: Model, order: Order, patch: Patched, seeds: np.ndarray, stored: Rows, trial: Rows, scratch: Scratch
 ) -> bool:
-    """Recompute the seeds and whatever changes because of them. `patch` replaces the activities into `patched`.
+    """Recompute the seeds and whatever changes because of them. The events must not wait in a circle.
 
     Returns false if `trial.values` is full; call again with more room and no seeds.
     """
-    counters, widest = scratch.counters, max(len(model.days), scratch.work.shape[1])
-    unit_s = 1 / len(model.days) if len(model.days) else model.step_s
+    queue, counters = scratch.queue, scratch.queue.counters
+    widest = max(model.samples, scratch.grid.pool.shape[1])
+    unit_s = 1 / model.samples if model.samples else model.step_s
     for event in seeds:
-        _push(scratch, model.rank, event)
+        _push(queue, order.rank, event)
     while counters[WAITING]:
         if counters[USED] + widest > len(trial.values):
             return False
-        event = model.by_rank[_pop(scratch)]
-        scratch.queued[event] = False
-        graph, index = (patch, scratch.patch_of[event]) if scratch.patch_of[event] >= 0 else (model.graph, event)
-        out = trial.values[counters[USED] :]
-        if len(model.days):
-            length, mean_s, late = _simulated(model, graph, index, stored, trial, scratch, out)
+        event = order.by_rank[_pop(queue)]
+        queue.queued[event] = False
+        is_patched, out = scratch.patch_of[event] >= 0, trial.values[counters[USED] :]
+        index = scratch.patch_of[event] if is_patched else event
+        if model.samples:
+            sampled = patch.graphs.sampled if is_patched else model.graphs.sampled
+            length, mean_s, late = _simulated(model, sampled, index, stored, trial, scratch, out)
         else:
-            length, mean_s, late = _convolved(model, graph, index, stored, trial, scratch, out)
+            gridded = patch.graphs.grid if is_patched else model.graphs.grid
+            length, mean_s, late = _convolved(model, gridded, index, stored, trial, scratch, out)
         if _distance(_state(stored, trial, scratch.place, event), out[:length]) * unit_s > DIED_OUT_S:
-            for entry in range(model.first_out[event], model.first_out[event + 1]):
-                _push(scratch, model.rank, model.successor[entry])
-            for own in range(len(patched)):
+            for entry in range(order.first_out[event], order.first_out[event + 1]):
+                _push(queue, order.rank, order.successor[entry])
+            for own in range(len(patch.events)):
                 for activity in range(patch.first[own], patch.first[own + 1]):
                     if patch.source[activity] == event:
-                        _push(scratch, model.rank, patched[own])
+                        _push(queue, order.rank, patch.events[own])
         if scratch.place[event] < 0:
             scratch.place[event], scratch.touched[counters[TOUCHED]] = counters[TOUCHED], event
             counters[TOUCHED] += 1
@@ -201,53 +218,3 @@ def daily_change_s(stored: Rows, trial: Rows, events: np.ndarray, counted: np.nd
             old, new = stored.values[stored.start[events[at]] :], trial.values[trial.start[at] :]
             for lane in range(len(out)):
                 out[lane] += new[lane] - old[lane]
-
-
-@inlined
-def _between(row: np.ndarray, place: float) -> float:
-    k = int(place)
-    low, high = row[k] if k < len(row) else 0.0, row[k + 1] if k + 1 < len(row) else 0.0
-    return low + (place - k) * (high - low)
-
-
-@kernel
-def price_candidates(
-    model: Model,
-    stored: Rows,
-    source: np.ndarray,
-    target: np.ndarray,
-    slack_s: np.ndarray,
-    twin_slack_s: np.ndarray,
-    per_second: np.ndarray,
-    apart: int,
-    work: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Weigh the delay that each link would add to its departure by what a second there causes.
-
-    `twin_slack_s` is that of a link that joins the same events already.
-    With `apart` above 0, each day of the feeder meets another day of the connector.
-    """
-    lanes, asked, before, by_band = len(model.days), work[0], work[1], work[2]
-    for link in range(len(out)):
-        feeder = stored.values[stored.start[source[link]] :][: stored.length[source[link]]]
-        own = stored.values[stored.start[target[link]] :][: stored.length[target[link]]]
-        for band in range(BANDS):
-            by_band[band] = 0
-        if lanes:
-            for lane in range(lanes):
-                asked[lane] = feeder[lane - apart] - slack_s[link]
-                known_s = feeder[lane - apart] - twin_slack_s[link]
-                before[lane] = own[lane] if own[lane] > known_s else known_s
-            add_by_band(before, asked, BAND_EDGES_S[BANDS], lanes, by_band)
-        elif slack_s[link] < twin_slack_s[link]:
-            steps, twin_steps, band = slack_s[link] / model.step_s, min(twin_slack_s[link] / model.step_s, 1e9), 0
-            for k in range(len(feeder) - int(steps)):
-                known = _between(feeder, k + twin_steps)
-                in_time = (1 - own[k] if k < len(own) else 1.0) / max(1 - known, 1e-9)
-                while (k + 0.5) * model.step_s >= BAND_EDGES_S[band + 1]:
-                    band += 1
-                by_band[band] += model.step_s * (_between(feeder, k + steps) - known) * min(in_time, 1.0)
-        out[link] = 0
-        for band in range(BANDS):
-            out[link] += by_band[band] * per_second[target[link], band] / max(lanes, 1)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -24,8 +24,11 @@ from railslack.engine.propagation.simulation import (
     simulate,
 )
 from railslack.engine.settings import Settings
+from railslack.engine.text import Text
 
 Method = Literal["auto", "convolution", "simulation"]
+
+_Result = TypeVar("_Result")
 
 Z_95 = 1.96
 MEAN_TOLERANCE = 0.02
@@ -35,7 +38,7 @@ DIFFERENCE_TOLERANCE = 0.1
 NEGLIGIBLE_S = 0.05
 # Each convolution needs its own working memory.
 _MOST_AT_ONCE = 4
-_TWO_PATHS = "The same delay often reaches an event by two paths, as where trains follow one another."
+_TWO_PATHS = Text("The same delay often reaches an event by two paths, as where trains follow one another.")
 
 
 class Options(Settings):
@@ -102,7 +105,11 @@ def _convolved(networks: Sequence[Network], requests: Sequence[Request], options
     if any(own.matters for own in pilots):
         own_method = partial(convolve_dependent, options=options)
         jobs = [partial(own_method, n, r, own=own) for n, r, own in zip(networks, requests, pilots, strict=True)]
-        cause = f"{_TWO_PATHS} Convolution takes what they share from {pilots[0].days:,} simulated days."
+        cause = Text(
+            "{reason} Convolution takes what they share from {days:,} simulated days.",
+            reason=_TWO_PATHS,
+            days=pilots[0].days,
+        )
         found.append(info("dependence-measured", NOWHERE, cause, "Simulation is more precise here."))
     else:
         grid = options.step_s, options.horizon_s
@@ -118,18 +125,33 @@ def dependence(networks: Sequence[Network]) -> str:
     return _TWO_PATHS if any(pilot(network, for_convolving=False).matters for network in networks) else ""
 
 
+def chosen(
+    networks: Sequence[Network], options: Options, convolved: Callable[[], tuple[_Result, str]], obstacle: str = ""
+) -> tuple[_Result | None, list[Diagnostic]]:
+    """Decide the method. Returns what was convolved, or None if the caller is to simulate, and the reasons.
+
+    `convolved` returns its result with any doubt about it. An `obstacle` is a reason not to try.
+    """
+    if options.method == "simulation":
+        return None, []
+    reason = (obstacle or dependence(networks)) if options.method == "auto" else ""
+    if not reason:
+        result, reason = convolved()
+        if not reason:
+            return result, []
+        if options.method == "convolution":
+            return result, [warning("convolution-unreliable", NOWHERE, reason, "Use the method auto or simulation.")]
+    return None, [info("simulated-instead", NOWHERE, reason, "The figures given are simulated.")]
+
+
 def propagate(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
-    reason = dependence(networks) if options.method == "auto" else ""
-    if options.method != "simulation" and not reason:
+    def convolved() -> tuple[Propagation, str]:
         run = _convolved(networks, requests, options)
-        reason = disagreement(networks, run.outcomes, run.simulation) if run.simulation else ""
-        if reason and options.method == "convolution":
-            run.diagnostics.append(
-                warning("convolution-unreliable", NOWHERE, reason, "Use the method auto or simulation.")
-            )
-        if not reason or options.method == "convolution":
-            return run
-    found = [info("simulated-instead", NOWHERE, reason, "The figures given are simulated.")] if reason else []
+        return run, disagreement(networks, run.outcomes, run.simulation) if run.simulation else ""
+
+    run, found = chosen(networks, options, convolved)
+    if run:
+        return replace(run, diagnostics=run.diagnostics + found)
     samples = options.samples or _samples_for(max(len(network.order) for network in networks), 2e8, 2048, 102_400)
     simulation = simulate(networks, requests, samples, options.seed, options.threads)
     return Propagation("simulation", simulation.outcomes, simulation, options, found)
@@ -151,15 +173,23 @@ def disagreement(networks: Sequence[Network], outcomes: Sequence[Outcome], contr
         allowed_s = max(MEAN_TOLERANCE * true_s, NEGLIGIBLE_S) + Z_95 * control.standard_error(MEAN_DELAY, index)
         allowed = PUNCTUALITY_TOLERANCE + Z_95 * control.standard_error(PUNCTUALITY, index)
         if abs(mean_s - true_s) > allowed_s or abs(punctuality - true_punctuality) > allowed:
-            return (
-                f"Convolution gives {mean_s:,.0f} s and {punctuality:.1%} punctual, but a control simulation "
-                f"{true_s:,.0f} s and {true_punctuality:.1%}."
+            return Text(
+                "Convolution gives {mean_s:,.0f} s and {punctuality:.1%} punctual, but a control simulation "
+                "{true_s:,.0f} s and {true_punctuality:.1%}.",
+                mean_s=mean_s,
+                punctuality=punctuality,
+                true_s=true_s,
+                true_punctuality=true_punctuality,
             )
     for index in range(1, len(networks)):
         change_s, true_s = (figures[index][0] - figures[0][0] for figures in (convolved, simulated))
         allowed_s = max(DIFFERENCE_TOLERANCE * abs(true_s), NEGLIGIBLE_S)
         if abs(change_s - true_s) > allowed_s + Z_95 * control.standard_error(MEAN_DELAY, index, 0):
-            return f"Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s."
+            return Text(
+                "Convolution puts two variants {change_s:+.1f} s apart, but a control simulation {true_s:+.1f} s.",
+                change_s=change_s,
+                true_s=true_s,
+            )
     return ""
 
 
@@ -167,8 +197,10 @@ def _cut_short(outcomes: Sequence[Outcome], options: Options) -> list[Diagnostic
     share = max(outcome.at_horizon for outcome in outcomes)
     if share < 1e-4:
         return []
-    cause = (
-        f"Up to {share:.2%} of an event's delays reach the end of the grid at {options.horizon_s:,.0f} s "
-        "and are counted there, so mean delays are too low."
+    cause = Text(
+        "Up to {share:.2%} of an event's delays reach the end of the grid at {horizon_s:,.0f} s "
+        "and are counted there, so mean delays are too low.",
+        share=share,
+        horizon_s=options.horizon_s,
     )
     return [warning("horizon-reached", NOWHERE, cause, "Simulate, or raise horizon_s.")]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +17,52 @@ from railslack.engine.plan.links import Kind
 BINDS, PASSED_ON, MISSED = range(3)
 
 
+class Columns(NamedTuple):
+    """The activities into all events, or into those that a what-if changes. Each method makes its arrays of these."""
+
+    first: np.ndarray
+    source: np.ndarray
+    slack_s: np.ndarray
+    max_wait_s: np.ndarray
+    law: np.ndarray
+    share: np.ndarray
+
+
+class Walk(NamedTuple):
+    """The way of a pass through the events. A row of working memory is reused once its event's successors are done."""
+
+    order: np.ndarray
+    slot: np.ndarray  # by event: its row
+    before: np.ndarray  # by activity: its source's row
+    rows: int  # the last one never holds a delay, and stands for the outside world
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     graph: EventGraph
     primary: PrimaryDelays
     order: np.ndarray
 
+    @property
+    def columns(self) -> Columns:
+        graph, a = self.graph, self.graph.activities
+        return Columns(
+            graph.first_activity, a.source, graph.slack_s, a.max_wait_s, self.primary.law, self.primary.share
+        )
+
     @cached_property
-    def slots(self) -> np.ndarray:
-        """The row of working memory for each event. A row is reused once its event's successors are done."""
+    def walk(self) -> Walk:
         source = self.graph.activities.source
         readers = np.bincount(source[source >= 0], minlength=len(self.order))
         slot, free = np.empty_like(self.order), np.empty_like(self.order)
         _assign_slots(self.order, self.graph.first_activity, source, readers, slot, free)
-        return slot
+        outside = int(slot.max()) + 1
+        return Walk(self.order, slot, np.where(source >= 0, slot[source], outside), outside + 1)
+
+    @cached_property
+    def widest(self) -> int:
+        """The most activities into any one event."""
+        return int(np.diff(self.graph.first_activity).max())
 
     @cached_property
     def activity_key(self) -> np.ndarray:

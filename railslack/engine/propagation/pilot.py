@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railslack.engine.compiled import kernel
-from railslack.engine.propagation.network import Network
-from railslack.engine.propagation.sampling import SampledGraph, SampledLaws, asked_of, raise_to
-from railslack.engine.propagation.simulation import sampled_days, sampled_graph, sampled_laws
+from railslack.engine.propagation.network import Network, Walk
+from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, clear, raise_to, step
+from railslack.engine.propagation.simulation import block_for, sampled_days, sampled_graph, sampled_laws
 
 EDGES_S = np.array([0, 30, 72, 138, 240, 384, 600, 960, 1500, 2400, 3900, 6300, 10_200, 16_500], np.float32)
 BANDS = len(EDGES_S) - 1
@@ -67,51 +67,39 @@ def _compare(x: np.ndarray, y: np.ndarray, alone: np.ndarray) -> tuple[float, fl
 
 
 @kernel
-def _fly(
-    graph: SampledGraph,
-    laws: SampledLaws,
-    order: np.ndarray,
-    slot: np.ndarray,
-    days: np.ndarray,
-    judged_every: int,
-    pool: np.ndarray,
-    work: np.ndarray,
-    row: np.ndarray,
-    alone: np.ndarray,
-) -> float:
-    """Without a `row` to fill, only some merges are looked at. The last row of `pool` is the outside world."""
-    asked, parallel = work[0], work[1]
+def _latest(asked: np.ndarray, max_wait_s: np.ndarray, out: np.ndarray) -> None:
+    clear(out, len(out))
+    for index in range(len(max_wait_s)):
+        raise_to(out, asked[index], max_wait_s[index], len(out))
+
+
+@kernel
+def _fly(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, judged_every: int, found: Pilot) -> float:
+    """Without rows to fill in `found`, only some merges are looked at."""
+    lanes, so_far, parallel, is_kept = len(block.days), block.spare[0], block.spare[1], len(found.row) > 0
     merges = kept = 0
     added_s = total_s = 0.0
-    for event in order:
+    for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
-        out, is_first = pool[slot[event]], True
-        into = out
+        out = block.pool[walk.slot[event]]
+        step(graph, laws, event, walk.before[first:end], block, out)
+        start = first
         for activity in range(first, end):
-            source, cap_s = graph.source[activity], graph.max_wait_s[activity]
-            before = pool[slot[source] if source >= 0 else len(pool) - 1]
-            opens = activity == first or source < 0 or graph.source[activity - 1] != source
-            if opens and cap_s == np.inf:
-                asked_of(graph, laws, activity, days, before, into)
-            else:
-                if opens:
-                    into.fill(0)
-                asked_of(graph, laws, activity, days, before, asked)
-                raise_to(into, asked, cap_s, len(days))
-            if activity + 1 < end and source >= 0 and graph.source[activity + 1] == source:
-                continue
-            if not is_first:
+            if activity + 1 < end and graph.source[activity + 1] == graph.source[activity] >= 0:
+                continue  # parallel activities come as one delay
+            if start > first:
                 merges += 1
                 is_judged = (merges * 40_503 >> 4) % judged_every == 0  # scattered, since merges come in patterns
-                if is_judged or len(row):
-                    clearest, own_s = _compare(out, parallel, alone[kept])
+                if is_judged or is_kept:
+                    _latest(block.asked, graph.max_wait_s[first:start], so_far)
+                    _latest(block.asked[start - first :], graph.max_wait_s[start : activity + 1], parallel)
+                    clearest, own_s = _compare(so_far, parallel, found.alone[kept])
                     added_s += own_s * judged_every * (is_judged and clearest > _CERTAIN)
-                    if len(row):
-                        row[activity], kept = kept, kept + 1
-                raise_to(out, parallel, _f32(np.inf), len(days))
-            into, is_first = parallel, False
+                    if is_kept:
+                        found.row[activity], kept = kept, kept + 1
+            start = activity + 1
         sum_s = _f32(0)
-        for day in range(len(days)):
+        for day in range(lanes):
             sum_s += out[day]
         total_s += sum_s
     return added_s / max(total_s, 1e-9)
@@ -123,10 +111,9 @@ def pilot(network: Network, *, for_convolving: bool = True) -> Pilot:
     merges, days = activities - events, 512 * int(np.clip(round(6e6 / events / 512), 1, 8))
     row = np.full(activities * for_convolving, -1)
     alone = np.empty((merges * for_convolving + 1, BANDS), np.float32)
+    found = Pilot(days, 0.0, row, alone)
     if not merges:
-        return Pilot(days, 0, row, alone)
+        return found
     graph, laws = sampled_graph(network, _SEED), sampled_laws(network.primary.laws)
-    pool, work = (np.zeros((rows, days), np.float32) for rows in (network.slots.max() + 2, 2))
-    every = merges // _JUDGED_MERGES + 1
-    overstated = _fly(graph, laws, network.order, network.slots, sampled_days(0, days), every, pool, work, row, alone)
-    return Pilot(days, overstated, row, alone)
+    block = block_for(network, days)._replace(days=sampled_days(0, days))
+    return found._replace(overstated=_fly(graph, laws, network.walk, block, merges // _JUDGED_MERGES + 1, found))

@@ -1,4 +1,4 @@
-"""The compiled simulation pass. Each inner loop runs across a block of sampled days, so that it vectorises."""
+"""One event on a block of sampled days. Each inner loop runs across the days, so that it vectorises."""
 
 from typing import Any, NamedTuple
 
@@ -6,9 +6,8 @@ import numpy as np
 
 from railslack.engine.compiled import kernel
 from railslack.engine.delays.distributions import TABLE_STEPS_PER_UNIT
+from railslack.engine.graph.forward import asked_s, later_s, waited_s
 
-# Sums are kept as whole numbers of this fraction of a second, so their order cannot matter.
-TICKS_PER_S = 1024
 # Below anything that `_uniform` returns.
 _LEAST_CHANCE = 2.0**-33
 
@@ -38,6 +37,19 @@ class SampledLaws(NamedTuple):
     guide: np.ndarray  # by step of -log(chance): how many corners can be skipped
     chance: np.ndarray
     delay_s: np.ndarray
+
+
+class Block(NamedTuple):
+    """Working memory, with a column for each sampled day."""
+
+    days: np.ndarray
+    pool: np.ndarray  # the delays of events
+    asked: np.ndarray  # what each activity into the present event asks of it
+    spare: np.ndarray
+
+    @classmethod
+    def of(cls, lanes: int, events: int, widest: int) -> "Block":
+        return cls(np.zeros(lanes, np.uint32), *(np.zeros((rows, lanes), np.float32) for rows in (events, widest, 3)))
 
 
 @kernel
@@ -80,12 +92,11 @@ def _draw_by_stretch(laws: SampledLaws, law: int, drawn: np.ndarray, lanes: int)
 def asked_of(
     graph: SampledGraph, laws: SampledLaws, activity: int, days: np.ndarray, before: np.ndarray, out: np.ndarray
 ) -> None:
-    """Write max(0, delay + primary delay - slack) for each sampled day."""
+    """Draw the activity's primary delay for each sampled day, and write what it then asks, from 0 up."""
     slack_s, share, zero = graph.slack_s[activity], graph.share[activity], _f32(0)
     if share == 0:
         for lane in range(len(days)):
-            delay_s = before[lane] - slack_s
-            out[lane] = delay_s if delay_s > zero else zero
+            out[lane] = later_s(asked_s(before[lane], zero, slack_s), zero)
         return
     law, scale = graph.law[activity], _f32(1) / share
     first_key, second_key = graph.key[activity, 0], graph.key[activity, 1]
@@ -99,14 +110,12 @@ def asked_of(
         for lane in range(len(days)):
             own_s = mean_s * out[lane]
             own_s = own_s if own_s > zero else zero
-            delay_s = before[lane] + (own_s if own_s < max_s else max_s) - slack_s
-            out[lane] = delay_s if delay_s > zero else zero
+            out[lane] = later_s(asked_s(before[lane], own_s if own_s < max_s else max_s, slack_s), zero)
         return
     if laws.guide_row[law] < 0:
         _draw_by_stretch(laws, law, out, len(days))
         for lane in range(len(days)):
-            delay_s = before[lane] - (out[lane] if out[lane] < zero else zero) - slack_s
-            out[lane] = delay_s if delay_s > zero else zero
+            out[lane] = later_s(asked_s(before[lane], -(out[lane] if out[lane] < zero else zero), slack_s), zero)
         return
     guide, start = laws.guide[laws.guide_row[law]], laws.first_corner[law]
     for lane in range(len(days)):
@@ -117,102 +126,44 @@ def asked_of(
                 corner += 1
             part = (laws.chance[corner] - chance) / (laws.chance[corner] - laws.chance[corner + 1])
             own_s = laws.delay_s[corner] + part * (laws.delay_s[corner + 1] - laws.delay_s[corner])
-        delay_s = before[lane] + own_s - slack_s
-        out[lane] = delay_s if delay_s > zero else zero
+        out[lane] = later_s(asked_s(before[lane], own_s, slack_s), zero)
 
 
 @kernel
-def raise_to(total: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: int) -> None:
+def clear(row: np.ndarray, lanes: int) -> None:
     for lane in range(lanes):
-        wait_s = asked[lane] if asked[lane] < max_wait_s else max_wait_s
-        total[lane] = total[lane] if total[lane] > wait_s else wait_s
+        row[lane] = 0
 
 
 @kernel
-def _measure_link(
-    graph: SampledGraph, event: int, activity: int, rows: np.ndarray, delay_s: np.ndarray, lanes: int, links: np.ndarray
-) -> None:
-    first, others = graph.first[event], rows[-1]
+def raise_to(delay_s: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: int) -> None:
     for lane in range(lanes):
-        others[lane] = 0
+        delay_s[lane] = later_s(delay_s[lane], waited_s(asked[lane], max_wait_s))
+
+
+@kernel
+def step(graph: SampledGraph, laws: SampledLaws, event: int, before: np.ndarray, block: Block, out: np.ndarray) -> None:
+    """Write an event's delay. `before` names the row of the pool that each activity into it starts from.
+
+    Where there are several activities, `block.asked` is left with what each one asks.
+    """
+    first, lanes = graph.first[event], len(block.days)
+    if len(before) == 1:  # the train's own, which never has a longest wait
+        asked_of(graph, laws, first, block.days, block.pool[before[0]], out)
+        return
+    clear(out, lanes)
+    for index in range(len(before)):
+        asked_of(graph, laws, first + index, block.days, block.pool[before[index]], block.asked[index])
+        raise_to(out, block.asked[index], graph.max_wait_s[first + index], lanes)
+
+
+@kernel
+def without(graph: SampledGraph, event: int, activity: int, block: Block, out: np.ndarray) -> None:
+    """After a step, write the delay that the event would have without this activity."""
+    first, lanes = graph.first[event], len(block.days)
+    clear(out, lanes)
     for other in range(first, graph.first[event + 1]):
         # A later parallel activity is only charged with what it adds to this one.
         is_later_twin = other > activity and graph.source[other] == graph.source[activity] >= 0
         if other != activity and not is_later_twin:
-            raise_to(others, rows[other - first], graph.max_wait_s[other], lanes)
-    asked, max_wait_s = rows[activity - first], graph.max_wait_s[activity]
-    binds = missed = passed_on_s = zero = _f32(0)
-    for lane in range(lanes):
-        added_s = (asked[lane] if asked[lane] < max_wait_s else max_wait_s) - others[lane]
-        passed_on_s += added_s if added_s > zero else zero
-        binds += _f32(added_s > zero)
-        missed += _f32(asked[lane] > delay_s[lane])
-    links[0, activity] += int(binds)
-    links[1, activity] += int(passed_on_s * TICKS_PER_S + 0.5)
-    links[2, activity] += int(missed)
-
-
-@kernel
-def simulate_events(
-    graph: SampledGraph,
-    laws: SampledLaws,
-    order: np.ndarray,
-    slot: np.ndarray,
-    counted: np.ndarray,
-    days: np.ndarray,
-    late_from_s: float,
-    wanted: np.ndarray,
-    knot_of: np.ndarray,
-    knot_unit_s: float,
-    pool: np.ndarray,
-    rows: np.ndarray,
-    events: np.ndarray,
-    links: np.ndarray,
-    histogram: np.ndarray,
-    totals: np.ndarray,
-) -> None:
-    """Add a block of sampled days to the tallies, and write each day's total delay and late arrivals.
-
-    The last row of `pool` stays 0 and stands for the outside world.
-    """
-    lanes = len(days)
-    day_s, day_late, part_s, part_late = totals[0], totals[1], rows[-2], rows[-3]
-    pending = 0
-    for position in range(len(order)):
-        event = order[position]
-        first, end = graph.first[event], graph.first[event + 1]
-        out = pool[slot[event]]
-        for activity in range(first, end):
-            before = pool[slot[graph.source[activity]] if graph.source[activity] >= 0 else len(pool) - 1]
-            # An activity that is alone is the train's own, which never has a longest wait.
-            asked_of(graph, laws, activity, days, before, out if end == first + 1 else rows[activity - first])
-        if end > first + 1:
-            for lane in range(lanes):
-                out[lane] = 0
-            for activity in range(first, end):
-                raise_to(out, rows[activity - first], graph.max_wait_s[activity], lanes)
-            for activity in range(first, end):
-                if wanted[activity]:
-                    _measure_link(graph, event, activity, rows, out, lanes, links)
-
-        sum_s = late = _f32(0)
-        for lane in range(lanes):
-            sum_s += out[lane]
-            late += _f32(out[lane] >= late_from_s)
-        events[0, event] += int(sum_s * TICKS_PER_S + 0.5)
-        events[1, event] += int(late)
-        if len(knot_of):
-            for lane in range(lanes):
-                histogram[event, knot_of[min(int(out[lane] / knot_unit_s + 0.9999), len(knot_of) - 1)]] += 1
-        if counted[event]:
-            pending += 1
-            for lane in range(lanes):
-                part_s[lane] += out[lane]
-                part_late[lane] += _f32(out[lane] >= late_from_s)
-        # Single precision is quick, but only short sums keep their last digits in it.
-        if pending == 64 or position == len(order) - 1:
-            pending = 0
-            for lane in range(lanes):
-                day_s[lane] += part_s[lane]
-                day_late[lane] += part_late[lane]
-                part_s[lane] = part_late[lane] = 0
+            raise_to(out, block.asked[other - first], graph.max_wait_s[other], lanes)

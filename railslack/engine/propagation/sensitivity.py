@@ -13,8 +13,14 @@ from railslack.engine.compiled import kernel
 from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
-from railslack.engine.propagation.simulation import available_cores, sampled_days, sampled_graph, sampled_laws
-from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, attribute_days, trace_days
+from railslack.engine.propagation.simulation import (
+    available_cores,
+    block_for,
+    sampled_days,
+    sampled_graph,
+    sampled_laws,
+)
+from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, Attribution, Trace, attribute_days, trace_days
 
 # The days are always dealt into this many hands, so that sums do not depend on the number of threads.
 _HANDS = 2
@@ -37,11 +43,6 @@ def _blocks(network: Network, event_samples: float, most: int) -> list[np.ndarra
     lanes = int(np.clip(1e8 / events // 32, 2, 16) * 32)
     count = _HANDS * max(1, round(min(event_samples / events, most) / lanes / _HANDS))
     return [sampled_days(start, start + lanes) for start in range(0, count * lanes, lanes)]
-
-
-def _working_rows(network: Network, lanes: int) -> tuple[np.ndarray, np.ndarray]:
-    widest = np.diff(network.graph.first_activity).max()
-    return np.zeros((network.slots.max() + 2, lanes), np.float32), np.zeros((widest + 3, lanes), np.float32)
 
 
 def _per_second(network: Network, events: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -90,15 +91,20 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
 
     def hand(own: list[np.ndarray]) -> list[np.ndarray]:
         lanes = len(own[0])
-        work = (
-            *_working_rows(network, lanes),
-            np.empty((day.events, lanes), np.int16),
-            np.empty((banded.sum(), lanes), np.uint8),
+        block = block_for(network, lanes)
+        trace = Trace(
+            day.counted,
+            link_row,
+            band_row,
+            cause=np.empty((day.events, lanes), np.int16),
+            band=np.empty((banded.sum(), lanes), np.uint8),
+            price=np.zeros(len(a)),
+            added=np.zeros((links.sum(), BANDS)),
+            reach=np.zeros((banded.sum(), BANDS, 2), np.float32),
         )
-        sums = [np.zeros(len(a)), np.zeros((links.sum(), BANDS)), np.zeros((banded.sum(), BANDS, 2), np.float32)]
         for days in own:
-            trace_days(graph, laws, network.order, network.slots, day.counted, days, link_row, band_row, *work, *sums)
-        return sums
+            trace_days(graph, laws, network.walk, block._replace(days=days), trace)
+        return [trace.price, trace.added, trace.reach]
 
     with ThreadPoolExecutor(min(options.threads or available_cores(), _HANDS)) as pool:
         price, added_s, seen = (
@@ -124,9 +130,9 @@ def shares_by_cause(network: Network, options: Options) -> np.ndarray:
     channel = np.maximum(channel - Kind.VEHICLE + 1, 0)
     graph, laws = sampled_graph(network, options.seed), sampled_laws(network.primary.laws)
     blocks, totals = _blocks(network, 3e7, 32_768), np.zeros((events, len(LINK_KINDS) + 1))
-    pool, rows = _working_rows(network, len(blocks[0]))
-    parts = np.zeros((len(pool), len(LINK_KINDS), len(blocks[0])), np.float32)
+    block = block_for(network, len(blocks[0]))
+    causes = Attribution(channel, np.zeros((len(block.pool), len(LINK_KINDS), len(blocks[0])), np.float32), totals)
     for days in blocks:
-        attribute_days(graph, laws, network.order, network.slots, channel, days, pool, parts, rows, totals)
+        attribute_days(graph, laws, network.walk, block._replace(days=days), causes)
     by_link = np.clip(totals[:, :-1] / np.maximum(totals[:, -1:], 1e-9), 0, 1)
     return np.column_stack([np.maximum(1 - by_link.sum(axis=1), 0), by_link])

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import repeat
-from typing import Any
 
 import numpy as np
 
 from railslack.engine.delays.distributions import TABLE_END, TABLE_STEPS_PER_UNIT, Law, quantile_table
 from railslack.engine.keys import keys_of_names, mix
 from railslack.engine.limits import within_limit
-from railslack.engine.propagation.network import PASSED_ON, Network, Outcome, Request
-from railslack.engine.propagation.sampling import TICKS_PER_S, SampledGraph, SampledLaws, simulate_events
+from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
+from railslack.engine.propagation.sample_pass import TICKS_PER_S, Tallies, simulate_events
+from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws
 
 # Sampled days per block: a few rows of this length stay in the first-level cache.
 LANES = 512
@@ -39,10 +39,13 @@ def available_cores() -> int:
 
 
 def sampled_graph(network: Network, seed: int) -> SampledGraph:
-    a, primary = network.graph.activities, network.primary
-    key = mix(network.activity_key, keys_of_names([str(seed)])).view(np.uint32).reshape(-1, 2)
-    slack_s, max_wait_s, share = (c.astype(np.float32) for c in (network.graph.slack_s, a.max_wait_s, primary.share))
-    return SampledGraph(network.graph.first_activity, a.source, slack_s, max_wait_s, primary.law, share, key)
+    return keyed(network.columns, network.activity_key, seed)
+
+
+def keyed(columns: Columns, activity_key: np.ndarray, seed: int) -> SampledGraph:
+    key = mix(activity_key, keys_of_names([str(seed)])).view(np.uint32).reshape(-1, 2)
+    slack_s, max_wait_s, share = (c.astype(np.float32) for c in (columns.slack_s, columns.max_wait_s, columns.share))
+    return SampledGraph(columns.first, columns.source, slack_s, max_wait_s, columns.law, share, key)
 
 
 def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
@@ -71,6 +74,10 @@ def sampled_days(start: int, end: int) -> np.ndarray:
     return mix(np.arange(start, end, dtype=np.uint64), 1).astype(np.uint32)
 
 
+def block_for(network: Network, lanes: int) -> Block:
+    return Block.of(lanes, network.walk.rows, network.widest)
+
+
 class _Tally:
     """One thread's working memory and sums for one variant."""
 
@@ -83,25 +90,16 @@ class _Tally:
         self.events = np.zeros((2, events), np.int64)
         self.links = np.zeros((3, len(graph.source)), np.int64)
         self.histogram = np.zeros((events, 0 if knots_s is None else len(knots_s) + 1), np.int32)
-        self._arrivals = int(network.graph.day.counted.sum())
-        self._plan: tuple[Any, ...] = (graph, laws, network.order, network.slots, network.graph.day.counted)
-        self._rest: tuple[Any, ...] = (
-            np.float32(request.punctual_under_s),
-            request.link_mask(network),
-            knot_of,
-            np.float32(unit_s),
-            np.zeros((network.slots.max() + 2, LANES), np.float32),
-            np.zeros((np.diff(graph.first).max() + 3, LANES), np.float32),
-            self.events,
-            self.links,
-            self.histogram,
-        )
+        counted, late_from_s = network.graph.day.counted, np.float32(request.punctual_under_s)
+        sums = self.events, self.links, self.histogram
+        self._tallies = Tallies(counted, late_from_s, request.link_mask(network), knot_of, np.float32(unit_s), *sums)
+        self._arrivals = int(counted.sum())
+        self._plan, self._block = (graph, laws, network.walk), block_for(network, LANES)
 
     def add(self, days: np.ndarray) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals."""
         totals = np.zeros((2, len(days)))
-        arguments: Sequence[Any] = [*self._plan, days, *self._rest, totals]
-        simulate_events(*arguments)
+        simulate_events(*self._plan, self._block._replace(days=days), self._tallies, totals)
         return totals / max(self._arrivals, 1)
 
 

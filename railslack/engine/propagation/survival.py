@@ -1,4 +1,6 @@
-"""Compiled arithmetic on delay distributions.
+"""Compiled arithmetic on delay distributions, and the rule of `graph.forward` for them.
+
+`passed_through` is what an activity asks, `capped` what the train grants, and `later_of` the later of two.
 
 A distribution is a row s with s[k] = P(delay > k steps), and a length beyond which s is 0.
 In this form the total mass is 1 by construction, so rounding cannot make it drift.

@@ -1,28 +1,34 @@
 """Compiled passes that follow each simulated delay to its cause, and on to its consequences."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from railslack.engine.compiled import kernel
-from railslack.engine.propagation.sampling import SampledGraph, SampledLaws, asked_of, raise_to
+from railslack.engine.graph.forward import waited_s
+from railslack.engine.propagation.network import Walk
+from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, clear, raise_to, step, without
 
 # What one more second at an event costs depends on how late it is already, so delays are sorted into bands.
 BAND_EDGES_S = np.array([0, 15, 30, 60, 120, 240, 480, 960, 1920, 1e9], np.float32)
 BANDS = len(BAND_EDGES_S) - 1
-_TIED = 1 << 14
+# An event's cause on a day is the position of an activity among those into it, or one of these.
+_AT_LONGEST_WAIT, _ON_TIME = -1, -2
+_TIED = 1 << 14  # added to a cause where a later activity asks just as much
 _f32: Any = np.float32
 
 
-@kernel
-def _others(graph: SampledGraph, event: int, activity: int, rows: np.ndarray, lanes: int) -> None:
-    """Write into the last row the delay that the event would have without this activity and its later parallels."""
-    first, others = graph.first[event], rows[-1]
-    for lane in range(lanes):
-        others[lane] = 0
-    for other in range(first, graph.first[event + 1]):
-        if other != activity and not (other > activity and graph.source[other] == graph.source[activity] >= 0):
-            raise_to(others, rows[other - first], graph.max_wait_s[other], lanes)
+class Trace(NamedTuple):
+    """What the way forwards leaves for the way back, and the sums over all blocks."""
+
+    counted: np.ndarray  # by event
+    link_row: np.ndarray  # by activity: its row of `added`, or -1
+    band_row: np.ndarray  # by event: its row of `band` and `reach`, or -1
+    cause: np.ndarray  # by event and day
+    band: np.ndarray  # of the event's delay, by day
+    price: np.ndarray  # by activity: the arrivals that hang on it
+    added: np.ndarray  # the seconds that a link adds, by band
+    reach: np.ndarray  # by band: the arrivals that hang on an event, and the days it is in that band
 
 
 @kernel
@@ -38,79 +44,68 @@ def add_by_band(low_s: np.ndarray, high_s: np.ndarray, cap_s: float, lanes: int,
 
 
 @kernel
-def trace_days(
-    graph: SampledGraph,
-    laws: SampledLaws,
-    order: np.ndarray,
-    slot: np.ndarray,
-    counted: np.ndarray,
-    days: np.ndarray,
-    link_row: np.ndarray,
-    band_row: np.ndarray,
-    pool: np.ndarray,
-    rows: np.ndarray,
-    cause: np.ndarray,
-    band: np.ndarray,
-    price: np.ndarray,
-    added: np.ndarray,
-    reach: np.ndarray,
-) -> None:
+def _find_causes(graph: SampledGraph, event: int, block: Block, delay_s: np.ndarray, cause: np.ndarray) -> None:
+    first, end, lanes = graph.first[event], graph.first[event + 1], len(block.days)
+    if end == first + 1:
+        for lane in range(lanes):
+            cause[lane] = 0 if delay_s[lane] > 0 else _ON_TIME
+        return
+    for lane in range(lanes):
+        cause[lane] = _ON_TIME
+    for activity in range(first, end):
+        asked, max_wait_s, index = block.asked[activity - first], graph.max_wait_s[activity], np.int16(activity - first)
+        for lane in range(lanes):
+            own = index if asked[lane] < max_wait_s else np.int16(_AT_LONGEST_WAIT)
+            own = own if cause[lane] == np.int16(_ON_TIME) else np.int16(cause[lane] | _TIED)
+            decides = (waited_s(asked[lane], max_wait_s) == delay_s[lane]) & (delay_s[lane] > _f32(0))
+            cause[lane] = own if decides else cause[lane]
+
+
+@kernel
+def trace_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, trace: Trace) -> None:
     """Simulate a block of days forwards, then count backwards how many arrivals hang on each event.
 
     That count is the derivative of the total delay, exactly, since each event has one cause (Ho and Cao 1991).
     """
-    lanes = len(days)
-    for event in order:
+    lanes, others = len(block.days), block.spare[0]
+    for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
-        out, winner = pool[slot[event]], cause[event]
-        for lane in range(lanes):
-            out[lane], winner[lane] = 0, -1
+        out = block.pool[walk.slot[event]]
+        step(graph, laws, event, walk.before[first:end], block, out)
+        _find_causes(graph, event, block, out, trace.cause[event])
         for activity in range(first, end):
-            asked, cap_s, index = rows[activity - first], graph.max_wait_s[activity], np.int16(activity - first)
-            asked_of(
-                graph,
-                laws,
-                activity,
-                days,
-                pool[slot[graph.source[activity]] if graph.source[activity] >= 0 else len(pool) - 1],
-                asked,
-            )
-            for lane in range(lanes):
-                wait_s = asked[lane] if asked[lane] < cap_s else cap_s
-                tied = np.int16(winner[lane] | _TIED) if wait_s == out[lane] else winner[lane]
-                own = index if asked[lane] < cap_s else np.int16(-1)
-                winner[lane] = own if wait_s > out[lane] else tied
-                out[lane] = wait_s if wait_s > out[lane] else out[lane]
-        for activity in range(first, end):
-            if link_row[activity] >= 0:
-                _others(graph, event, activity, rows, lanes)
-                add_by_band(
-                    rows[-1], rows[activity - first], graph.max_wait_s[activity], lanes, added[link_row[activity]]
-                )
-        if band_row[event] >= 0:
-            own_band = band[band_row[event]]
+            if trace.link_row[activity] >= 0:
+                without(graph, event, activity, block, others)
+                asked = block.asked[activity - first] if end > first + 1 else out
+                add_by_band(others, asked, graph.max_wait_s[activity], lanes, trace.added[trace.link_row[activity]])
+        if trace.band_row[event] >= 0:
+            own_band = trace.band[trace.band_row[event]]
             for lane in range(lanes):
                 octave = np.int32(_f32(out[lane] * _f32(1 / 15)).view(np.int32) >> 23) - 126
                 own_band[lane] = min(max(octave, 0), BANDS - 1) if out[lane] > 0 else BANDS
+    _count_backwards(graph, walk, block, trace)
 
-    # The same rows now hold the counts: an event's row is needed for just as long on the way back.
-    for row in pool:
+
+@kernel
+def _count_backwards(graph: SampledGraph, walk: Walk, block: Block, trace: Trace) -> None:
+    """The pool now holds the counts: an event's row is needed for just as long on the way back."""
+    lanes = len(block.days)
+    for row in block.pool:
+        clear(row, lanes)
+    for event in walk.order[::-1]:
+        hanging, cause, own = block.pool[walk.slot[event]], trace.cause[event], _f32(trace.counted[event])
         for lane in range(lanes):
-            row[lane] = 0
-    for event in order[::-1]:
-        hanging, winner = pool[slot[event]], cause[event]
-        for lane in range(lanes):
-            hanging[lane] += _f32(counted[event])
+            hanging[lane] += own
         for activity in range(graph.first[event], graph.first[event + 1]):
-            before = pool[slot[graph.source[activity]]] if graph.source[activity] >= 0 else rows[0]
+            before = block.pool[walk.before[activity]] if graph.source[activity] >= 0 else block.spare[0]
             index, saved = np.int16(activity - graph.first[event]), _f32(0)
             for lane in range(lanes):
                 # Slack on one of two equally tight links saves nothing.
-                saved += hanging[lane] if winner[lane] == index else _f32(0)
-                before[lane] += hanging[lane] if np.int16(winner[lane] & ~_TIED) == index else _f32(0)
-            price[activity] += saved
-        if band_row[event] >= 0:
-            own_band, sums = band[band_row[event]], reach[band_row[event]]
+                saved += hanging[lane] if cause[lane] == index else _f32(0)
+                before[lane] += hanging[lane] if np.int16(cause[lane] & ~_TIED) == index else _f32(0)
+            trace.price[activity] += saved
+        if trace.band_row[event] >= 0:
+            own_band, sums = trace.band[trace.band_row[event]], trace.reach[trace.band_row[event]]
             # A pass for each band vectorises, whereas dealing the days out does not.
             for each in range(BANDS):
                 arrivals = found = _f32(0)
@@ -119,52 +114,45 @@ def trace_days(
                     arrivals, found = arrivals + is_in * hanging[lane], found + is_in
                 sums[each, 0] += arrivals
                 sums[each, 1] += found
-        for lane in range(lanes):
-            hanging[lane] = 0
+        clear(hanging, lanes)
+
+
+class Attribution(NamedTuple):
+    channel: np.ndarray  # by activity: 0 for a train's own, else 1 more than its part
+    parts: np.ndarray  # by row of the pool, part and day: the delay that came by that kind of link
+    totals: np.ndarray  # by event and part; the last column is its whole delay
 
 
 @kernel
-def attribute_days(
-    graph: SampledGraph,
-    laws: SampledLaws,
-    order: np.ndarray,
-    slot: np.ndarray,
-    channel: np.ndarray,
-    days: np.ndarray,
-    pool: np.ndarray,
-    parts: np.ndarray,
-    rows: np.ndarray,
-    totals: np.ndarray,
-) -> None:
+def attribute_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, causes: Attribution) -> None:
     """Split each event's delay into the train's own and what came by each kind of link.
 
     A link is charged with what it adds to the train's own delay, and slack absorbs all parts alike.
-    `channel` is 0 for a train's own activities.
     """
-    lanes, kept, wait = len(days), rows[-2], rows[-3]
-    for event in order:
+    lanes, so_far, kept, earlier = len(block.days), block.spare[0], block.spare[1], block.spare[2]
+    for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
-        out, own = pool[slot[event]], parts[slot[event]]
+        out, own = block.pool[walk.slot[event]], causes.parts[walk.slot[event]]
+        step(graph, laws, event, walk.before[first:end], block, out)
         for activity in range(first, end):
-            source = slot[graph.source[activity]] if graph.source[activity] >= 0 else len(pool) - 1
-            asked_of(graph, laws, activity, days, pool[source], rows[activity - first])
-            if channel[activity] == 0:
-                asked, slack_s = rows[activity - first], max(graph.slack_s[activity], _f32(0))
+            if causes.channel[activity] == 0:
+                asked = block.asked[activity - first] if end > first + 1 else out
+                brought, slack_s = causes.parts[walk.before[activity]], max(graph.slack_s[activity], _f32(0))
                 for lane in range(lanes):
-                    out[lane], kept[lane] = asked[lane], asked[lane] / (asked[lane] + slack_s + _f32(1e-9))
+                    so_far[lane], kept[lane] = asked[lane], asked[lane] / (asked[lane] + slack_s + _f32(1e-9))
                 for part in range(len(own)):
                     for lane in range(lanes):
-                        own[part, lane] = parts[source, part, lane] * kept[lane]
+                        own[part, lane] = brought[part, lane] * kept[lane]
         for part in range(len(own)):
             for activity in range(first, end):
-                if channel[activity] == part + 1:
+                if causes.channel[activity] == part + 1:
                     for lane in range(lanes):
-                        wait[lane] = out[lane]
-                    raise_to(out, rows[activity - first], graph.max_wait_s[activity], lanes)
+                        earlier[lane] = so_far[lane]
+                    raise_to(so_far, block.asked[activity - first], graph.max_wait_s[activity], lanes)
                     for lane in range(lanes):
-                        own[part, lane] += out[lane] - wait[lane]
+                        own[part, lane] += so_far[lane] - earlier[lane]
         for part in range(len(own) + 1):
             values, total_s = out if part == len(own) else own[part], _f32(0)
             for lane in range(lanes):
                 total_s += values[lane]
-            totals[event, part] += total_s
+            causes.totals[event, part] += total_s

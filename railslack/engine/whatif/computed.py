@@ -1,40 +1,33 @@
 """A plan with the state of every event kept, so that a change need only be followed as far as it reaches."""
 
 import math
-from dataclasses import dataclass, replace
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from queue import Empty, SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.delays.model import DelayModel
+from railslack.engine.delays.model import DelayModel, DelayRule
 from railslack.engine.graph.scopes import last_matching_rule
-from railslack.engine.keys import keys_of_names, mix
 from railslack.engine.limits import within_limit
 from railslack.engine.maxplus.ratio import grouped
 from railslack.engine.plan.links import Kind
 from railslack.engine.propagation import incremental as inc
-from railslack.engine.propagation.convolution import on_the_grid
+from railslack.engine.propagation.candidates import Candidates, price_candidates
+from railslack.engine.propagation.convolution import grid_for, grid_graph, how_to_read, on_the_grid, pilot_on_the_grid
 from railslack.engine.propagation.methods import Options
-from railslack.engine.propagation.network import Network, activity_keys
-from railslack.engine.propagation.sampling import SampledGraph
+from railslack.engine.propagation.network import Columns, Network, activity_keys
+from railslack.engine.propagation.sampling import Block
 from railslack.engine.propagation.sensitivity import Sensitivities, sensitivities
-from railslack.engine.propagation.simulation import sampled_days, sampled_graph, sampled_laws
+from railslack.engine.propagation.simulation import keyed, sampled_days, sampled_laws
 from railslack.engine.propagation.tracing import BANDS
+from railslack.engine.whatif.changes import Patch
 
-
-class Activity(NamedTuple):
-    """In the order in which a graph sorts those into one event."""
-
-    source: int
-    kind: int
-    slack_s: float
-    max_wait_s: float
-
-
-# The activities into some events, in place of those that the plan has.
-Patch = dict[int, list[Activity]]
+_NO_COLUMNS = Columns(*(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, np.int64, float)))
+_NO_GRAPHS = inc.Graphs(keyed(_NO_COLUMNS, np.empty(0, np.uint64), 0), grid_graph(_NO_COLUMNS, 1))
 
 
 class Recomputed(NamedTuple):
@@ -62,35 +55,48 @@ class Computed:
     samples: int  # 0 when convolving
     rows: inc.Rows
     used: int  # of rows.values; what lies beyond may belong to a later state
-    idle: SimpleQueue[tuple[inc.Scratch, inc.Rows]]
+    # Whoever takes this may write beyond `used`. Further branches from this state get a store of their own.
+    _room: Any = field(default_factory=threading.Lock, init=False)
+    _idle: SimpleQueue[tuple[inc.Scratch, inc.Rows]] = field(default_factory=SimpleQueue)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows = self.rows._replace(values=self.rows.values[: self.used])
+        return Computed, (self.network, self.delays, self.options, self.samples, rows, self.used)
 
     @classmethod
     def of(cls, network: Network, delays: DelayModel, options: Options, samples: int) -> "Computed":
         events = len(network.order)
         within_limit("study_bytes", 4 * events * (samples or 1800 / options.step_s), "bytes in the study")
-        empty = cls(network, delays, options, samples, _empty_rows(events, 0), 0, SimpleQueue())
+        empty = cls(network, delays, options, samples, _empty_rows(events, 0), 0)
         return empty.after(network, empty.recomputed({}, everything=True))
 
     @cached_property
     def model(self) -> inc.Model:
-        n, o, day = self.network, self.options, self.network.graph.day
-        a = n.graph.activities
-        first_out, rows = grouped(np.maximum(a.source, 0), day.events, a.source >= 0)
-        by_rank = n.order[np.argsort(day.planned_s[n.order], kind="stable")]
+        n, o = self.network, self.options
         plain = replace(n, primary=replace(n.primary, laws=[])) if self.samples else n
+        smooth, late_from = how_to_read(n, o.punctual_under_s, o.step_s)
         return inc.Model(
-            sampled_graph(n, o.seed),
+            self._graphs(n.columns, n.activity_key if self.samples else np.empty(0, np.uint64)),
             sampled_laws(n.primary.laws if self.samples else []),
             on_the_grid(plain, o.step_s, self._points, merge_parallel=False)[1],
-            first_out.astype(np.int64),
-            a.target[rows],
-            _ranks(by_rank),
-            by_rank,
-            sampled_days(0, self.samples),
+            pilot_on_the_grid(None, o.step_s, 1),
+            self.samples,
             float(o.step_s),
-            float(o.punctual_under_s),
-            float(not all(law.is_discrete for law in n.primary.laws)),
+            smooth,
+            float(o.punctual_under_s if self.samples else late_from),
         )
+
+    @cached_property
+    def order(self) -> inc.Order:
+        n, day, a = self.network, self.network.graph.day, self.network.graph.activities
+        first_out, rows = grouped(np.maximum(a.source, 0), day.events, a.source >= 0)
+        by_rank = n.order[np.argsort(day.planned_s[n.order], kind="stable")]
+        return inc.Order(first_out.astype(np.int64), a.target[rows], _ranks(by_rank), by_rank)
+
+    def _graphs(self, columns: Columns, activity_key: np.ndarray) -> inc.Graphs:
+        if self.samples:
+            return inc.Graphs(keyed(columns, activity_key, self.options.seed), _NO_GRAPHS.grid)
+        return inc.Graphs(_NO_GRAPHS.sampled, grid_graph(columns, self.options.step_s))
 
     @property
     def _points(self) -> int:
@@ -100,91 +106,81 @@ class Computed:
         counted = self.network.graph.day.counted
         return float(self.rows.mean_s[counted].mean()), 1 - float(self.rows.late[counted].mean())
 
-    def activities_into(self, event: int) -> list[Activity]:
-        graph, a = self.network.graph, self.network.graph.activities
-        rows = slice(graph.first_activity[event], graph.first_activity[event + 1])
-        columns = (a.source, a.kind, graph.slack_s, a.max_wait_s)
-        return list(map(Activity, *(column[rows].tolist() for column in columns)))
-
     @cached_property
-    def _link_rules(self) -> list[int]:
-        return [index for index, rule in enumerate(self.delays.delay) if Kind[rule.on.upper()] >= Kind.SIGN_ON]
+    def link_rules(self) -> list[DelayRule]:
+        return [rule for rule in self.delays.delay if Kind[rule.on.upper()] >= Kind.SIGN_ON]
 
-    def _as_graph(self, patch: Patch) -> SampledGraph:
+    def _patched(self, patch: Patch) -> inc.Patched:
         n, graph = self.network, self.network.graph
         counts = [len(own) for own in patch.values()]
-        columns = np.array([activity for own in patch.values() for activity in sorted(own)]).reshape(-1, 4).T
+        columns = np.array([activity for own in patch.values() for activity in own]).reshape(-1, 4).T
         source, kind, target = (
             columns[0].astype(np.int64),
             columns[1].astype(np.int8),
             np.repeat(np.array(list(patch), np.int64), counts),
         )
-        law, share = np.zeros(len(kind), np.int64), np.zeros(len(kind), np.float32)
+        law, share = np.zeros(len(kind), np.int64), np.zeros(len(kind))
         for row in np.flatnonzero(kind <= Kind.DWELL).tolist():
             first = graph.first_activity[target[row]]
             own = first + int(
                 (graph.activities.kind[first : graph.first_activity[target[row] + 1]] <= Kind.DWELL).argmax()
             )
             law[row], share[row] = n.primary.law[own], n.primary.share[own]
-        if rules := [self.delays.delay[index] for index in self._link_rules]:
+        if rules := self.link_rules:
             rule, _ = last_matching_rule(graph.day, kind, target, rules)
             for row in np.flatnonzero(rule >= 0).tolist():
                 law[row], share[row] = n.primary.laws.index(rules[rule[row]].law), rules[rule[row]].share
-        key = mix(activity_keys(graph.day, kind, source, target), keys_of_names([str(self.options.seed)]))
-        slack_s, max_wait_s = columns[2:].astype(np.float32, order="C")
-        return SampledGraph(
-            np.cumsum([0, *counts]), source, slack_s, max_wait_s, law, share, key.view(np.uint32).reshape(-1, 2)
-        )
-
-    @cached_property
-    def _widest(self) -> int:
-        return int(np.diff(self.network.graph.first_activity).max())
+        own = Columns(np.cumsum([0, *counts]), source, columns[2], columns[3], law, share)
+        key = activity_keys(graph.day, kind, source, target) if self.samples else np.empty(0, np.uint64)
+        return inc.Patched(np.array(list(patch), np.int64), self._graphs(own, key), own.first, source)
 
     def _workspace(self, widest: int) -> tuple[inc.Scratch, inc.Rows]:
-        events = len(self.network.order)
-        try:
-            scratch, rows = self.idle.get_nowait()
-            if len(scratch.lengths) >= widest:
+        with suppress(Empty):
+            scratch, rows = self._idle.get_nowait()
+            if len(scratch.inputs) >= widest:
                 return scratch, rows
-        except Empty:
-            pass
-        by_event = (*np.full((2, events), -1), np.zeros(events, bool), *np.empty((2, events), np.int64))
-        grid = np.empty((widest + 4, self._points)), np.zeros(widest + 4, np.int64), np.empty((3, self._points))
-        return inc.Scratch(
-            *by_event, np.zeros(3, np.int64), np.zeros((2, self.samples), np.float32), *grid
-        ), _empty_rows(events, 0)  # type: ignore[call-arg]
+        events, widest = len(self.network.order), widest + 4  # the next trial may add a few links more
+        scratch = inc.Scratch(
+            patch_of=np.full(events, -1),
+            place=np.full(events, -1),
+            touched=np.empty(events, np.int64),
+            queue=inc.Queue(np.zeros(events, bool), np.empty(events, np.int64), np.zeros(3, np.int64)),
+            inputs=np.arange(widest),
+            block=Block.of(self.samples, widest, widest)._replace(days=sampled_days(0, self.samples)),
+            grid=grid_for(widest + 1, widest, self._points),
+        )
+        return scratch, _empty_rows(events, 0)
 
     def recomputed(self, patch: Patch, *, everything: bool = False) -> Recomputed:
-        seeds = patched = np.array(list(patch), np.int64)
-        graph, model = self._as_graph(patch), self.model
+        patched, order = self._patched(patch), self.order
+        seeds = patched.events
         if everything:
             # This order follows each train as far as it can, so what an event needs is still in the cache.
             seeds = self.network.order
-            model = model._replace(rank=_ranks(seeds), by_rank=seeds)
-        scratch, rows = self._workspace(max([self._widest, *map(len, patch.values())]))
-        scratch.patch_of[patched], scratch.counters[:] = np.arange(len(patched)), 0
+            order = order._replace(rank=_ranks(seeds), by_rank=seeds)
+        scratch, rows = self._workspace(max([self.network.widest, *map(len, patch.values())]))
+        scratch.patch_of[patched.events], scratch.queue.counters[:] = np.arange(len(patch)), 0
         # Untouched pages cost nothing, so ample room is cheaper than growing.
         values = np.empty((len(seeds) + 4096) * (self.samples or min(self._points, 600)) + 2 * self._points, np.float32)
-        while not inc.recompute(model, graph, patched, seeds, self.rows, rows._replace(values=values), scratch):
+        while not inc.recompute(self.model, order, patched, seeds, self.rows, rows._replace(values=values), scratch):
             values, seeds = np.concatenate([values, np.empty_like(values)]), seeds[:0]
-        _, touched, used = scratch.counters
+        _, touched, used = scratch.queue.counters
         events = scratch.touched[:touched].copy()
-        result = inc.Rows(
-            values if 2 * touched > len(scratch.place) else values[:used].copy(),
-            *(column[:touched].copy() for column in rows[1:]),
-        )
-        scratch.patch_of[patched], scratch.place[events] = -1, -1
-        self.idle.put((scratch, rows))
+        if not everything:  # whose spare room serves the trials that are accepted
+            values = values[:used] if 2 * used > len(values) else values[:used].copy()
+        result = inc.Rows(values, *(column[:touched].copy() for column in rows[1:]))
+        scratch.patch_of[patched.events], scratch.place[events] = -1, -1
+        self._idle.put((scratch, rows))
         return Recomputed(events, result)
 
     def after(self, network: Network, change: Recomputed) -> "Computed":
         """Return the state with a trial taken in. Rows are only ever appended, so this state stays valid."""
         more = int((change.rows.start + change.rows.length).max(initial=0))
         values, start, used = self.rows.values, self.rows.start.copy(), self.used
-        if not used:
+        if not len(values):
             values = change.rows.values
         else:
-            if used + more > len(values):
+            if used + more > len(values) or not self._room.acquire(blocking=False):
                 lengths = self.rows.length
                 start, used = np.cumsum(lengths) - lengths, int(lengths.sum())
                 values = np.empty(used + used // 2 + more, np.float32)
@@ -197,7 +193,7 @@ class Computed:
         start[change.events] += used
         later = replace(self, network=network, rows=rows, used=used + more)
         if network is self.network:
-            later.__dict__["model"] = self.model
+            later.__dict__.update(model=self.model, order=self.order)
         return later
 
     def uncertainty_s(self, change: Recomputed) -> float | None:
@@ -223,8 +219,6 @@ class Computed:
         at = np.searchsorted(pairs, wanted)
         twin_slack_s = np.where(pairs[at] == wanted, np.append(graph.slack_s[held], np.inf)[at], np.inf)
         cost_s, work = np.empty(len(source)), np.empty((3, max(self.samples, BANDS)), np.float32)
-        weights = self.sensitivities.per_second
-        inc.price_candidates(
-            self.model, self.rows, source, target, slack_s, twin_slack_s, weights, int(apart), work, cost_s
-        )
+        links = Candidates(source, target, slack_s, twin_slack_s, int(apart))
+        price_candidates(self.rows, links, self.samples, self.model.step_s, self.sensitivities.per_second, work, cost_s)
         return cost_s

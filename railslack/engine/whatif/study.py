@@ -1,9 +1,9 @@
 """A computed plan that answers what-ifs quickly."""
 
+import copy
 import threading
+import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -12,27 +12,20 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
 from railslack.engine.analyses import tables
-from railslack.engine.analyses.check import Check, Summary, prepare
+from railslack.engine.analyses.check import Summary
 from railslack.engine.delays.model import DelayModel, assumed_delays
-from railslack.engine.diagnostics import (
-    NOWHERE,
-    Diagnostic,
-    InputError,
-    error,
-    in_reading_order,
-    info,
-    raise_on_errors,
-    some,
-    warning,
-)
-from railslack.engine.plan.links import Kind
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
 from railslack.engine.plan.unroll import unroll
-from railslack.engine.propagation.methods import Z_95, Options, control_simulation, dependence, disagreement
-from railslack.engine.propagation.network import Network, Outcome
-from railslack.engine.whatif.changes import Change, Changes, refused, tail_swap
-from railslack.engine.whatif.computed import Computed, Recomputed
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Z_95, Method, Options
+from railslack.engine.text import Text
+from railslack.engine.whatif import link_changes
+from railslack.engine.whatif.candidates import candidate_prices_s
+from railslack.engine.whatif.changes import Change, refused
+from railslack.engine.whatif.computed import Recomputed
+from railslack.engine.whatif.version import Version, first_version
 
 
 class StudySummary(Summary):
@@ -58,9 +51,12 @@ class TrialSummary(Summary):
 
 
 class Trial(TrialSummary):
-    """What a change would do. If it is impossible, `ok` is false and `diagnostics` say why."""
+    """What a change would do. If it is impossible, `ok` is false and `diagnostics` say why.
 
-    _version: "_Version | None" = None
+    Otherwise they hold what a check of the changed plan finds that a check of the study's plan does not.
+    """
+
+    _made_on: uuid.UUID | None = None
     _change: Change
     _recomputed: Recomputed
 
@@ -68,74 +64,87 @@ class Trial(TrialSummary):
         return TrialSummary(**dict(self))
 
 
-@dataclass(frozen=True, eq=False)
-class _Version:
-    number: int
-    computed: Computed = field(repr=False)
-    report: Check = field(repr=False)
-
-    @cached_property
-    def changes(self) -> Changes:
-        return Changes(self.computed)
-
-    @cached_property
-    def figures(self) -> tuple[float, float, int]:
-        return *self.computed.figures(), int(self.computed.network.graph.day.counted.sum())
-
-    @cached_property
-    def can_circle(self) -> bool:
-        """A circle needs a link that leads back in time, or a run that takes none."""
-        graph = self.computed.network.graph
-        planned_s = graph.activities.minimum_s + graph.slack_s
-        return bool(
-            np.any(
-                np.where(
-                    graph.activities.kind == Kind.RUN, planned_s <= 0, (planned_s < 0) & (graph.activities.source >= 0)
-                )
-            )
-        )
-
-
-def _network(plan: Plan, delays: DelayModel) -> tuple[Check, Network]:
-    report, network = prepare(plan, delays)
-    raise_on_errors(report.diagnostics)
-    assert network is not None
-    return report, network
-
-
 class Study:
     """Holds a computed plan. Trials leave it untouched and are safe from several threads; `accept` takes one in.
 
-    `options` are those of `forecast`. With `auto`, trials convolve if that agrees with a control simulation,
-    and otherwise simulate the same days as the plan they change.
+    A study and its trials can be pickled, and `branch` copies it.
+
+    Args:
+        plan: A day, or a periodic timetable, which is unrolled to one.
+        delays: The primary delays. Without them, an ordinary day is assumed.
+        method: With "auto", trials convolve if that agrees with a control simulation. Otherwise they simulate the
+            same days as the plan that they change.
+        samples: The number of simulated days; by default fewer for a larger plan.
+        seed: Chooses the simulated days.
+        step_s: The width of the convolution's grid, in seconds.
+        horizon_s: The longest delay on that grid, in seconds.
+        punctual_under_s: An arrival with less delay than this, in seconds, is punctual.
+        threads: The most threads for prices; by default one for each core.
+
+    Returns:
+        The study, at version 0.
+
+    Raises:
+        InputError: If the plan has errors, or is too large to be held.
+
+    Example:
+        >>> import railslack as rs
+        >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+        >>> study = rs.Study(rs.read_plan(*files), punctual_under_s=180)
+        >>> study.version
+        0
     """
 
-    def __init__(self, plan: Plan, delays: DelayModel | None = None, **options: Any) -> None:
-        o, self.delays = Options(**options), delays or assumed_delays()
-        report, network = _network(unroll(plan), self.delays)
-        self._notes: list[Diagnostic] = []
-        reason = dependence([network]) if o.method != "simulation" else ""
-        if reason and o.method == "convolution":
-            cause, reason = (
-                f"{reason} Unlike a forecast, a study's convolution ignores that, and can be far too high.",
-                "",
-            )
-            self._notes.append(warning("convolution-unreliable", NOWHERE, cause, "Use the method auto or simulation."))
-        if o.method == "auto" and any(
-            Kind[rule.on.upper()] >= Kind.VEHICLE and rule.share for rule in self.delays.delay
-        ):
-            reason = "Links have primary delays of their own, which a study cannot convolve exactly."
-        computed = None if reason or o.method == "simulation" else Computed.of(network, self.delays, o, 0)
-        if computed and o.method == "auto":
-            outcome = Outcome(computed.rows.mean_s, 1 - computed.rows.late, np.empty(0), np.empty(0))
-            reason = disagreement([network], [outcome], control_simulation([network], o))
-        if reason or computed is None:
-            self._notes += [info("simulated-instead", NOWHERE, reason, "Trials are simulated.")] if reason else []
-            computed = None  # frees its memory first
-            computed = Computed.of(
-                network, self.delays, o, o.samples or 256 * int(np.clip(8e4 / len(network.order), 1, 16))
-            )
-        self._now, self._lock = _Version(0, computed, report), threading.Lock()
+    def __init__(
+        self,
+        plan: Plan,
+        delays: DelayModel | None = None,
+        *,
+        method: Method = "auto",
+        samples: int | None = None,
+        seed: int = 0,
+        step_s: float = 6,
+        horizon_s: float = HORIZON_S,
+        punctual_under_s: float = 360,
+        threads: int | None = None,
+    ) -> None:
+        options = Options(
+            method=method,
+            samples=samples,
+            seed=seed,
+            step_s=step_s,
+            horizon_s=horizon_s,
+            punctual_under_s=punctual_under_s,
+            threads=threads,
+        )
+        self.delays, self._lock = delays or assumed_delays(), threading.Lock()
+        self._now, self._notes = first_version(unroll(plan), self.delays, options)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_lock"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Study":
+        return self.branch()  # nothing that it holds is ever changed
+
+    def branch(self) -> "Study":
+        """Copy the study at no cost. What one of the two accepts leaves the other as it is.
+
+        Returns:
+            A study of the same version, which also accepts the trials made so far.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> other = study.branch()
+            >>> other.accept(study.remove_link("4014", "4017", kind="crew"))
+            >>> study.version, other.version
+            (0, 1)
+        """
+        return copy.copy(self)
 
     @property
     def plan(self) -> Plan:
@@ -164,6 +173,18 @@ class Study:
         return 4 * self._now.computed.used + 600 * self._now.report.events
 
     def summary(self) -> StudySummary:
+        """Describe the study as plain data.
+
+        Returns:
+            Its method, its figures and all findings about its present plan.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.summary().trains == len(study.plan.day.timetable.numbers)
+            True
+        """
         now = self._now
         return StudySummary(
             method=self.method,
@@ -176,18 +197,16 @@ class Study:
             diagnostics=in_reading_order([*now.report.diagnostics, *self._notes]),
         )
 
-    def _try(self, make: Callable[[Changes], Change]) -> Trial:
+    def _try(self, make: Callable[[Version], Change]) -> Trial:
         now = self._now
         try:
-            change = make(now.changes)
-            if now.can_circle:
-                _network(change.plan(), self.delays)
+            change = make(now)
+            found = now.findings(change)
         except InputError as failure:
             return Trial(ok=False, diagnostics=failure.diagnostics)
         except ValidationError as problems:
-            return Trial(
-                ok=False, diagnostics=refused(f"{problems.errors()[0]['msg']}.", "Correct the value.").diagnostics
-            )
+            cause = Text("{problem}.", problem=problems.errors()[0]["msg"])
+            return Trial(ok=False, diagnostics=refused(cause, "Correct the value.").diagnostics)
         computed = now.computed
         events, rows = recomputed = computed.recomputed(change.patch)
         counted, (mean_s, punctuality, arrivals) = computed.network.graph.day.counted[events], now.figures
@@ -203,9 +222,9 @@ class Study:
             total_change_s=total_s,
             uncertainty_s=doubt_s and Z_95 * doubt_s,
             events_recomputed=len(events),
-            diagnostics=change.diagnostics,
+            diagnostics=found,
         )
-        trial._version, trial._change, trial._recomputed = now, change, recomputed
+        trial._made_on, trial._change, trial._recomputed = now.token, change, recomputed
         return trial
 
     def add_link(
@@ -217,50 +236,160 @@ class Study:
         station: str | None = None,
         max_wait_s: float | None = None,
     ) -> Trial:
-        """Make one train wait for another: at a station, or else from the one's end to the other's start."""
-        return self._try(lambda changes: changes.add_link(from_train, to_train, minimum_s, station, max_wait_s))
+        """Try making one train wait for another.
 
-    def remove_link(self, from_train: str, to_train: str, *, kind: str | None = None) -> Trial:
-        """Drop a link. A shift or circulation is split there, as if a spare crew or unit took over."""
-        return self._try(lambda changes: changes.remove_link(from_train, to_train, kind))
+        Args:
+            from_train, to_train: The numbers of the feeder and of the train that waits.
+            minimum_s: The least time between arrival and departure, in seconds.
+            station: Where; by default from the one's last stop to the other's first.
+            max_wait_s: The longest wait, in seconds; by default however long it takes.
+
+        Returns:
+            The trial. An impossible change raises nothing, and is not `ok`.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.add_link("4014", "4019", 300).total_change_s >= 0
+            True
+        """
+        return self._try(
+            lambda now: link_changes.add_link(now.base, from_train, to_train, minimum_s, station, max_wait_s)
+        )
+
+    def remove_link(
+        self,
+        from_train: str,
+        to_train: str,
+        *,
+        kind: str | None = None,
+        station: str | None = None,
+        duty: str | None = None,
+    ) -> Trial:
+        """Try dropping links that `prices` lists. A duty is split there, as if a spare crew or unit took over.
+
+        Args:
+            from_train, to_train: The numbers of the two trains.
+            kind: "vehicle", "crew", "connection" or "headway"; needed where the two have links of several kinds.
+            station: Only the links at this station.
+            duty: Only the link of the circulation or shift with this id.
+
+        Returns:
+            The trial. An impossible change raises nothing, and is not `ok`.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.remove_link("4014", "4017", kind="crew").total_change_s <= 0
+            True
+        """
+        return self._try(lambda now: link_changes.remove_link(now.roster, from_train, to_train, kind, station, duty))
 
     def swap_tails(self, first: str, first_keeps: int, second: str, second_keeps: int) -> Trial:
-        """Two shifts each keep so many legs, and the tasks that follow, and exchange the rest."""
+        """Try letting two shifts exchange the rest of their work.
 
-        def make(changes: Changes) -> Change:
-            if first == second:
-                raise refused(f"Shift {first} cannot swap with itself.", "Name two shifts.")
-            swapped = tail_swap(changes.shift(first), first_keeps, changes.shift(second), second_keeps)
-            return changes.replace_shifts([first, second], swapped)
+        Args:
+            first, second: The ids of the shifts.
+            first_keeps, second_keeps: How many legs each keeps, with the tasks that follow them.
 
-        return self._try(make)
+        Returns:
+            The trial. An impossible change raises nothing, and is not `ok`.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> first, second = study.plan.shifts[:2]
+            >>> study.swap_tails(first.id, 0, second.id, 0).ok
+            True
+        """
+        return self._try(lambda now: now.roster.swap_tails(first, first_keeps, second, second_keeps))
 
     def replace_shifts(self, remove: Sequence[str] = (), add: Sequence[Shift] = ()) -> Trial:
-        return self._try(lambda changes: changes.replace_shifts(list(remove), list(add)))
+        """Try any change to the crew plan.
+
+        Args:
+            remove: The ids of the shifts that go.
+            add: The shifts that come. They may reuse those ids.
+
+        Returns:
+            The trial. An impossible change raises nothing, and is not `ok`.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> trial = study.replace_shifts([study.plan.shifts[0].id])
+            >>> "section-without-driver" in {finding.code for finding in trial.diagnostics}
+            True
+        """
+        return self._try(lambda now: now.roster.replace_shifts(list(remove), list(add)))
 
     def set_minimum(self, kind: Literal["run", "dwell", "turn"], train: str, station: str, minimum_s: float) -> Trial:
-        """Change the least time of a train's run to a station, its dwell there, or the turn onto it."""
-        return self._try(lambda changes: changes.set_minimum(kind, train, station, minimum_s))
+        """Try another least time.
+
+        Args:
+            kind: The train's "run" to the station, its "dwell" there, or the "turn" onto it there.
+            train: Its number.
+            station: One that it calls at once.
+            minimum_s: The new least time, in seconds.
+
+        Returns:
+            The trial. An impossible change raises nothing, and is not `ok`.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> run = study.prices().filter(kind="run").row(0, named=True)
+            >>> study.set_minimum("run", run["to_train"], run["station"], 0).total_change_s < 0
+            True
+        """
+        return self._try(lambda now: link_changes.set_minimum(now.base, kind, train, station, minimum_s))
 
     def accept(self, trial: Trial) -> None:
-        """Make a trial the study's plan. Trials made before this must be made again."""
+        """Make a trial the study's plan. Trials made before this must be made again.
+
+        Args:
+            trial: One made on the present version, here or in a branch or pickled copy.
+
+        Raises:
+            InputError: If the trial is not `ok`, or was made on another version.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.accept(study.remove_link("4014", "4017", kind="crew"))
+            >>> study.version
+            1
+        """
         with self._lock:
-            now = self._now
             if not trial.ok:
                 raise InputError(
                     *refused("This change is impossible.", "See its diagnostics.").diagnostics, *trial.diagnostics
                 )
-            if trial._version is not now:
+            if trial._made_on != self._now.token:
                 raise InputError(
                     error("stale-trial", NOWHERE, "The plan has changed since this trial.", "Try the change again.")
                 )
-            report, network = _network(trial._change.plan(), self.delays)
-            self._now = _Version(now.number + 1, now.computed.after(network, trial._recomputed), report)
+            self._now = self._now.after(trial._change, trial._recomputed)
 
     def prices(self) -> pl.DataFrame:
-        """Return every link and margin with its `price`: the arrival delay that one more second of slack saves.
+        """Price every link and margin.
 
-        `cost_s` is all the delay that a link causes. Both are summed over the arrivals of a mean day.
+        Returns:
+            A row for each. `price` is the arrival delay that one more second of slack saves, and `cost_s` all the
+            delay that a link causes. Both are seconds, summed over the arrivals of a mean day.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.prices().columns[-3:]
+            ['slack_s', 'price', 'cost_s']
         """
         computed = self._now.computed
         graph, found = computed.network.graph, computed.sensitivities
@@ -277,40 +406,25 @@ class Study:
         from_stations: Sequence[str] | None = None,
         to_stations: Sequence[str] | None = None,
     ) -> np.ndarray:
-        """Estimate the arrival delay that each of these crew links would add to the plan, in seconds a day.
+        """Estimate the arrival delay that each of these crew links would add to the plan.
 
-        A link runs from a train's end to another's start, unless stations are given.
-        Its price is infinite if it has less time than its minimum.
+        Args:
+            from_trains, to_trains: The numbers of each link's trains.
+            minimum_s: The least time of all links or of each, in seconds.
+            from_stations, to_stations: Where the crew steps off and boards; by default at the trains' ends.
+
+        Returns:
+            Seconds a day for each link; infinite where it has less time than its minimum.
+
+        Raises:
+            InputError: If the columns differ in length, or a train does not call there exactly once.
+
+        Example:
+            >>> import railslack as rs
+            >>> files = [rs.demo_folder() / name for name in ("timetable.xml", "vehicles.xml", "crew-cheap.xml")]
+            >>> study = rs.Study(rs.read_plan(*files))
+            >>> study.price_links(["4017"], ["4014"], 180).tolist()
+            [inf]
         """
-        computed = self._now.computed
-        day = computed.network.graph.day
-        needed_s = np.asarray(minimum_s, dtype=float)
-        lengths = {len(column) for column in (from_trains, to_trains, from_stations, to_stations) if column is not None}
-        if len(lengths) > 1 or needed_s.shape not in ((), (len(from_trains),)) or not np.all(needed_s >= 0):
-            raise refused(
-                "The candidates' columns differ in length, or a minimum is no duration.", "Give one value per link."
-            )
-
-        def events(trains: Sequence[str], stations: Sequence[str] | None, arrival: bool) -> np.ndarray:
-            if stations is None and None not in (own := list(map(day.train_of.get, trains))):
-                return day.first_event[np.array(own, np.int64) + arrival] - arrival
-            calls = list(zip(trains, [None] * len(trains) if stations is None else stations, strict=True))
-            found = {
-                (number, station): [day.ends(train)[arrival]]
-                if station is None
-                else day.calls(train, station, None, arrival=arrival)
-                for number, station in set(calls)
-                if (train := day.train_of.get(number)) is not None
-            }
-            if unknown := sorted(
-                {" at ".join(map(str, filter(None, call))) for call in set(calls) if len(found.get(call, ())) != 1}
-            ):
-                raise refused(
-                    f"These do not {'arrive' if arrival else 'leave'} exactly once that day: {some(unknown)}.",
-                    "Check the names.",
-                )
-            return np.array([found[call][0] for call in calls], np.int64)
-
-        source, target = events(from_trains, from_stations, True), events(to_trains, to_stations, False)
-        slack_s = day.gap_s(source, target) - needed_s
-        return np.where(slack_s < 0, np.inf, computed.prices_s(source, target, np.maximum(slack_s, 0)))
+        ends = (from_trains, from_stations), (to_trains, to_stations)
+        return candidate_prices_s(self._now.computed, *ends, np.asarray(minimum_s, dtype=float))
