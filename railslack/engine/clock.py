@@ -2,6 +2,8 @@
 
 import re
 
+from railslack.engine.text import Text
+
 DAY_S = 86_400
 _WITH_COLONS = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 _DIGITS_ONLY = re.compile(r"(\d{1,2})([0-5]\d)()", re.ASCII)
@@ -12,7 +14,7 @@ def parse_clock(text: str) -> float:
     text = text.strip()
     match = _WITH_COLONS.fullmatch(text) or _DIGITS_ONLY.fullmatch(text)
     if match is None:
-        raise ValueError(f"'{text}' is not a time such as 7:05, 07:05:30, 705 or 2510")
+        raise ValueError(Text("'{text}' is not a time such as 7:05, 07:05:30, 705 or 2510", text=text))
     hours, minutes, seconds = match.groups()
     return int(hours) * 3600 + int(minutes) * 60 + float(seconds or 0)
 

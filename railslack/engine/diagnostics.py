@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import reduce
 from typing import NamedTuple
 
 from railslack.engine.text import Sentence, Text, joined
@@ -104,11 +105,11 @@ def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
         raise InputError(*found)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """Return a sentence that offers the nearest known word, with a trailing space, or nothing."""
+def did_you_mean(word: str, known: Iterable[str], end: str = " ") -> str:
+    """Return a sentence that offers the nearest known word, followed by `end`, or nothing."""
     by_lower = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word[:_LONGEST_WORD].lower(), by_lower, n=1)
-    return Text("Did you mean '{name}'? ", name=by_lower[nearest[0]]) if nearest else ""
+    return Text("Did you mean '{name}'?", name=by_lower[nearest[0]]) + end if nearest else ""
 
 
 def some(names: Iterable[object], most: int = 5) -> Text:
@@ -116,6 +117,15 @@ def some(names: Iterable[object], most: int = 5) -> Text:
     listed = [name if isinstance(name, str) else str(name) for name in names]
     first = joined(", ", listed[:most])
     return Text("{first} and {count:,} more", first=first, count=len(listed) - most) if len(listed) > most else first
+
+
+def all_of(names: Iterable[str]) -> str:
+    """Return "a and b and c", for the few names that a sentence needs."""
+    return reduce(lambda first, second: Text("{first} and {second}", first=first, second=second), names)
+
+
+def any_of(names: Iterable[str]) -> str:
+    return reduce(lambda first, second: Text("{first} or {second}", first=first, second=second), names)
 
 
 def counted(number: int, noun: str) -> Text:

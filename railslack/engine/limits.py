@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from railslack.engine.diagnostics import NOWHERE, InputError, Origin, did_you_mean, error
+from railslack.engine.text import Text
 
 DEFAULTS = {
     "file_bytes": 4 << 30,  # one file, or all that is read from an archive, after unpacking
@@ -37,15 +38,24 @@ def limit(name: str) -> int:
         return own[name]
     text = os.environ.get(_variable(name), "").strip()
     if text and not text.isdecimal():
-        raise InputError(error("bad-setting", NOWHERE, f"{_variable(name)} is '{text}'.", "Give a whole number."))
+        raise InputError(
+            error(
+                "bad-setting",
+                NOWHERE,
+                Text("{variable} is '{text}'.", variable=_variable(name), text=text),
+                "Give a whole number.",
+            )
+        )
     return int(text or DEFAULTS[name])
 
 
 def within_limit(name: str, amount: float, what: str, origin: Origin = NOWHERE) -> None:
     """Refuse an input before the work on it is done. `what` says what was counted, such as "events"."""
     if amount > (most := limit(name)):
-        cause = f"There are more than {most:,} {what}."
-        raise InputError(error("too-large", origin, cause, f"If that is meant, raise {_variable(name)}."))
+        cause = Text("There are more than {limit:,} {what}.", limit=most, what=what)
+        raise InputError(
+            error("too-large", origin, cause, Text("If that is meant, raise {variable}.", variable=_variable(name)))
+        )
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, raise_on_errors, warning
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.formats.own.write import unwritable_names, write_xml
@@ -48,16 +49,16 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
         *(duty.calendar for duty in plan.shifts),
     } - {None}
     lost = {
-        "passenger demand": passengers.demand is not None,
-        "the changes that passengers can make, their times and penalty": passengers.changes
+        Text("passenger demand"): passengers.demand is not None,
+        Text("the changes that passengers can make, their times and penalty"): passengers.changes
         or passengers.min_change_s
         or passengers.change_penalty_s,
-        "any day but the one analysed": form == "graphml" and calendars,
-        "tasks and roles, other than in the minimum times": form == "graphml" and plan.shifts,
+        Text("any day but the one analysed"): form == "graphml" and calendars,
+        Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }
     origin, fix = Origin(t.file), "Keep the original if you need it."
     found = [
-        warning("not-converted", origin, f"The {form} form does not hold {what}.", fix)
+        warning("not-converted", origin, Text("The {form} form does not hold {what}.", form=form, what=what), fix)
         for what, applies in lost.items()
         if applies
     ]

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order
+from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly.plan import settled
 from railslack.io.contents import Contents, ReadOptions, Request
@@ -96,6 +97,7 @@ def inspect(
     """
     sources = list(map(as_source, files if isinstance(files, Sequence) and not isinstance(files, str) else [files]))
     options, readings, found_sheets = ReadOptions(columns=columns, encoding=encoding), [], list[Sheet]()
+    format_names = []  # kept apart, since a reading holds them as plain strings
     with decoded_together([*sources, columns], encoding):
         for source in sources:
             if (format_ := formats.format_of(source)) is None:
@@ -112,10 +114,11 @@ def inspect(
             contents = settled(contents, source.found)
             trains = len(contents.timetable.numbers) if contents.timetable else 0
             counts = {"circulations": len(contents.circulations), "shifts": len(contents.shifts)}
+            format_names.append(format_.NAME)
             readings.append(FileReading(file=source.name, format=format_.NAME, trains=trains, **counts))
     if draft is not None:
         if not found_sheets:
-            cause = f"A mapping is for tables, and this is {readings[0].format}."
+            cause = Text("A mapping is for tables, and this is {format}.", format=format_names[0])
             raise InputError(error("wrong-kind-of-file", Origin(sources[0].name), cause, "Leave out --draft."))
         inputs = [given.name for given in (*sources, *map(as_source, filter(None, [columns])))]
         with whole_files(draft, inputs=inputs) as (path,):

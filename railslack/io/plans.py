@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info, some, warning
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly import plan as assembly
 from railslack.io.contents import Contents, ReadOptions, Request, Role
@@ -94,7 +95,7 @@ def read_variants(
     base = _on_its_day(base, circulations=fit(circulations, base, found=(vehicle_file or main).found))
     own_shifts = () if crew_files else fit(contents.shifts, base, found=main.found)
     notes = [*main.found, *(vehicle_file.found if vehicle_file else ())]
-    notes += _replaced(main, vehicle_file, contents.circulations, "circulations") if vehicle_file else ()
+    notes += _replaced(main, vehicle_file, contents.circulations, Text("circulations")) if vehicle_file else ()
     base = _on_its_day(base, notes=tuple(notes), shifts=base.shifts if crew_files else own_shifts)
     plans = [base := base.with_inferred_turns(min_turn_s) if infer_turns else base]
     if crew_files:
@@ -103,7 +104,7 @@ def read_variants(
             base.with_crew(
                 fit(roster, base, found=source.found),
                 name if names.count(name) == 1 else source.name,
-                source.found + _replaced(main, source, contents.shifts, "shifts"),
+                source.found + _replaced(main, source, contents.shifts, Text("shifts")),
             )
             for source, roster, name in zip(crew_files, rosters, names, strict=True)
         ]
@@ -127,7 +128,7 @@ def _unused_mapping(reading: ReadOptions, files: list[Source]) -> list[Diagnosti
 
     if not (unused := Mapping(reading.columns).files_not_among([source.name for source in files])):
         return []
-    cause = f"The mapping's entries for {some(unused)} are not used, since no such file is read here."
+    cause = Text("The mapping's entries for {files} are not used, since no such file is read here.", files=some(unused))
     fix = "If the file has another name now, correct or remove `file` in the mapping."
     return [warning("rule-matches-nothing", as_source(reading.columns).at(None), cause, fix)]
 
@@ -160,13 +161,15 @@ def as_date(date: dt.date | str | None) -> dt.date | None:
             else date
         )
     except ValueError as problem:
-        raise InputError(error("bad-value", NOWHERE, f"The date {problem}.", "Write YYYY-MM-DD.")) from None
+        raise InputError(
+            error("bad-value", NOWHERE, Text("The date {problem}.", problem=problem), "Write YYYY-MM-DD.")
+        ) from None
 
 
 def _replaced(main: Source, other: Source, own: Sequence[object], what: str) -> list[Diagnostic]:
     if not own:
         return []
-    cause = f"The {what} in this file are set aside for those in {other.name}."
+    cause = Text("The {duties} in this file are set aside for those in {file}.", duties=what, file=other.name)
     return [info("duties-replaced", main.at(None), cause, "Leave out the other file to use these.")]
 
 

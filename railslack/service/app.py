@@ -20,6 +20,7 @@ from railslack.engine.analyses.compare import ComparisonSummary
 from railslack.engine.analyses.forecast import ForecastSummary
 from railslack.engine.analyses.stability import StabilitySummary
 from railslack.engine.diagnostics import NOWHERE, InputError, error
+from railslack.engine.text import Text
 from railslack.engine.whatif.study import Study, Trial, TrialSummary
 from railslack.service import forms, messages
 from railslack.service.guard import Guard, refusal
@@ -102,7 +103,7 @@ def _add_studies(routes: APIRouter, work: _Work, studies: Studies) -> None:
         def accept() -> messages.HeldStudy:
             trial = _tried(study := studies.get(id), change)
             if version not in (None, study.version):
-                cause = f"The study is at version {study.version}."
+                cause = Text("The study is at version {version}.", version=study.version)
                 raise InputError(error("stale-trial", NOWHERE, cause, "Try the change again."))
             study.accept(trial)
             return held(id, study)
@@ -144,10 +145,15 @@ async def _explain(_: Request, problem: Exception) -> Response:
         return refusal(409 if is_stale else 422, Problem(diagnostics=problem.diagnostics))
     if isinstance(problem, RequestValidationError):
         fix = "See /openapi.json. Files are uploaded, and not named."
-        causes = [f"{' '.join(map(str, p['loc']))[:200]}: {p['msg'][:200]}." for p in problem.errors()[:50]]
+        causes = [
+            Text("{field}: {message}.", field=" ".join(map(str, p["loc"]))[:200], message=p["msg"][:200])
+            for p in problem.errors()[:50]
+        ]
         return refusal(422, Problem(diagnostics=[error("bad-request", NOWHERE, cause, fix) for cause in causes]))
     if isinstance(problem, HTTPException):
-        problem = RefusedError(problem.status_code, f"{problem.detail.rstrip('.')}.", "See /openapi.json.")
+        problem = RefusedError(
+            problem.status_code, Text("{message}.", message=problem.detail.rstrip(".")), "See /openapi.json."
+        )
     elif not isinstance(problem, RefusedError):
         logging.getLogger("railslack").error("A request failed with %s.", type(problem).__name__)
         problem = RefusedError(500, "The service failed on this request.", "Its log has the details.")

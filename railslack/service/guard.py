@@ -8,6 +8,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from railslack.engine.text import Text
 from railslack.service.policy import Policy, Problem, RefusedError, is_loopback
 
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
@@ -22,7 +23,7 @@ class Guard:
         self._app, self._policy, self._admitted = app, policy, 0
 
     def _too_large(self) -> RefusedError:
-        cause = f"The request is larger than {self._policy.body_bytes:,} bytes."
+        cause = Text("The request is larger than {size:,} bytes.", size=self._policy.body_bytes)
         return RefusedError(413, cause, "Pack the files with gzip, or raise --max-body.")
 
     def _admit(self, headers: Headers) -> None:

@@ -3,6 +3,7 @@
 import socket
 
 from railslack.engine.diagnostics import NOWHERE, InputError, error, missing_extra
+from railslack.engine.text import Text
 from railslack.service.policy import Policy, is_loopback
 
 _SHORTEST_TOKEN = 16
@@ -12,10 +13,10 @@ class Server:
     def __init__(self, policy: Policy, host: str, port: int) -> None:
         token = policy.token
         if token is not None and not (len(token) >= _SHORTEST_TOKEN and all("!" <= sign <= "~" for sign in token)):
-            cause = f"A token needs at least {_SHORTEST_TOKEN} ASCII characters, without spaces."
+            cause = Text("A token needs at least {count} ASCII characters, without spaces.", count=_SHORTEST_TOKEN)
             raise InputError(error("token-needed", NOWHERE, cause, "Use a long random one."))
         if token is None and not is_loopback(host):
-            cause = f"At '{host}' other machines could reach the service, which needs a token."
+            cause = Text("At '{host}' other machines could reach the service, which needs a token.", host=host)
             raise InputError(error("token-needed", NOWHERE, cause, "Set RAILSLACK_TOKEN, or listen on 127.0.0.1."))
         try:
             import uvicorn
@@ -31,7 +32,12 @@ class Server:
             # Connections inherit this. Without it, a short answer can wait 40 ms for an acknowledgement.
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except OSError as problem:
-            cause = f"The service cannot listen on {host}, port {port}: {problem.strerror}."
+            cause = Text(
+                "The service cannot listen on {host}, port {port}: {problem}.",
+                host=host,
+                port=port,
+                problem=problem.strerror,
+            )
             raise InputError(error("cannot-listen", NOWHERE, cause, "Choose another --host or --port.")) from None
         address, port = self._socket.getsockname()[:2]
         self.url = f"http://{f'[{address}]' if ':' in address else address}:{port}"

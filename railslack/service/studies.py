@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from railslack.engine.text import Text
 from railslack.engine.whatif.study import Study
 from railslack.service.policy import Policy, RefusedError
 
@@ -23,7 +24,7 @@ class Studies:
         self.expire()
         with self._lock:
             if len(self._held) + self._being_made >= self._policy.studies:
-                cause = f"The service holds its limit of {self._policy.studies} studies."
+                cause = Text("The service holds its limit of {count} studies.", count=self._policy.studies)
                 raise RefusedError(429, cause, "Delete one, or raise --max-studies.")
             self._being_made += 1
         try:
@@ -39,7 +40,10 @@ class Studies:
         self.expire()
         with self._lock:
             if name not in self._held:
-                cause = f"There is no such study. One ends {self._policy.study_life_s:,.0f} s after its last use."
+                cause = Text(
+                    "There is no such study. One ends {life_s:,.0f} s after its last use.",
+                    life_s=self._policy.study_life_s,
+                )
                 raise RefusedError(404, cause, "Create it again.")
             study, _ = self._held.pop(name)
             if not remove:

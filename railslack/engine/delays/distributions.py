@@ -9,7 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from railslack.engine.clock import DAY_S
+from railslack.engine.diagnostics import all_of
 from railslack.engine.settings import Settings
+from railslack.engine.text import Text
 
 Seconds = Annotated[float, Field(ge=0, le=7 * DAY_S)]
 Family = Literal["exponential", "modified_exponential", "weibull", "erlang", "gamma", "lognormal", "histogram"]
@@ -67,17 +69,19 @@ class Distribution(Settings):
             needed = {"mean_s"} if name.endswith("exponential") else {"mean_s", "shape"}
         given = {key for key in ("mean_s", "shape", "values_s", "edges_s", "weights") if getattr(self, key) is not None}
         if given != needed and not (self._never_occurs() and not given):
-            raise ValueError(f"the {name} distribution takes {' and '.join(sorted(needed))}")
+            raise ValueError(
+                Text("the {distribution} distribution takes {keys}", distribution=name, keys=all_of(sorted(needed)))
+            )
         if name == "erlang" and self.shape is not None and self.shape % 1:
-            raise ValueError("an Erlang shape is a whole number; use gamma for others")
+            raise ValueError(Text("an Erlang shape is a whole number; use gamma for others"))
         if name == "lognormal" and self.shape is not None and self.shape > 3:
-            raise ValueError("a lognormal shape is the sigma of the logarithm, at most 3")
+            raise ValueError(Text("a lognormal shape is the sigma of the logarithm, at most 3"))
         if self.weights is not None:
             points = self.edges_s or self.values_s or ()
             if len(points) != len(self.weights) + (self.edges_s is not None) or not sum(self.weights):
-                raise ValueError("a histogram needs one weight per value or bin, not all of them zero")
+                raise ValueError(Text("a histogram needs one weight per value or bin, not all of them zero"))
             if any(low >= high for low, high in pairwise(points)):
-                raise ValueError("a histogram's values or edges must rise")
+                raise ValueError(Text("a histogram's values or edges must rise"))
         return self
 
     def _never_occurs(self) -> bool:

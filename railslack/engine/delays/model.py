@@ -9,6 +9,7 @@ from railslack.engine.clock import parse_clock
 from railslack.engine.delays.distributions import Distribution, Seconds
 from railslack.engine.diagnostics import NOWHERE, info
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text, joined
 
 
 def _as_names(value: Any) -> Any:
@@ -40,7 +41,7 @@ class Scope(Settings):
     @classmethod
     def _are_times(cls, window: tuple[str, str] | None) -> tuple[str, str] | None:
         if window is not None and parse_clock(window[0]) == parse_clock(window[1]):
-            raise ValueError("the two times are the same, so nothing lies between them")
+            raise ValueError(Text("the two times are the same, so nothing lies between them"))
         return window
 
 
@@ -54,7 +55,7 @@ class DelayRule(Distribution, Scope):
     @model_validator(mode="after")
     def _minimum_applies(self) -> Self:
         if self.minimum_s is not None and self.on not in ("run", "dwell", "vehicle"):
-            raise ValueError("minimum_s is for runs, dwells and vehicle links")
+            raise ValueError(Text("minimum_s is for runs, dwells and vehicle links"))
         return self
 
     def _never_occurs(self) -> bool:
@@ -94,10 +95,12 @@ def assumed_delays() -> DelayModel:
         DelayRule(on="run", share=0.08, mean_s=150),
         DelayRule(on="dwell", share=0.2, mean_s=30),
     )
-    cause = (
-        "No delay model was given, so these delays are an assumption: "
-        + ", ".join(f"{rule.share:.0%} at {rule.on} (mean {rule.mean_s:.0f} s)" for rule in rules)
-        + "; no headways."
+    listed = (
+        Text("{share:.0%} at {kind} (mean {mean_s:.0f} s)", share=rule.share, kind=Text(rule.on), mean_s=rule.mean_s)
+        for rule in rules
+    )
+    cause = Text(
+        "No delay model was given, so these delays are an assumption: {rules}; no headways.", rules=joined(", ", listed)
     )
     note = info("delays-assumed", NOWHERE, cause, "Give your own with --delays before relying on the level.")
     return DelayModel(delay=rules).read_from((), (note,))

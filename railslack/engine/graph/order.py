@@ -8,6 +8,7 @@ from railslack.engine.compiled import kernel
 from railslack.engine.diagnostics import Diagnostic, error
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.plan.links import Kind
+from railslack.engine.text import Text, joined
 
 
 @kernel
@@ -77,5 +78,15 @@ def circular_dependencies(graph: EventGraph) -> list[Diagnostic]:
 
 def describe_circle(graph: EventGraph, activities: Sequence[int] | np.ndarray) -> str:
     a, day = graph.activities, graph.day
-    steps = "".join(f" → ({Kind(a.kind[step]).label}) {day.describe(a.target[step])}" for step in activities)
-    return f"These events wait for one another in a circle: {day.describe(a.source[activities[0]])}{steps}."
+    steps = joined(
+        "",
+        (
+            Text(" → ({kind}) {event}", kind=Text(Kind(a.kind[step]).label), event=day.describe(a.target[step]))
+            for step in activities
+        ),
+    )
+    return Text(
+        "These events wait for one another in a circle: {first}{steps}.",
+        first=day.describe(a.source[activities[0]]),
+        steps=steps,
+    )

@@ -11,6 +11,7 @@ from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
+from railslack.engine.text import Text
 
 _ALONG = ("entry", "run", "dwell")
 
@@ -42,7 +43,9 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
     found = [_coverage(model, rule[a.kind == Kind.RUN])] if model.fitted and day.events else []
     for index in np.flatnonzero(~matched).tolist() if not model.fitted else ():
         if any(getattr(model.delay[index], key) for key in Scope.model_fields if key != "on"):
-            cause = f"Delay rule {index + 1} (on {model.delay[index].on}) matches nothing in this plan."
+            cause = Text(
+                "Delay rule {rule} (on {on}) matches nothing in this plan.", rule=index + 1, on=model.delay[index].on
+            )
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
     return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found)
@@ -52,9 +55,13 @@ def _coverage(model: DelayModel, rule: np.ndarray) -> Diagnostic:
     """Say how much of this timetable a fitted model knows."""
     level = np.array([2 if r.train or r.line else 1 if r.section else 0 for r in model.delay] + [0])[rule]
     unknown, by_section, by_train = np.bincount(level, minlength=3) / len(rule)
-    cause = (
-        f"The fitted model knows {1 - unknown:.0%} of the runs: {by_train:.0%} by train or line, {by_section:.0%} by "
-        f"section. {unknown:.0%} get its general rule."
+    cause = Text(
+        "The fitted model knows {known:.0%} of the runs: {by_train:.0%} by train or line, {by_section:.0%} by "
+        "section. {unknown:.0%} get its general rule.",
+        known=1 - unknown,
+        by_train=by_train,
+        by_section=by_section,
+        unknown=unknown,
     )
     finding = (Severity.WARNING if unknown > 0.2 else Severity.INFO, model.origin_of(0).file, None)
     return Diagnostic("model-coverage", *finding, cause, "For more, fit on records that name the same stations.")

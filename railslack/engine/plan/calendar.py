@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 
 # Stands in for the dates of a plan that only names weekdays.
 UNDATED_MONDAY = dt.date(2001, 1, 1)
@@ -22,11 +23,11 @@ class Calendar:
 
     def __post_init__(self) -> None:
         if not self.days or self.days.strip("01"):
-            raise ValueError(f"'{self.days[:40]}' is not a row of 0 and 1")
+            raise ValueError(Text("'{days}' is not a row of 0 and 1", days=self.days[:40]))
         if self.valid_from is None and len(self.days) != 7:
-            raise ValueError(f"'{self.days[:40]}' is not seven digits from Monday to Sunday")
+            raise ValueError(Text("'{days}' is not seven digits from Monday to Sunday", days=self.days[:40]))
         if self.valid_from and self.valid_from.toordinal() + len(self.days) > dt.date.max.toordinal():
-            raise ValueError("the days run past the year 9999")
+            raise ValueError(Text("the days run past the year 9999"))
 
     @classmethod
     def of_dates(cls, dates: Iterable[dt.date]) -> "Calendar":
@@ -97,7 +98,7 @@ def day_patterns(calendars: Sequence[Calendar | None]) -> list[tuple[Calendar | 
     spans = [(c.valid_from.toordinal(), len(c.days)) for c in distinct if c.valid_from]
     start = min((first for first, _ in spans), default=UNDATED_MONDAY.toordinal())
     end = max((first + length for first, length in spans), default=start + 7)
-    within_limit("calendar_days", end - start, "days between the first date and the last")
+    within_limit("calendar_days", end - start, Text("days between the first date and the last"))
     groups: dict[tuple[bool, ...], list[dt.date]] = {}
     for date in map(dt.date.fromordinal, range(start, end)):
         groups.setdefault(tuple(calendar.runs_on(date) for calendar in distinct), []).append(date)

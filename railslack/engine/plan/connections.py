@@ -11,6 +11,7 @@ from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind, LinkRow, Links
 from railslack.engine.plan.records import Connection, Headway
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
+from railslack.engine.text import Text
 
 # Train number, station, visit, whether it is the arrival.
 _End = tuple[str, str, int | None, bool]
@@ -39,23 +40,26 @@ def links_of(
     return Links.joined(parts), found
 
 
+def _link_name(first: _End, second: _End) -> Text:
+    return Text("The link from {first} to {second}", first=first[0], second=second[0])
+
+
 def _pair(day: Day, first: _End, second: _End, origin: Origin, found: list[Diagnostic]) -> tuple[int, int] | None:
     """Return the two events. There are none on days when only one of the trains runs."""
-    who = f"The link from {first[0]} to {second[0]}"
     candidates = []
     for number, station, visit, arrival in (first, second):
         train = day.train_of.get(number)
         events = [] if train is None else day.calls(train, station, visit, arrival=arrival)
         if train is None:
-            found += day.unknown_train(number, who, origin)
+            found += day.unknown_train(number, _link_name(first, second), origin)
         elif not events:
-            found.append(day.unknown_call(train, station, visit, who, origin, arrival=arrival))
+            found.append(day.unknown_call(train, station, visit, _link_name(first, second), origin, arrival=arrival))
         candidates.append(events)
     pairs = list(product(*candidates))
     if len(pairs) > 1:
         pairs = [(i, j) for i, j in pairs if day.gap_s(i, j) >= 0] or pairs
     if len(pairs) > 1:
-        cause = f"{who} could mean several visits to {first[1]}."
+        cause = Text("{who} could mean several visits to {station}.", who=_link_name(first, second), station=first[1])
         found.append(error("ambiguous-visit", origin, cause, "Say which with fromVisit and toVisit."))
         return None
     return (pairs[0][0], pairs[0][1]) if pairs else None
@@ -67,9 +71,16 @@ def _too_short(
     planned_s = day.gap_s(*pair, extra_periods)
     if planned_s >= minimum_s - TOLERANCE_S:
         return []
-    cause = (
-        f"{day.describe(pair[0])} and {day.describe(pair[1])}. "
-        f"That leaves {format_duration(planned_s)}; it needs {format_duration(minimum_s)}."
+    cause = Text(
+        "{first} and {second}. That leaves {planned}; it needs {minimum}.",
+        first=day.describe(pair[0]),
+        second=day.describe(pair[1]),
+        planned=format_duration(planned_s),
+        minimum=format_duration(minimum_s),
     )
-    fix = f"Move {day.number_at(pair[1])} at least {format_duration(minimum_s - planned_s)} later, or drop the link."
+    fix = Text(
+        "Move {train} at least {missing} later, or drop the link.",
+        train=day.number_at(pair[1]),
+        missing=format_duration(minimum_s - planned_s),
+    )
     return [warning(code, origin, cause, fix)]

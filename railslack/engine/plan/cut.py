@@ -25,6 +25,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.relinking import Piece, duties_of, extra_periods, pieces_of
+from railslack.engine.text import Text
 
 # Trains repeat one another if all their times are a period apart to within this.
 REPEAT_TOLERANCE_S = 60
@@ -114,12 +115,14 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
     """
     origin, own_s = Origin(plan.timetable.file), plan.timetable.period_s
     if own_s is not None and period_s not in (None, own_s):
-        cause = f"The timetable has its own period of {own_s:g} s, not {period_s:g} s."
+        cause = Text(
+            "The timetable has its own period of {own_s:g} s, not {period_s:g} s.", own_s=own_s, period_s=period_s
+        )
         raise InputError(error("wrong-period", origin, cause, "Leave out --period, or correct the file."))
     if own_s is not None:
         return plan
     is_assumed, period_s = period_s is None, period_s or 3600.0
-    every = f"{format_duration(period_s)}{' (assumed)' if is_assumed else ''}"
+    every = Text("{period} (assumed)", period=format_duration(period_s)) if is_assumed else format_duration(period_s)
     day, t = plan.day, plan.day.timetable
     series = _series(day, period_s)
     repeats = np.bincount(series, minlength=len(series))[series] > 1
@@ -127,21 +130,23 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
     raise_on_errors(plan.diagnostics)  # first, since a period that could not be read looks like none
     if not repeats.any():
         if is_assumed or np.ptp(leaves_s) > max(4 * period_s, 4 * 3600):
-            cause = f"No train runs again after {every}, so there is no period to analyse."
+            cause = Text("No train runs again after {period}, so there is no period to analyse.", period=every)
             raise InputError(error("wrong-period", origin, cause, "Give the timetable's period with --period."))
-        cause = f"No train is listed twice, so the whole timetable is taken as one period of {every}."
+        cause = Text(
+            "No train is listed twice, so the whole timetable is taken as one period of {period}.", period=every
+        )
         note = info("period-cut", origin, cause, 'Write period="…" in the timetable to say so.')
         return replace(plan, timetable=replace(plan.timetable, period_s=period_s), notes=(*plan.notes, note))
 
     start_s = _busiest_start_s(leaves_s[repeats], period_s) if start_s is None else start_s
     inside = (leaves_s >= start_s) & (leaves_s < start_s + period_s)
-    window = f"{format_clock(start_s)} to {format_clock(start_s + period_s)}"
+    window = Text("{start} to {end}", start=format_clock(start_s), end=format_clock(start_s + period_s))
     chosen = np.full(len(series), -1)
     chosen[series[inside & repeats]] = np.flatnonzero(inside & repeats)
     stands_for = chosen[series]
     keep = stands_for == np.arange(len(series))
     if not keep.any():
-        cause = f"No repeating train starts from {window}."
+        cause = Text("No repeating train starts from {window}.", window=window)
         raise InputError(error("no-trains", origin, cause, "Choose another time with --start."))
     cut = _Cut(day, period_s, stands_for)
     timetable = replace(
@@ -154,18 +159,26 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
     circulations = cut.duties([plan.circulations[index] for index in plan.vehicles.legs])
     shifts = cut.duties([plan.shifts[index] for index in plan.crew.legs])
 
-    cause = (
-        f"One period of {every} is cut from the day: the {counted(keep.sum(), 'train')} that start from {window}, "
-        f"with the links that leave them. {(stands_for >= 0).sum():,} of the day's {len(series):,} trains follow it."
+    cause = Text(
+        "One period of {period} is cut from the day: the {trains} that start from {window}, with the links that "
+        "leave them. {following:,} of the day's {total:,} trains follow it.",
+        period=every,
+        trains=counted(keep.sum(), "train"),
+        window=window,
+        following=(stands_for >= 0).sum(),
+        total=len(series),
     )
     notes: list[Diagnostic] = [d for d in plan.diagnostics if d.severity is Severity.INFO]
     notes.append(info("period-cut", origin, cause, "Choose another with --period and --start."))
     if len(once := np.flatnonzero(inside & ~repeats)):
-        cause = f"Left out, since they do not repeat: {some((t.numbers[train] for train in once), 200)}."
+        cause = Text(
+            "Left out, since they do not repeat: {trains}.", trains=some((t.numbers[train] for train in once), 200)
+        )
         notes.append(warning("trains-do-not-repeat", origin, cause, "Try a longer --period; the reserve may be less."))
     if cut.links_lost:
-        cause = (
-            f"Left out, since they do not repeat: {counted(cut.links_lost, 'link')}. Cycles through them are missed."
+        cause = Text(
+            "Left out, since they do not repeat: {links}. Cycles through them are missed.",
+            links=counted(cut.links_lost, "link"),
         )
         notes.append(warning("links-do-not-repeat", origin, cause, "Try another --period or --start."))
     return Plan(timetable, circulations, shifts, plan.calendar_date, plan.name, tuple(notes))

@@ -12,6 +12,7 @@ from railslack.engine.keys import bare, keys_of_names, mix
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.plan.timetable_checks import below_minimum, checked
+from railslack.engine.text import Text
 
 
 class Day:
@@ -72,8 +73,12 @@ class Day:
         return self.timetable.stations[self.station[event]]
 
     def describe(self, event: int) -> str:
-        verb = "arrives at" if event % 2 else "leaves"
-        return f"{self.number_at(event)} {verb} {self.station_at(event)} {format_clock(self.planned_s[event])}"
+        return Text(
+            "{train} arrives at {station} {time}" if event % 2 else "{train} leaves {station} {time}",
+            train=self.number_at(event),
+            station=self.station_at(event),
+            time=format_clock(self.planned_s[event]),
+        )
 
     @cached_property
     def _routes(self) -> tuple[list[int], list[str]]:
@@ -101,8 +106,8 @@ class Day:
         if number in self.known_numbers or number in self.timetable.rejected:
             return []
         hint = did_you_mean(number, self._by_bare_number.get(bare(number), ()))
-        cause = f"{who} names train {number}, which is not in the timetable."
-        return [error("unknown-train", origin, cause, f"{hint}Correct the number, or add the train.")]
+        cause = Text("{who} names train {number}, which is not in the timetable.", who=who, number=number)
+        return [error("unknown-train", origin, cause, Text("{hint}Correct the number, or add the train.", hint=hint))]
 
     @cached_property
     def _by_bare_number(self) -> dict[str, list[str]]:
@@ -113,8 +118,20 @@ class Day:
     ) -> Diagnostic:
         first_stop, names = self._routes
         route = names[first_stop[train] : first_stop[train + 1]]
-        verb = "arrive at" if arrival else "depart from"
-        which = f" on visit {visit}" if visit else ""
-        cause = f"{who} needs train {self.timetable.numbers[train]} to {verb} {station}{which}; it does not."
+        which = Text(" on visit {visit}", visit=visit) if visit else ""
+        cause = Text(
+            "{who} needs train {train} to arrive at {station}{visit}; it does not."
+            if arrival
+            else "{who} needs train {train} to depart from {station}{visit}; it does not.",
+            who=who,
+            train=self.timetable.numbers[train],
+            station=station,
+            visit=which,
+        )
         hint = "" if station in route else did_you_mean(station, route)
-        return error("unknown-station", origin, cause, f"{hint}The train calls at {some(route, 12)}.")
+        return error(
+            "unknown-station",
+            origin,
+            cause,
+            Text("{hint}The train calls at {stations}.", hint=hint, stations=some(route, 12)),
+        )

@@ -14,6 +14,7 @@ from railslack.engine.plan.links import OUTSIDE, Kind, LinkRow, Links
 from railslack.engine.plan.records import Circulation, Shift, Task
 from railslack.engine.plan.tasks import BREAK, usual_kind
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
+from railslack.engine.text import Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,42 +113,64 @@ def _transfer_problems(
     origin = after.leg.origin
     planned_s = day.gap_s(before.arrival, after.departure, after.leg.extra_periods)
     if planned_s < 0 and day.timetable.period_s is None:
-        cause = (
-            f"{name_of(duty)} is in two places: {day.describe(after.departure)}, before {day.describe(before.arrival)}."
+        cause = Text(
+            "{duty} is in two places: {departure}, before {arrival}.",
+            duty=name_of(duty),
+            departure=day.describe(after.departure),
+            arrival=day.describe(before.arrival),
         )
         fix = "Put the legs in running order, or give one of them to another duty."
         if planned_s < -DAY_S / 2:
-            fix = f"If {after.leg.train} runs after midnight, count its times on past 24:00. Otherwise split the duty."
+            fix = Text(
+                "If {train} runs after midnight, count its times on past 24:00. Otherwise split the duty.",
+                train=after.leg.train,
+            )
         yield error("crew-in-two-places" if is_crew else "unit-in-two-places", origin, cause, fix)
     elif planned_s < minimum_s - TOLERANCE_S:
-        cause = (
-            f"{name_of(duty)} has {format_duration(planned_s)} at {day.station_at(after.departure)} between "
-            f"{before.leg.train} and {after.leg.train}; it needs {format_duration(minimum_s)}."
+        cause = Text(
+            "{duty} has {planned} at {station} between {before} and {after}; it needs {minimum}.",
+            duty=name_of(duty),
+            planned=format_duration(planned_s),
+            station=day.station_at(after.departure),
+            before=before.leg.train,
+            after=after.leg.train,
+            minimum=format_duration(minimum_s),
         )
-        fix = (
-            f"Move {after.leg.train} at least {format_duration(minimum_s - planned_s)} later, "
-            f"or give it another {'crew' if is_crew else 'unit'}."
+        fix = Text(
+            "Move {train} at least {missing} later, or give it another crew."
+            if is_crew
+            else "Move {train} at least {missing} later, or give it another unit.",
+            train=after.leg.train,
+            missing=format_duration(minimum_s - planned_s),
         )
         yield warning("crew-change-too-short" if is_crew else "turnaround-too-short", origin, cause, fix)
     if day.station[before.arrival] != day.station[after.departure] and not after.after_gap:
-        cause = (
-            f"{name_of(duty)} ends train {before.leg.train} at {day.station_at(before.arrival)} "
-            f"and starts {after.leg.train} at {day.station_at(after.departure)}."
+        cause = Text(
+            "{duty} ends train {before} at {end} and starts {after} at {start}.",
+            duty=name_of(duty),
+            before=before.leg.train,
+            end=day.station_at(before.arrival),
+            after=after.leg.train,
+            start=day.station_at(after.departure),
         )
         if not after.tasks:
             fix = "Add the leg, or a task such as a walk, taxi or empty run, that takes it there."
             yield error("station-jump", origin, cause, fix)
         elif all(usual_kind(task.kind) == BREAK for task in after.tasks):
             fix = "Add the way as a task; it is taken to fit into the break."
-            yield warning("station-jump", origin, f"{cause} Only a break lies between.", fix)
+            yield warning("station-jump", origin, Text("{cause} Only a break lies between.", cause=cause), fix)
 
 
 def _short_handover(day: Day, shift: Shift, leg: PlacedLeg, handover_s: float) -> Iterator[Diagnostic]:
     dwell_s = day.planned_s[leg.departure] - day.planned_s[leg.departure - 1]
     if 0 <= dwell_s < handover_s - TOLERANCE_S:
-        cause = (
-            f"Train {leg.leg.train} stands {format_duration(dwell_s)} at {day.station_at(leg.departure)}; "
-            f"the handover to shift {shift.id} needs {format_duration(handover_s)}."
+        cause = Text(
+            "Train {train} stands {dwell} at {station}; the handover to shift {shift} needs {handover}.",
+            train=leg.leg.train,
+            dwell=format_duration(dwell_s),
+            station=day.station_at(leg.departure),
+            shift=shift.id,
+            handover=format_duration(handover_s),
         )
         yield warning("handover-too-short", leg.leg.origin, cause, "Relieve the crew at a longer stop.")
 
@@ -155,8 +178,13 @@ def _short_handover(day: Day, shift: Shift, leg: PlacedLeg, handover_s: float) -
 def _late_sign_on(day: Day, shift: Shift, first: PlacedLeg, minimum_s: float) -> Iterator[Diagnostic]:
     latest_s = day.planned_s[first.departure] - minimum_s
     if shift.sign_on_s is not None and shift.sign_on_s > latest_s + TOLERANCE_S:
-        cause = f"Shift {shift.id} signs on at {format_clock(shift.sign_on_s)}, too late for {first.leg.train}."
-        yield warning("sign-on-too-late", shift.origin, cause, f"Sign on by {format_clock(latest_s)}.")
+        cause = Text(
+            "Shift {shift} signs on at {time}, too late for {train}.",
+            shift=shift.id,
+            time=format_clock(shift.sign_on_s),
+            train=first.leg.train,
+        )
+        yield warning("sign-on-too-late", shift.origin, cause, Text("Sign on by {time}.", time=format_clock(latest_s)))
 
 
 def driven_runs(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> np.ndarray:
@@ -177,9 +205,12 @@ def _without_driver(day: Day, shifts: Sequence[Shift], placed: dict[int, list[Pl
     crew_file = shifts[0].origin.file
     for runs in np.split(bare, breaks) if len(bare) else ():
         start, end = runs[0], runs[-1] + 1
-        cause = (
-            f"Train {day.number_at(start)} has no driver from {day.station_at(start)} to "
-            f"{day.station_at(end)}{f' in {crew_file}' if crew_file else ''}. It never waits for one there."
+        cause = Text(
+            "Train {train} has no driver from {start} to {end}{where}. It never waits for one there.",
+            train=day.number_at(start),
+            start=day.station_at(start),
+            end=day.station_at(end),
+            where=Text(" in {file}", file=crew_file) if crew_file else "",
         )
         origin = day.timetable.stop_origin(day.stop[start])
         yield warning("section-without-driver", origin, cause, "Add the section to a driver's shift.")

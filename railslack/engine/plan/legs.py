@@ -7,6 +7,7 @@ from railslack.engine.diagnostics import Diagnostic, error, warning
 from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
+from railslack.engine.text import Text
 
 
 class PlacedLeg(NamedTuple):
@@ -23,7 +24,7 @@ class PlacedLeg(NamedTuple):
 
 
 def name_of(duty: Circulation | Shift) -> str:
-    return f"{'Shift' if isinstance(duty, Shift) else 'Unit'} {duty.id}"
+    return Text("Shift {id}" if isinstance(duty, Shift) else "Unit {id}", id=duty.id)
 
 
 def place_duties(
@@ -36,7 +37,7 @@ def place_duties(
         if not runs_on(duty.calendar, day.date):
             continue
         if duty.id in seen:
-            cause = f"{name_of(duty)} is given twice for the same day."
+            cause = Text("{duty} is given twice for the same day.", duty=name_of(duty))
             fix = "Give the two different ids, or days that do not overlap."
             found.append(error("duplicate-duty", duty.origin, cause, fix))
         seen.add(duty.id)
@@ -57,9 +58,11 @@ def transfers(
         if tasks or after_gap or day.station[last.arrival] == day.station[first.departure]:
             pairs[0] = last, first._replace(tasks=tasks, after_gap=after_gap)
         else:
-            cause = (
-                f"{name_of(duty)} ends at {day.station_at(last.arrival)} and starts at "
-                f"{day.station_at(first.departure)}, so it is not closed into a cycle."
+            cause = Text(
+                "{duty} ends at {end} and starts at {start}, so it is not closed into a cycle.",
+                duty=name_of(duty),
+                end=day.station_at(last.arrival),
+                start=day.station_at(first.departure),
             )
             found.append(warning("duty-not-closed", duty.origin, cause, 'Add the way back, or write closed="false".'))
     return pairs
@@ -85,7 +88,11 @@ def _events(day: Day, duty: Circulation | Shift, leg: Leg, found: list[Diagnosti
     if train is None:
         found += day.unknown_train(leg.train, name_of(duty), leg.origin)
         if leg.train in day.known_numbers:
-            cause = f"{name_of(duty)} names train {leg.train}, which does not run that day. The leg is left out."
+            cause = Text(
+                "{duty} names train {train}, which does not run that day. The leg is left out.",
+                duty=name_of(duty),
+                train=leg.train,
+            )
             found.append(warning("train-not-running", leg.origin, cause, "Give the duty the train's days."))
         return None
     first, last = day.ends(train)
@@ -104,12 +111,19 @@ def _events(day: Day, duty: Circulation | Shift, leg: Leg, found: list[Diagnosti
     if len(pairs) == 1:
         return pairs[0]
     if pairs:
-        cause = f"Train {leg.train} calls more than once where the leg of {name_of(duty)} begins or ends."
+        cause = Text(
+            "Train {train} calls more than once where the leg of {duty} begins or ends.",
+            train=leg.train,
+            duty=name_of(duty),
+        )
         found.append(error("ambiguous-visit", leg.origin, cause, "Say which with fromVisit and toVisit."))
     elif departures and arrivals:
-        cause = (
-            f"{name_of(duty)} takes train {leg.train} from {leg.from_station} to {leg.to_station}, "
-            "but it runs the other way."
+        cause = Text(
+            "{duty} takes train {train} from {from_station} to {to_station}, but it runs the other way.",
+            duty=name_of(duty),
+            train=leg.train,
+            from_station=leg.from_station,
+            to_station=leg.to_station,
         )
         found.append(error("leg-reversed", leg.origin, cause, "Swap the stations, or correct the train."))
     return None

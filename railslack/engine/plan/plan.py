@@ -16,6 +16,17 @@ from railslack.engine.plan.links import Links
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
 from railslack.engine.plan.timetable import Timetable, timetable_of
 from railslack.engine.plan.turns import infer_circulations, infer_periodic_circulations
+from railslack.engine.text import Text, joined
+
+_WEEKDAYS = (
+    Text("Monday"),
+    Text("Tuesday"),
+    Text("Wednesday"),
+    Text("Thursday"),
+    Text("Friday"),
+    Text("Saturday"),
+    Text("Sunday"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +75,11 @@ class Plan:
         if self.day.date is not None:
             today = Calendar("1", self.day.date)
             guessed = [replace(circulation, calendar=today) for circulation in guessed]
-        cause = (
-            f"{counted(sum(len(c.items) - 1 for c in guessed), 'turn')} inferred: first in, first out per "
-            f"station, line and category, after {format_duration(min_turn_s)} to {format_duration(max_turn_s)}."
+        cause = Text(
+            "{turns} inferred: first in, first out per station, line and category, after {shortest} to {longest}.",
+            turns=counted(sum(len(c.items) - 1 for c in guessed), "turn"),
+            shortest=format_duration(min_turn_s),
+            longest=format_duration(max_turn_s),
         )
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         changes = {"circulations": (*self.circulations, *guessed), "notes": (*self.notes, note)}
@@ -74,8 +87,10 @@ class Plan:
 
     def _with_periodic_turns(self, min_turn_s: float) -> "Plan":
         circulations, turns = infer_periodic_circulations(self.day, self.vehicles, self.circulations, min_turn_s)
-        cause = (
-            f"{counted(turns, 'turn')} inferred per station and line, each of at least {format_duration(min_turn_s)}."
+        cause = Text(
+            "{turns} inferred per station and line, each of at least {shortest}.",
+            turns=counted(turns, "turn"),
+            shortest=format_duration(min_turn_s),
         )
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         return replace(self, circulations=tuple(circulations), notes=(*self.notes, note))
@@ -138,22 +153,28 @@ class Plan:
 
     def _about_the_day(self) -> list[Diagnostic]:
         day, origin = self.day, Origin(self.timetable.file)
-        when = f"{day.date:%A} {self.calendar_date or ''}".strip() if day.date else ""
+        when = joined(" ", [_WEEKDAYS[day.date.weekday()], self.calendar_date or ""]) if day.date else ""
         found = []
         if rejected := sorted(day.timetable.rejected):
-            cause = f"Duties and links could not be checked where they use train {some(rejected)}."
+            cause = Text("Duties and links could not be checked where they use train {trains}.", trains=some(rejected))
             found.append(info("checks-skipped", origin, cause, "Mend those trains and check again."))
         if not day.events and not rejected:
             busiest = busiest_day(self.timetable.calendars, []) if day.known_numbers else None
-            fix = f"Choose a day with trains, such as {busiest}." if busiest and self.date else "Add trains."
-            cause = f"No train runs on {when}." if when else "The timetable has no trains."
+            fix = (
+                Text("Choose a day with trains, such as {date}.", date=busiest)
+                if busiest and self.date
+                else "Add trains."
+            )
+            cause = Text("No train runs on {day}.", day=when) if when else Text("The timetable has no trains.")
             found.append(error("no-trains", origin, cause, fix))
         elif self.date is None and when:
-            cause = f"No date was given, so the busiest day is analysed: {when}."
+            cause = Text("No date was given, so the busiest day is analysed: {day}.", day=when)
             found.append(info("busiest-day", origin, cause, "Choose another with --date."))
         for duties, placed in ((self.circulations, self.vehicles.legs), (self.shifts, self.crew.legs)):
             if duties and not placed and day.events:
-                cause = f"None of the {len(duties)} duties runs on {when}, so they add no links."
+                cause = Text(
+                    "None of the {count} duties runs on {day}, so they add no links.", count=len(duties), day=when
+                )
                 fix = "Check their days, or choose another date."
                 found.append(warning("no-duties-that-day", Origin(duties[0].origin.file), cause, fix))
         return found

@@ -14,6 +14,7 @@ from railslack.engine.diagnostics import Origin
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import Connection, Headway, Stop, Train
+from railslack.engine.text import Text
 
 _TRAIN_LISTS = ("numbers", "categories", "lines", "calendars", "headway_s")
 _STOP_COLUMNS = ("station", "arrival_s", "departure_s", "min_run_s", "min_dwell_s", "passing", "stop_line")
@@ -160,7 +161,7 @@ class TimetableBuilder:
             cells: list[Any] = list(chain.from_iterable(self._rows))
             cells[::7] = [self._stations.setdefault(name, len(self._stations)) for name in cells[::7]]
             self._blocks.append(np.fromiter(cells, float, len(cells)).reshape(-1, 7).T)
-            within_limit("events", 2 * (self._first_stop[-1] - len(self._trains)), "events", Origin(self.file))
+            within_limit("events", 2 * (self._first_stop[-1] - len(self._trains)), Text("events"), Origin(self.file))
             self._rows = []
 
     def build(self, period_s: float | None = None, passengers: Passengers | None = None) -> Timetable:

@@ -14,6 +14,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.relinking import Piece, pieces_of
+from railslack.engine.text import Text
 
 FIRST_S, LAST_S = 5 * 3600.0, 24 * 3600.0
 
@@ -25,8 +26,8 @@ class _Unrolling:
         self.day, self.period_s = plan.day, period_s
         leaves_s = self.day.planned_s[self.day.first_event[:-1]].tolist()
         self.turns = [range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s]
-        within_limit("frequency_trains", sum(map(len, self.turns)), "trains in the unrolled day")
-        within_limit("events", self.day.events * max(map(len, self.turns)), "events in the unrolled day")
+        within_limit("frequency_trains", sum(map(len, self.turns)), Text("trains in the unrolled day"))
+        within_limit("events", self.day.events * max(map(len, self.turns)), Text("events in the unrolled day"))
         self.names = {
             (train, turn): f"{self.day.timetable.numbers[train]}@{format_clock(leaves_s[train] + turn * period_s)}"
             for train, turns in enumerate(self.turns)
@@ -105,7 +106,11 @@ def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
         period_s=None,
         is_unrolled=True,
     )
-    cause = f"The period is repeated for trains that start from {format_clock(start_s)} until {format_clock(end_s)}."
+    cause = Text(
+        "The period is repeated for trains that start from {start} until {end}.",
+        start=format_clock(start_s),
+        end=format_clock(end_s),
+    )
     note = info("period-unrolled", Origin(t.file), cause, "For other hours, call unroll in Python.")
     circulations = tuple(u.duties([plan.circulations[index] for index in plan.vehicles.legs]))
     shifts = tuple(u.duties([plan.shifts[index] for index in plan.crew.legs]))

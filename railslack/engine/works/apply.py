@@ -11,10 +11,18 @@ from typing import Any
 
 from railslack.engine.clock import as_seconds
 from railslack.engine.delays.model import Defaults
-from railslack.engine.diagnostics import Diagnostic, InputError, Severity, did_you_mean, error, raise_on_errors
+from railslack.engine.diagnostics import (
+    Diagnostic,
+    InputError,
+    Severity,
+    did_you_mean,
+    error,
+    raise_on_errors,
+)
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Headway, Stop, Train
 from railslack.engine.plan.relinking import extra_periods
+from railslack.engine.text import Text, joined
 from railslack.engine.works import measures as m
 from railslack.engine.works.shortening import Span, keep_only, with_trains
 
@@ -36,7 +44,7 @@ def apply_measures(normal: Plan, measures: m.Measures, defaults: Defaults) -> Pl
     for index, measure in enumerate(measures.measure):
         changed = _MEASURES[type(measure)](plan, list(plan.timetable.trains()), measure, defaults)
         if changed is None:
-            cause = f"Measure {index + 1} ({measure.kind}) concerns no train."
+            cause = Text("Measure {measure} ({kind}) concerns no train.", measure=index + 1, kind=measure.kind)
             found.append(error("measure-matches-nothing", measures.origin_of(index), cause, _hint(plan, measure)))
         elif isinstance(measure, m.SingleTrack):
             known = len(plan.timetable.headways)
@@ -56,7 +64,8 @@ def _hint(plan: Plan, measure: m.Measure) -> str:
     for value in measure.model_dump(exclude={"kind"}).values():
         for name in value if isinstance(value, tuple) else [value]:
             if isinstance(name, str) and name not in known:
-                return f"The timetable has no '{name}'. {did_you_mean(name, known)}".strip()
+                missing = Text("The timetable has no '{name}'.", name=name)
+                return joined(" ", [missing, did_you_mean(name, known, end="")])
     return "Check that a train still runs there, and lists both stations."
 
 

@@ -8,6 +8,7 @@ from railslack.engine.delays.distributions import Seconds
 from railslack.engine.delays.model import Names
 from railslack.engine.plan.records import Clock, Train
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text
 
 
 class ForTrains(Settings):
@@ -24,7 +25,7 @@ class _ForNamedTrains(ForTrains):
     @model_validator(mode="after")
     def _names_trains(self) -> Self:
         if self.line is None and self.train is None:
-            raise ValueError("it needs a line or a train")
+            raise ValueError(Text("it needs a line or a train"))
         return self
 
 
@@ -84,7 +85,7 @@ class Bus(Settings):
     @model_validator(mode="after")
     def _has_a_time_per_run(self) -> Self:
         if len(self.run_s) != len(self.stations) - 1:
-            raise ValueError("run_s needs one time from each station to the next")
+            raise ValueError(Text("run_s needs one time from each station to the next"))
         return self
 
 

@@ -13,6 +13,7 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Train
 from railslack.engine.plan.relinking import Piece, duties_of, join_nearest, pieces_of
 from railslack.engine.plan.timetable import timetable_of
+from railslack.engine.text import Text
 
 # The indices of a first and a last stop.
 Span = tuple[int, int]
@@ -61,12 +62,20 @@ def keep_only(plan: Plan, trains: list[Train], kept: dict[str, list[Span]], min_
     shifts, crew_turns, loose_crews = _mended(old, day, new_event, plan.shifts, min_turn_s)
     notes, origin = list(plan.notes), Origin(plan.timetable.file)
     if turns or crew_turns:
-        cause = (
-            f"In {plan.name}, {counted(turns, 'unit')} and {counted(crew_turns, 'crew')} turn onto the next train back."
+        cause = Text(
+            "In {plan}, {units} and {crews} turn onto the next train back.",
+            plan=plan.name,
+            units=counted(turns, "unit"),
+            crews=counted(crew_turns, "crew"),
         )
         notes.append(info("turns-inferred", origin, cause, "Give a timetable of its own to turn them otherwise."))
     if loose or loose_crews:
-        cause = f"In {plan.name}, {counted(loose, 'unit')} and {counted(loose_crews, 'crew')} find no train back."
+        cause = Text(
+            "In {plan}, {units} and {crews} find no train back.",
+            plan=plan.name,
+            units=counted(loose, "unit"),
+            crews=counted(loose_crews, "crew"),
+        )
         notes.append(warning("duty-not-closed", origin, cause, "Apply the measure to both directions."))
     return replace(changed, timetable=timetable, circulations=circulations, shifts=shifts, notes=tuple(notes))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from railslack.engine.plan.records import Shift, Task
+from railslack.engine.text import Text
 from railslack.io.assembly.days import alike_days
 from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.stretches import Trains
@@ -50,7 +51,7 @@ def _within(trains: Trains, block: Block | None, piece: Piece, duty: str) -> lis
         stretches = {start.train: start}
     from_s, until_s = trains.start_s(start), trains.end_s(end)
     if from_s > until_s or not {start.train, end.train} <= stretches.keys():
-        trains.notes.add(Finding.BAD_PIECE, f"{duty} on {piece.block}", start.origin)
+        trains.notes.add(Finding.BAD_PIECE, Text("{duty} on {block}", duty=duty, block=piece.block), start.origin)
         return []
     found = []
     for train, stretch in stretches.items():

@@ -13,7 +13,8 @@ import numpy as np
 
 from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.plan.timetable import Timetable
-from railslack.engine.plan.timetable_checks import faults_of
+from railslack.engine.plan.timetable_checks import faults_of, in_brief
+from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.stretches import way_between
 from railslack.io.contents import Contents, Roster
@@ -22,14 +23,14 @@ from railslack.io.files.notes import Notes
 
 def to_leave_out(contents: Contents, t: Timetable, notes: Notes) -> list[int]:
     for number, reason, origin in contents.unusable:
-        notes.add(Finding.UNUSABLE, f"{number} ({reason})", origin)
+        notes.add(Finding.UNUSABLE, Text("{number} ({reason})", number=number, reason=reason), origin)
     faults = faults_of(t) if contents.is_export and t.period_s is None else {}
     if len(faults) == len(t.numbers):  # nothing would be left, so the errors say more
         return []
     for train, fault in faults.items():
         notes.add(
             Finding.FAULTY,
-            fault.cause.removeprefix("Train ").rstrip("."),
+            in_brief(fault),
             t.train_origin(train)._replace(line=fault.line),
         )
     return list(faults)
@@ -56,7 +57,12 @@ def without_legs(duties: Iterable[Any], gone: set[str], notes: Notes) -> list[An
         if isinstance(duty, Roster):
             return duty
         items = [
-            way_between(isinstance(duty, Shift), f"{duty.id} after {item.train}", item.origin, notes)
+            way_between(
+                isinstance(duty, Shift),
+                Text("{duty} after {train}", duty=duty.id, train=item.train),
+                item.origin,
+                notes,
+            )
             if isinstance(item, Leg) and item.train in gone
             else item
             for item in duty.items

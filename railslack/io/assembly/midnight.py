@@ -15,6 +15,7 @@ from railslack.engine.plan.day import Day
 from railslack.engine.plan.legs import place_legs
 from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding
 from railslack.io.contents import Entry, Roster
 from railslack.io.files.notes import Notes
@@ -115,7 +116,9 @@ def with_late_trains(t: Timetable, duties: Iterable[Circulation | Shift | Roster
             late[group] = True
             for member in group:
                 notes.add(
-                    Finding.TRAIN_AFTER_MIDNIGHT, f"{t.numbers[member]} at {format_clock(starts_s[member])}", origin
+                    Finding.TRAIN_AFTER_MIDNIGHT,
+                    Text("{train} at {time}", train=t.numbers[member], time=format_clock(starts_s[member])),
+                    origin,
                 )
     later_s = DAY_S * late[t.stop_train]
     return replace(t, arrival_s=t.arrival_s + later_s, departure_s=t.departure_s + later_s) if late.any() else t

@@ -9,6 +9,7 @@ from railslack.engine.diagnostics import Diagnostic, Origin, info, some
 from railslack.engine.keys import bare
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text
 
 # The fields that name a train, and those that name a station.
 _FIELDS: dict[type, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -49,7 +50,7 @@ class Speller:
     def diagnostics(self) -> list[Diagnostic]:
         if not self._changed:
             return []
-        cause = f"Names are read as the timetable spells them: {some(self._changed)}."
+        cause = Text("Names are read as the timetable spells them: {names}.", names=some(self._changed))
         return [info("name-respelled", next(iter(self._changed.values())), cause, "Spell them alike to be sure.")]
 
 

@@ -9,6 +9,7 @@ from railslack.engine.limits import within_limit
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text, joined
 from railslack.io.assembly import faults, midnight
 from railslack.io.assembly.crews import shifts_of
 from railslack.io.assembly.names import respelled
@@ -46,7 +47,7 @@ def _under_own_codes(notes: Notes, contents: Contents) -> list[Diagnostic]:
     found: dict[object, Diagnostic] = {}
     for kind, note in notes.by_kind().items():
         if (code := contents.codes.get(kind)) in found:
-            found[code] = replace(found[code], cause=f"{found[code].cause} {note.cause}")
+            found[code] = replace(found[code], cause=joined(" ", [found[code].cause, note.cause]))
         else:
             found[code or kind] = replace(note, code=code or note.code)
     return list(found.values())
@@ -54,7 +55,7 @@ def _under_own_codes(notes: Notes, contents: Contents) -> list[Diagnostic]:
 
 def _refuse_long_names(contents: Contents) -> None:
     def check(names: Iterable[str | None], origin: Origin) -> None:
-        within_limit("name_chars", max(map(len, filter(None, names)), default=0), "characters in a name", origin)
+        within_limit("name_chars", max(map(len, filter(None, names)), default=0), Text("characters in a name"), origin)
 
     if t := contents.timetable:
         if t.stations and len(t.station):

@@ -14,6 +14,7 @@ from railslack.engine.plan.legs import place_legs
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.tasks import BREAK, STANDBY, TRAVEL, usual_kind, without_travel_word
+from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.midnight import is_next_morning
 from railslack.io.assembly.names import Speller
@@ -65,11 +66,16 @@ class Rosters:
         origin = Origin(rosters[0].duty.origin.file)
         self._found += self._speller.diagnostics()
         if 2 * self._left_out > self._legs:
-            self._notes.add(Finding.OTHER_TIMETABLE, f"{self._left_out:,} of its {self._legs:,} legs", origin)
+            self._notes.add(
+                Finding.OTHER_TIMETABLE,
+                Text("{count:,} of its {total:,} legs", count=self._left_out, total=self._legs),
+                origin,
+            )
         if self._spans.widest_gap_s:
-            cause = (
-                f"Times were matched to the timetable within {format_duration(self._tolerance_s)}; the widest gap is "
-                f"{format_duration(self._spans.widest_gap_s)}."
+            cause = Text(
+                "Times were matched to the timetable within {tolerance}; the widest gap is {gap}.",
+                tolerance=format_duration(self._tolerance_s),
+                gap=format_duration(self._spans.widest_gap_s),
             )
             self._found.append(info("times-matched", origin, cause, "Change that with --tolerance."))
         return duties
@@ -140,36 +146,47 @@ class Rosters:
             not place or self._spans.station(place, False) is not None for place in (leg.from_station, leg.to_station)
         ):
             return [leg]
-        return self._matched(entry, [self._day.ends(train)], f"train {name}", roster)
+        return self._matched(entry, [self._day.ends(train)], roster, on_set=False)
 
     def _on_set(self, entry: Entry, roster: Roster) -> list[_Step]:
         name, worked = entry.leg.train, self._sets.get(bare(entry.leg.train))
         if worked and entry.start_s is not None and entry.end_s is not None:
             return self._matched(
-                entry, sorted(worked, key=lambda ends: self._day.planned_s[ends[0]]), f"vehicle {name}", roster
+                entry, sorted(worked, key=lambda ends: self._day.planned_s[ends[0]]), roster, on_set=True
             )
         if roster.is_brief:
             self._legs += 1
-            return self._leave_out(entry, "no start or end" if worked else "no such train or set")
-        cause = "A leg on a vehicle needs a start and an end." if worked else f"No circulation {name} runs that day."
-        fix = "Add the times." if worked else f"{did_you_mean(name, self._sets)}Give the circulations with --vehicles."
+            return self._leave_out(entry, Text("no start or end") if worked else Text("no such train or set"))
+        cause = (
+            "A leg on a vehicle needs a start and an end."
+            if worked
+            else Text("No circulation {name} runs that day.", name=name)
+        )
+        fix = (
+            "Add the times."
+            if worked
+            else Text("{hint}Give the circulations with --vehicles.", hint=did_you_mean(name, self._sets))
+        )
         self._found.append(error("leg-not-matched", entry.leg.origin, cause, fix))
         return []
 
     def _leave_out(self, entry: Entry, why: str) -> list[_Step]:
         self._left_out += 1
         self._notes.add(
-            Finding.NO_TRAIN_IN_SPAN, f"{entry.leg.train} in line {entry.leg.origin.line} ({why})", entry.leg.origin
+            Finding.NO_TRAIN_IN_SPAN,
+            Text("{train} in line {line} ({reason})", train=entry.leg.train, line=entry.leg.origin.line, reason=why),
+            entry.leg.origin,
         )
         return []
 
-    def _matched(self, entry: Entry, worked: list[Ends], what: str, roster: Roster) -> list[_Step]:
+    def _matched(self, entry: Entry, worked: list[Ends], roster: Roster, *, on_set: bool) -> list[_Step]:
         self._legs += 1
         self._has_spans = True
-        if (covered := self._spans.covered(entry, worked, what, roster.is_brief)) is None:
+        if (covered := self._spans.covered(entry, worked, on_set, roster.is_brief)) is None:
             return []
         if not covered:
-            return self._leave_out(entry, " to ".join(format_clock(time_s or 0) for time_s in entry[2:]))
+            start, end = (format_clock(time_s or 0) for time_s in entry[2:])
+            return self._leave_out(entry, Text("{start} to {end}", start=start, end=end))
         steps: list[_Step] = []
         for index, leg in enumerate(self._spans.legs(entry.leg, covered)):
             if index and self._day.station[covered[index - 1][1]] != self._day.station[covered[index][0]]:
@@ -201,12 +218,19 @@ class Rosters:
                 tasks = []
             elif gap_s < 0 and roster.is_brief and self._has_spans:
                 overlap = Finding.CREW_OVERLAPS if is_crew else Finding.UNIT_OVERLAPS
-                self._notes.add(overlap, f"{duty.id} at {leg.train}", leg.origin)
+                self._notes.add(overlap, Text("{duty} at {train}", duty=duty.id, train=leg.train), leg.origin)
                 parts.append((f"{duty.id}#{len(parts) + 1}", []))
                 tasks = []
             elif before and own and roster.is_brief:
                 if day.station[before[1]] != day.station[own[0]] and all(task.kind == BREAK for task in tasks):
-                    tasks.append(way_between(is_crew, f"{duty.id} before {leg.train}", leg.origin, self._notes))
+                    tasks.append(
+                        way_between(
+                            is_crew,
+                            Text("{duty} before {train}", duty=duty.id, train=leg.train),
+                            leg.origin,
+                            self._notes,
+                        )
+                    )
                 if roster.change_s and not tasks and (before[1], own[0]) not in turns and own[0] != before[1] + 1:
                     tasks.append(Task("walk", roster.change_s, origin=leg.origin))
             parts[-1][1].extend([*tasks, leg])
@@ -224,7 +248,7 @@ class Rosters:
         if rest := next((step for step in between if isinstance(step, Rest)), None):
             free_s = max(gap_s - sum(task.duration_s for task in tasks), 0)
             if rest.protected_s is None:
-                self._notes.add(Finding.BREAK_ASSUMED, f"duty {name}", rest.origin)
+                self._notes.add(Finding.BREAK_ASSUMED, Text("duty {name}", name=name), rest.origin)
             protected_s = (
                 min(round(free_s / 2), _PROTECTED_S) if rest.protected_s is None else min(rest.protected_s, free_s)
             )

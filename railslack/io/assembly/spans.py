@@ -13,6 +13,7 @@ from railslack.engine.diagnostics import Diagnostic, error
 from railslack.engine.keys import bare
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.records import Leg
+from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding
 from railslack.io.contents import TOLERANCE_S, Entry
 from railslack.io.files.notes import Notes
@@ -47,7 +48,7 @@ class Spans:
         )
         return next((self._stations[bare(n)] for n in (place or "?", *names) if bare(n) in self._stations), None)
 
-    def covered(self, entry: Entry, worked: list[Ends], what: str, is_brief: bool) -> list[Ends] | None:
+    def covered(self, entry: Entry, worked: list[Ends], on_set: bool, is_brief: bool) -> list[Ends] | None:
         """Return the parts of `worked` that lie in the entry's span. None after reporting an error."""
         events = np.concatenate([np.arange(first, last + 1) for first, last in worked])
         edges = np.cumsum([0, *(last - first + 1 for first, last in worked)])
@@ -64,10 +65,14 @@ class Spans:
             fit = self._fit(events, edges, time_s, station, is_end, earliest, is_brief)
             if not self._is_close(fit, entry, station, is_brief):
                 if not is_brief and (station is not None or not place):
-                    self._found.append(self._mismatch(entry, events, fit, what, is_end))
+                    self._found.append(self._mismatch(entry, events, fit, on_set, is_end))
                     return None
                 if station is None or self._day.station[events[fit.place]] != station:
-                    self._notes.add(Finding.BETWEEN_STOPS, f"{what} at {format_clock(time_s or 0)}", entry.leg.origin)
+                    self._notes.add(
+                        Finding.BETWEEN_STOPS,
+                        Text("{train} at {time}", train=_name_in(entry, on_set), time=format_clock(time_s or 0)),
+                        entry.leg.origin,
+                    )
             elif not fit.is_standing or fit.off_s <= self._tolerance_s:
                 self.widest_gap_s = max(self.widest_gap_s, fit.off_s)
             # The crew boards with the next departure, and leaves with the last arrival.
@@ -115,12 +120,32 @@ class Spans:
         may_stand = is_brief or (entry.is_set and (station is None or self._tolerance_s >= TOLERANCE_S))
         return fit.off_s <= self._tolerance_s or (fit.is_standing and may_stand)
 
-    def _mismatch(self, entry: Entry, events: np.ndarray, fit: _Fit, what: str, is_end: bool) -> Diagnostic:
+    def _mismatch(self, entry: Entry, events: np.ndarray, fit: _Fit, on_set: bool, is_end: bool) -> Diagnostic:
         time_s, place = (entry.end_s, entry.leg.to_station) if is_end else (entry.start_s, entry.leg.from_station)
-        when = "" if time_s is None else f" within {format_duration(self._tolerance_s)} of {format_clock(time_s)}"
-        cause = f"There is no time{when} at which {what} {'reaches' if is_end else 'leaves'} {place or 'a station'}."
-        nearest = f"The nearest: {self._day.describe(events[fit.place])}. " if fit.off_s < np.inf else ""
-        return error("leg-not-matched", entry.leg.origin, cause, f"{nearest}Correct the row, or raise --tolerance.")
+        when = (
+            ""
+            if time_s is None
+            else Text(
+                " within {tolerance} of {time}", tolerance=format_duration(self._tolerance_s), time=format_clock(time_s)
+            )
+        )
+        cause = Text(
+            "There is no time{when} at which {train} reaches {station}."
+            if is_end
+            else "There is no time{when} at which {train} leaves {station}.",
+            when=when,
+            train=_name_in(entry, on_set),
+            station=place or Text("a station"),
+        )
+        nearest = (
+            Text("The nearest: {event}. ", event=self._day.describe(events[fit.place])) if fit.off_s < np.inf else ""
+        )
+        return error(
+            "leg-not-matched",
+            entry.leg.origin,
+            cause,
+            Text("{nearest}Correct the row, or raise --tolerance.", nearest=nearest),
+        )
 
     def legs(self, usual: Leg, covered: list[Ends]) -> list[Leg]:
         """The crew prepares once and finishes once, however many trains the set runs as."""
@@ -138,6 +163,10 @@ class Spans:
             )
             for index, (departure, arrival) in enumerate(covered)
         ]
+
+
+def _name_in(entry: Entry, on_set: bool) -> Text:
+    return Text("vehicle {name}" if on_set else "train {name}", name=entry.leg.train)
 
 
 def _on_the_day(start_s: float | None, end_s: float | None, times_s: np.ndarray) -> tuple[float | None, float | None]:

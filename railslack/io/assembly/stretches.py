@@ -8,6 +8,7 @@ import numpy as np
 from railslack.engine.diagnostics import Origin
 from railslack.engine.plan.records import Leg, Task
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text
 from railslack.io.assembly.days import DaySets
 from railslack.io.assembly.findings import Finding
 from railslack.io.contents import Stretch
@@ -118,7 +119,9 @@ class Trains:
                 )
                 continue
             if chains:
-                self.notes.add(overlap, f"{who} at {self.numbers[stretch.train]}", stretch.origin)
+                self.notes.add(
+                    overlap, Text("{duty} at {train}", duty=who, train=self.numbers[stretch.train]), stretch.origin
+                )
             chains.append([stretch])
         return chains
 
@@ -149,11 +152,13 @@ class Trains:
             min_turn_s = None
             if before is not None:
                 if not isinstance(items[-1], Task) and not self.meet(before, step):
-                    who = f"{name} before {self.numbers[step.train]}"
+                    who = Text("{duty} before {train}", duty=name, train=self.numbers[step.train])
                     items.append(way_between(turns_s is None, who, step.origin, self.notes))
                 min_turn_s = None if turns_s is None else turns_s.get(turn_of(before, step))
                 if turns_s is not None and min_turn_s is None and self.start_s(step) == self.end_s(before):
-                    pair = f"{self.numbers[before.train]} to {self.numbers[step.train]}"
+                    pair = Text(
+                        "{before} to {after}", before=self.numbers[before.train], after=self.numbers[step.train]
+                    )
                     self.notes.add(Finding.RUNS_THROUGH, pair, step.origin)
                     min_turn_s = 0
             items.append(self._leg(step, min_turn_s))

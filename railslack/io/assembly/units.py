@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from railslack.engine.diagnostics import Origin, counted
 from railslack.engine.plan.records import Circulation
+from railslack.engine.text import Text
 from railslack.io.assembly.days import alike_days
 from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.stretches import Key, Trains, Turn, turn_of
@@ -73,7 +74,9 @@ class Units:
             elif (before.train, after.train) not in given:
                 numbers = self._trains.numbers
                 self._trains.notes.add(
-                    Finding.OVERRULED, f"{numbers[before.train]} to {numbers[after.train]}", after.origin
+                    Finding.OVERRULED,
+                    Text("{before} to {after}", before=numbers[before.train], after=numbers[after.train]),
+                    after.origin,
                 )
 
     def _strung(self, running: list[Stretch], pairs: list[_Pair]) -> list[list[Stretch]]:

@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from railslack.engine.diagnostics import any_of
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 from railslack.io.files.source import Source, within_unpacked_limits
 
 
@@ -27,10 +29,10 @@ class Folder:
             self._archive = zipfile.ZipFile(source.open_raw())
         except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as problem:
             raise source.failure(
-                "broken-archive", f"The archive cannot be read: {problem}.", "Export it again."
+                "broken-archive", Text("The archive cannot be read: {problem}.", problem=problem), "Export it again."
             ) from None
         entries = self._archive.infolist()
-        within_limit("archive_members", len(entries), "files in the archive", source.at(None))
+        within_limit("archive_members", len(entries), Text("files in the archive"), source.at(None))
         # An entry never yields more than it declares, and entries that overlap are caught by the archive's own size.
         within_unpacked_limits(source, sum(entry.file_size for entry in entries), self._archive.start_dir)
         for entry in sorted(entries, key=lambda entry: (entry.filename.count("/"), entry.filename)):
@@ -48,7 +50,7 @@ class Folder:
         try:
             return self._archive.open(entry)
         except (zipfile.BadZipFile, OSError, ValueError, RuntimeError) as problem:
-            cause = f"{entry.filename} cannot be unpacked: {problem}."
+            cause = Text("{file} cannot be unpacked: {problem}.", file=entry.filename, problem=problem)
             raise self.source.failure("broken-archive", cause, "Pack it again, without a password.") from None
 
     def get(self, *names: str) -> Source | None:
@@ -56,7 +58,9 @@ class Folder:
 
     def need(self, *names: str) -> Source:
         if (member := self.get(*names)) is None:
-            raise self.source.failure("missing-file", f"There is no {' or '.join(names)}.", "Add it, or export again.")
+            raise self.source.failure(
+                "missing-file", Text("There is no {files}.", files=any_of(names)), "Add it, or export again."
+            )
         return member
 
 

@@ -3,10 +3,11 @@
 from enum import Enum
 
 from railslack.engine.diagnostics import Diagnostic, Origin, some
+from railslack.engine.text import Text
 
 
 class Notes:
-    """A kind is an enum member: how to make its diagnostic, its cause with a place for examples, and its fix."""
+    """A kind is an enum member: how to make its diagnostic, its cause with a gap for {examples}, and its fix."""
 
     def __init__(self) -> None:
         self._seen: dict[Enum, tuple[Origin, dict[str, None]]] = {}
@@ -18,7 +19,7 @@ class Notes:
         found = {}
         for kind, (origin, examples) in self._seen.items():
             make, cause, fix = kind.value
-            found[kind] = make(origin, cause.format(some(examples, 4)), fix)
+            found[kind] = make(origin, Text(cause, examples=some(examples, 4)), fix)
         return found
 
     def diagnostics(self) -> list[Diagnostic]:

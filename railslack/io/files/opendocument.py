@@ -7,11 +7,13 @@ import polars as pl
 
 from railslack.engine.clock import format_clock
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_iso_duration
 
 _OFFICE, _TABLE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table"))
+_CELLS = Text("cells within the corners of a sheet")
 _SPACES = {"s": " ", "tab": " ", "line-break": "\n"}
 
 
@@ -47,7 +49,7 @@ def sheets_in(content: Source, source: Source) -> Iterator[tuple[str, pl.DataFra
     """Yield each sheet's name, its cells from A1 on, and whether it is hidden."""
 
     def check(cells: int) -> None:
-        within_limit("sheet_cells", cells, "cells within the corners of a sheet", source.at(None))
+        within_limit("sheet_cells", cells, _CELLS, source.at(None))
 
     hidden_styles: set[str | None] = set()
     rows: list[list[str | None]] = []

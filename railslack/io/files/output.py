@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railslack.engine.diagnostics import InputError, Origin, error
+from railslack.engine.text import Text
 from railslack.io.files.source import PathLike, files_read
 
 
@@ -29,7 +30,7 @@ def whole_files(*targets: PathLike, inputs: Iterable[PathLike | None] = ()) -> I
     try:
         for path in paths:
             if path.exists() and not path.is_file():
-                raise OSError(0, "it is a folder or a device")
+                raise OSError(0, Text("it is a folder or a device"))
             path.parent.mkdir(parents=True, exist_ok=True)
         yield drafts
         for draft in drafts:
@@ -39,7 +40,7 @@ def whole_files(*targets: PathLike, inputs: Iterable[PathLike | None] = ()) -> I
         for draft, path in zip(drafts, paths, strict=True):
             draft.replace(path)
     except OSError as problem:
-        cause = f"The file cannot be written: {problem.strerror or problem}."
+        cause = Text("The file cannot be written: {problem}.", problem=problem.strerror or problem)
         fix = "Check the folder, its permissions and the free space."
         raise InputError(error("unwritable-file", Origin(os.fspath(paths[0])), cause, fix)) from None
     finally:

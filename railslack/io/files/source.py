@@ -17,8 +17,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Origin, error, info, some, warning
+from railslack.engine.diagnostics import (
+    NOWHERE,
+    Diagnostic,
+    InputError,
+    Origin,
+    error,
+    info,
+    some,
+    warning,
+)
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 from railslack.io.files import code_pages
 
 if TYPE_CHECKING:
@@ -33,6 +43,7 @@ _together: ContextVar[tuple[str | None, tuple["Source", ...]]] = ContextVar("tog
 
 _BLOCK = 1 << 20
 _SAMPLE_BYTES = 16 << 20  # of a file, in which names are looked for
+_BYTES, _PACKING = Text("bytes"), Text("unpacked bytes to each packed one")
 _SAMPLE_WORDS = 2000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -63,7 +74,7 @@ class _Guarded(io.RawIOBase):
             count = int(self._stream.readinto(buffer))
         except (OSError, EOFError, zlib.error, zipfile.BadZipFile, lzma.LZMAError) as problem:
             raise self._source.failure(
-                "broken-archive", f"The file cannot be unpacked: {problem}.", "Export it again."
+                "broken-archive", Text("The file cannot be unpacked: {problem}.", problem=problem), "Export it again."
             ) from None
         self.bytes_read += count
         within_unpacked_limits(self._source, self.bytes_read, (self._packed or self).bytes_read)
@@ -108,13 +119,13 @@ class Source:
         def open_file() -> IO[bytes]:
             try:
                 if not Path(path).is_file() and Path(path).exists():
-                    raise OSError(0, "it is a folder, a pipe or a device")
+                    raise OSError(0, Text("it is a folder, a pipe or a device"))
                 within_unpacked_limits(source, size := os.path.getsize(path), size)
                 if (paths := files_read.get()) is not None:
                     paths.add(source.name)
                 return Path(path).open("rb")
             except OSError as problem:
-                cause = f"The file cannot be opened: {problem.strerror}."
+                cause = Text("The file cannot be opened: {problem}.", problem=problem.strerror)
                 raise source.failure("unreadable-file", cause, "Check the path and its permissions.") from None
 
         source = cls(os.fspath(path), open_file, is_folder=os.path.isdir(path))
@@ -179,15 +190,20 @@ class Source:
         known = {word for other in _together.get()[1] for word in other._known_words}
         if page := code_pages.by_known_words(runs, known):
             names = some(sorted(code_pages.words_in(b" ".join(runs).decode(page)) & known), 3)
-            cause = f"The file is not UTF-8. It is read as {page}, in which names match the other files: {names}."
+            cause = Text(
+                "The file is not UTF-8. It is read as {encoding}, in which names match the other files: {names}.",
+                encoding=page,
+                names=names,
+            )
             self.found.append(info("encoding-assumed", origin, cause, fix))
             return page
         is_mixed = any(len(run.decode(errors="ignore").encode()) == len(run) > 3 for run in runs if run[:1].isalpha())
         page = None if is_mixed else code_pages.by_spelling(runs)
         names = some((run.decode(page) if page else run.decode("utf-8", _MIXED) for run in runs), 3)
-        cause = (
-            "The file is not UTF-8 and names no other encoding, so it is read as "
-            f"{page or 'Western European (Windows-1252)'}: {names}."
+        cause = Text(
+            "The file is not UTF-8 and names no other encoding, so it is read as {encoding}: {names}.",
+            encoding=page or Text("Western European (Windows-1252)"),
+            names=names,
         )
         self.found.append(warning("encoding-assumed", origin, cause, fix))
         return page or _MIXED
@@ -233,7 +249,7 @@ class Source:
                 text = stream.read().decode(*how).lstrip("\ufeff")
                 return io.BytesIO(unicodedata.normalize("NFC", text).encode())  # macOS writes ü as u and two dots
             except (UnicodeError, LookupError):
-                cause = f"The file is not text in {self._encoding} or UTF-8."
+                cause = Text("The file is not text in {encoding} or UTF-8.", encoding=self._encoding)
                 fix = "Save it as UTF-8, or name its code page with --encoding."
                 raise self.failure("bad-encoding", cause, fix, self._scan[0]) from None
 
@@ -243,17 +259,15 @@ class Source:
 
 
 def within_unpacked_limits(source: Source, unpacked: int, packed: int) -> None:
-    within_limit("file_bytes", unpacked, "bytes", source.at(None))
-    within_limit(
-        "packing_ratio", (unpacked - (16 << 20)) / max(packed, 1), "unpacked bytes to each packed one", source.at(None)
-    )
+    within_limit("file_bytes", unpacked, _BYTES, source.at(None))
+    within_limit("packing_ratio", (unpacked - (16 << 20)) / max(packed, 1), _PACKING, source.at(None))
 
 
 def within_nesting_limit(source: Source, data: Any) -> None:
     """Check what JSON or TOML has been parsed to."""
     depth, level = 0, [data]
     while level := [item for item in level if isinstance(item, dict | list)]:
-        within_limit("nesting", depth := depth + 1, "levels of nesting", source.at(None))
+        within_limit("nesting", depth := depth + 1, Text("levels of nesting"), source.at(None))
         level = [inner for item in level for inner in (item.values() if isinstance(item, dict) else item)]
 
 
@@ -269,7 +283,9 @@ def decoded_together(files: Iterable[PathLike | Source | None], encoding: str | 
             b"a".decode(encoding, "ignore")
         except (LookupError, ValueError):
             fix = "Name a code page such as cp1250, iso8859-2, cp850 or shift_jis."
-            raise InputError(error("bad-setting", NOWHERE, f"There is no encoding '{encoding}'.", fix)) from None
+            raise InputError(
+                error("bad-setting", NOWHERE, Text("There is no encoding '{encoding}'.", encoding=encoding), fix)
+            ) from None
     outer_encoding, outer = _together.get()
     # Copies, so that nothing is reported twice.
     own = [Source(s.name, s.open_raw, is_folder=s.is_folder) for s in map(as_source, filter(None, files))]

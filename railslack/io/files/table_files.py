@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.diagnostics import InputError, Origin, error
+from railslack.engine.text import Text
 
 _SHEET_ROWS = 1_048_575
 _ROWS_PER_BLOCK = 100_000
@@ -50,7 +51,9 @@ def _workbook(path: Path) -> Iterator[Any]:
 def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path, name: str) -> None:
     for title, frame in sheets.items():
         if len(frame) > _SHEET_ROWS:
-            cause = f"The table {title} has {len(frame):,} rows, more than a sheet holds."
+            cause = Text(
+                "The table {title} has {count:,} rows, more than a sheet holds.", title=title, count=len(frame)
+            )
             raise InputError(error("too-large", Origin(name), cause, "Write CSV instead."))
     with _workbook(path) as book:
         bold, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})

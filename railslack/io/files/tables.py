@@ -15,6 +15,7 @@ import polars as pl
 
 from railslack.engine.diagnostics import counted, error
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text, joined
 from railslack.io.files.source import Source
 from railslack.io.files.workbook import sheets_of
 
@@ -43,7 +44,9 @@ class Cells:
 
     def __init__(self, source: Source, sheet: str = "") -> None:
         self.source = source
-        self.where = f"Sheet {sheet}: " if sheet else ""  # since a diagnostic's line alone does not say
+        self.where = (
+            Text("Sheet {sheet}: ", sheet=sheet) if sheet else ""
+        )  # since a diagnostic's line alone does not say
 
     def parsed(
         self, frame: pl.DataFrame, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64
@@ -59,7 +62,12 @@ class Cells:
                 problems[text] = problem
         if problems:
             bad = frame.filter(pl.col(column).is_in(list(problems)), ~pl.col(column).str.contains(FAILED_CELL))
-            self.complain(bad, "bad-value", lambda row: f"In {column}, {problems[row[column]]}.", "Correct the value.")
+            self.complain(
+                bad,
+                "bad-value",
+                lambda row: Text("In {column}, {problem}.", column=column, problem=problems[row[column]]),
+                "Correct the value.",
+            )
         if texts.is_empty():
             return frame[column].cast(dtype)
         return frame[column].replace_strict(texts, pl.Series(values, dtype=dtype), default=None, return_dtype=dtype)
@@ -71,14 +79,20 @@ class Cells:
             self.complain(
                 rows.select(LINE, shown=shown).drop_nulls(),
                 "bad-value",
-                lambda row: f"A cell shows {row['shown']}: its formula has failed or was never calculated.",
+                lambda row: Text(
+                    "A cell shows {value}: its formula has failed or was never calculated.", value=row["shown"]
+                ),
                 "Mend the formula and save the file from a spreadsheet, or type the value.",
             )
 
     def complain(self, rows: pl.DataFrame, code: str, cause: Callable[[dict[str, Any]], str], fix: str) -> None:
         """Report these rows as errors. One wrong column can mean millions, so the last finding counts the rest."""
         for index, row in enumerate(rows.head(_MOST_FINDINGS).iter_rows(named=True), start=1):
-            more = f" So for {counted(len(rows) - index, 'more row')}." if index == _MOST_FINDINGS < len(rows) else ""
+            more = (
+                Text(" So for {rows}.", rows=counted(len(rows) - index, "more row"))
+                if index == _MOST_FINDINGS < len(rows)
+                else ""
+            )
             self.source.found.append(error(code, self.source.at(row[LINE]), self.where + cause(row) + more, fix))
 
 
@@ -112,7 +126,7 @@ class Table(Cells):
 
     def read(self, required: Sequence[str], optional: Sequence[str] = ()) -> pl.DataFrame:
         if missing := [name for name in required if not self.find(name)]:
-            cause = f"There is no column {', '.join(missing)}."
+            cause = Text("There is no column {columns}.", columns=joined(", ", missing))
             raise self.source.failure("missing-column", cause, "Add it, or correct the header.", self.header_line)
         return self.frame({name: self.find(name) for name in (*required, *optional)})
 
@@ -125,7 +139,7 @@ def tidy(source: Source, rows: pl.DataFrame, column: str) -> pl.Series:
     texts = rows[column]
     lengths = texts.str.len_chars()
     if (longest := lengths.arg_max()) is not None:
-        within_limit("cell_chars", lengths[longest] or 0, "characters in a cell", source.at(rows[LINE][longest]))
+        within_limit("cell_chars", lengths[longest] or 0, Text("characters in a cell"), source.at(rows[LINE][longest]))
     if not texts.str.len_bytes().equals(lengths):
         texts = texts.str.normalize("NFC")  # macOS writes ü as u and two dots
         is_wide = texts.str.contains("^[０-９：．]+$").fill_null(False)  # digits from an East Asian keyboard
@@ -168,7 +182,7 @@ def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | 
         try:
             return read()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as problem:
-            cause = f"The Parquet file cannot be read: {str(problem).splitlines()[0]}."
+            cause = Text("The Parquet file cannot be read: {problem}.", problem=str(problem).splitlines()[0])
             raise source.failure("broken-table", cause, "Export it again.") from None
 
     with source.open() as stream:
@@ -182,7 +196,7 @@ def _parquet(source: Source, is_header: Callable[[list[str]], bool]) -> Table | 
             )
 
         rows = guarded(lambda: scan.select(pl.len()).collect().item())
-        within_limit("observations", rows, "rows", source.at(None))
+        within_limit("observations", rows, Text("rows"), source.at(None))
         return map(block, range(0, rows, _ROWS_PER_BLOCK))
 
     return Table(source, header, 1, blocks) if is_header(header) else None
@@ -194,7 +208,7 @@ def _workbook(source: Source, is_header: Callable[[list[str]], bool]) -> Table |
         rows = enumerate(sheet.head(_TITLE_ROWS).iter_rows(), start=1)
         found += [(name, sheet, line, _header(cells)) for line, cells in rows if is_header(_header(cells))][:1]
     if len(found) > 1:
-        cause = f"Several sheets fit: {', '.join(name for name, *_ in found)}."
+        cause = Text("Several sheets fit: {sheets}.", sheets=joined(", ", (name for name, *_ in found)))
         raise source.failure("broken-table", cause, "Save the one that is meant as a file of its own.")
     if not found:
         return None
@@ -238,8 +252,8 @@ def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
                 text = text if index else b"".join(text.split(b"\n", line)[line:])
                 frame = _split(source, text, delimiter, len(header), used, at)
                 surplus = frame.filter(pl.col(str(len(header))).str.strip_chars() != "")
-                fix = f"Put quotes around cells that hold '{delimiter}'."
-                table.complain(surplus, "broken-table", lambda _: "The row has more cells than the header.", fix)
+                fix = Text("Put quotes around cells that hold '{delimiter}'.", delimiter=delimiter)
+                table.complain(surplus, "broken-table", lambda _: Text("The row has more cells than the header."), fix)
                 at += text.count(b"\n")
                 yield frame
 
@@ -262,7 +276,7 @@ def all_cells(source: Source) -> pl.DataFrame:
     width = max(max(line.count(delimiter.encode()) for line in text.split(b"\n")) for text in texts) + 1
     if width > _USUAL_WIDTH:  # one endless row must not widen a million others
         cells = width * max(sum(text.count(b"\n") for text in texts), 3000)
-        within_limit("sheet_cells", cells, "cells within the corners of a sheet", source.at(None))
+        within_limit("sheet_cells", cells, Text("cells within the corners of a sheet"), source.at(None))
     frames, line = [], 1
     for text in texts:
         frames.append(
@@ -316,11 +330,13 @@ def _split(source: Source, text: bytes, delimiter: str, width: int, used: list[i
     try:
         for cells in reader:
             if cells and cells[-1].endswith("\n") and reader.line_num == text.count(b"\n"):
-                raise csv.Error("a quote is never closed")
+                raise csv.Error(Text("a quote is never closed"))
             rows.append([line, *(cells[index] if index < len(cells) else None for index in columns)])
             line = first_line + reader.line_num
     except csv.Error as problem:
         if "field limit" in str(problem):
-            within_limit("cell_chars", csv.field_size_limit(), "characters in a cell", source.at(line))
-        raise source.failure("broken-table", f"The row cannot be read: {problem}.", "Check its quotes.", line) from None
+            within_limit("cell_chars", csv.field_size_limit(), Text("characters in a cell"), source.at(line))
+        raise source.failure(
+            "broken-table", Text("The row cannot be read: {problem}.", problem=problem), "Check its quotes.", line
+        ) from None
     return pl.DataFrame(rows, schema={LINE: pl.Int64, **dict.fromkeys(map(str, columns), pl.String)}, orient="row")

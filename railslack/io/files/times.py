@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from railslack.engine.clock import DAY_S, parse_clock
+from railslack.engine.text import Text
 from railslack.io.files.values import checked_duration, parse_number
 
 _EXCEL_TIME = re.compile(
@@ -31,7 +32,7 @@ def parse_table_time(text: str) -> float:
     except ValueError as problem:
         if "could be" in str(problem) or "six weeks" in str(problem):
             raise
-        raise ValueError(f"'{text}' is not a time such as 7:05, 07:05:30, 705 or 2510") from None
+        raise ValueError(Text("'{text}' is not a time such as 7:05, 07:05:30, 705 or 2510", text=text)) from None
 
 
 def _seconds(text: str) -> float:
@@ -53,7 +54,9 @@ def _seconds(text: str) -> float:
     if _DAY_FRACTION.fullmatch(text):
         return round(float(text.replace(",", ".")) * DAY_S)
     if re.fullmatch(r"0[.,](5|25|75)", text):
-        raise ValueError(f"'{text}' could be a clock time or a fraction of a day; format the cell as a time")
+        raise ValueError(
+            Text("'{text}' could be a clock time or a fraction of a day; format the cell as a time", text=text)
+        )
     text = re.sub(r"(?i)\s*(uhr|hrs?|h)\.?$", "", text)
     return parse_clock(text if ":" in text else re.sub("[.,]", ":", text))
 
@@ -90,7 +93,9 @@ def _with_numbers(to_seconds: Callable[[float], float] | None, text: str) -> flo
             return to_seconds(parse_number(text))
     except ValueError:
         return parse_table_time(text)
-    raise ValueError(f"'{text}' could be hours and minutes or decimal hours, as some cells pass .59; write h:mm")
+    raise ValueError(
+        Text("'{text}' could be hours and minutes or decimal hours, as some cells pass .59; write h:mm", text=text)
+    )
 
 
 def parse_duration_cell(text: str, unit_s: int) -> float:

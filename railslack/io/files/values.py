@@ -5,6 +5,7 @@ import re
 
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import LONGEST_S
+from railslack.engine.text import Text
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -33,15 +34,15 @@ _FLAGS = {
 
 def parse_number(text: str) -> float:
     if _GROUPED.fullmatch(text):
-        raise ValueError(f"'{text}' could have a decimal comma or a thousands separator")
+        raise ValueError(Text("'{text}' could have a decimal comma or a thousands separator", text=text))
     if not _NUMBER.fullmatch(text):
-        raise ValueError(f"'{text}' is not a number")
+        raise ValueError(Text("'{text}' is not a number", text=text))
     return float(text.replace(",", "."))
 
 
 def checked_duration(seconds: float, text: str) -> float:
     if not 0 <= seconds <= LONGEST_S:
-        raise ValueError(f"'{text}' is negative or longer than six weeks")
+        raise ValueError(Text("'{text}' is negative or longer than six weeks", text=text))
     return seconds
 
 
@@ -52,26 +53,26 @@ def parse_seconds(text: str) -> float:
 def parse_integer(text: str) -> int:
     number = parse_number(text)
     if number % 1 or abs(number) > 2**31:
-        raise ValueError(f"'{text}' is not a whole number of a usual size")
+        raise ValueError(Text("'{text}' is not a whole number of a usual size", text=text))
     return int(number)
 
 
 def parse_count(text: str) -> int:
     if (number := parse_integer(text)) < 1:
-        raise ValueError(f"'{text}' is less than 1")
+        raise ValueError(Text("'{text}' is less than 1", text=text))
     return number
 
 
 def parse_flag(text: str) -> bool:
     if text.lower() not in _FLAGS:
-        raise ValueError(f"'{text}' is neither true nor false")
+        raise ValueError(Text("'{text}' is neither true nor false", text=text))
     return _FLAGS[text.lower()]
 
 
 def parse_iso_duration(text: str) -> float:
     match = _ISO_DURATION.fullmatch(text)
     if match is None or not any(map(str.isdigit, text)):
-        raise ValueError(f"'{text}' is not a duration such as PT1M30S")
+        raise ValueError(Text("'{text}' is not a duration such as PT1M30S", text=text))
     seconds = sum(float(part or 0) * unit for part, unit in zip(match.groups(), (86_400, 3600, 60, 1), strict=True))
     return checked_duration(seconds, text)
 
@@ -85,7 +86,7 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     elif match := _SLASHED_DATE.fullmatch(text):
         year, day, month = int(match[3]) + (2000 if len(match[3]) == 2 else 0), int(match[1]), int(match[2])
         if day_first is None and month != day and max(day, month) <= 12:
-            raise ValueError(f"'{text}' could be day/month or month/day; write it as YYYY-MM-DD")
+            raise ValueError(Text("'{text}' could be day/month or month/day; write it as YYYY-MM-DD", text=text))
         if day_first is False or (day_first is None and month > 12):
             day, month = month, day
     elif (match := _NAMED_DATE.fullmatch(text)) and (name := (match[2] or match[3])[:3].lower()) in _MONTHS:
@@ -93,11 +94,11 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     elif re.fullmatch(r"[2-6]\d{4}", text):  # a spreadsheet's date that has lost its format
         return dt.date(1899, 12, 30) + dt.timedelta(int(text))
     else:
-        raise ValueError(f"'{text}' is not a date such as 2026-03-02")
+        raise ValueError(Text("'{text}' is not a date such as 2026-03-02", text=text))
     try:
         return dt.date(year, month, day)
     except ValueError:
-        raise ValueError(f"'{text}' is not a day of the calendar") from None
+        raise ValueError(Text("'{text}' is not a day of the calendar", text=text)) from None
 
 
 def calendar_fields(calendar: Calendar | None, start_name: str) -> dict[str, str]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
+from railslack.engine.text import Text
+
 _NAMES = (
     "mo mon monday montag",
     "tu tue tues tuesday di die dienstag",
@@ -48,13 +50,13 @@ def has_day_numbers(texts: Iterable[str]) -> bool:
 def parse_weekdays(text: str, *, numbered: bool = False) -> Weekdays:
     """Read 1111100, 12345, 1-5, MTWTF--, Mo-Fr, Sat & Sun, daily or not Sun. `numbered` says that 1 is Monday."""
     if text == "1" and not numbered:
-        raise ValueError("'1' could be Monday, or 0000001 without its zeros; write the weekday as Mo or Su")
+        raise ValueError(Text("'1' could be Monday, or 0000001 without its zeros; write the weekday as Mo or Su"))
     if re.fullmatch("[01]{1,7}", text) and text != "1":
         return Weekdays(text.zfill(7))  # a spreadsheet takes 0000011 for eleven
     places = zip(text.upper(), ("M1XY", "TD2XY", "WM3XY", "TD4XY", "F5XY", "S6XY", "S7XY"), strict=False)
     if len(text) == 7 and all(mark in f"{own}-._·N" for mark, own in places):
         return Weekdays("".join("10"[mark in "-._·N"] for mark in text.upper()))
-    problem = ValueError(f"'{text}' names no days of the week such as Mo-Fr, 12345 or 1111100")
+    problem = ValueError(Text("'{text}' names no days of the week such as Mo-Fr, 12345 or 1111100", text=text))
     words = [word for word in _words(text[:200]) if word not in _FILLERS]
     listed, excepted = set[int](), set[int]()
     days, last, is_range = listed, None, False

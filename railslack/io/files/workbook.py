@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 from railslack.io.files import opendocument, xml
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
@@ -55,7 +56,7 @@ def _survey(member: Source, source: Source) -> dict[tuple[int, int], str]:
             cells = _FILLED.findall(text)
             rows = max([rows, *map(int, {row for _, row in cells})])
             columns = max([columns, *(column_index(name.decode()) + 1 for name in {name for name, _ in cells})])
-            within_limit("sheet_cells", rows * columns, "cells within the corners of a sheet", source.at(None))
+            within_limit("sheet_cells", rows * columns, Text("cells within the corners of a sheet"), source.at(None))
             for attributes, inner in _CELL.findall(text) if _MAY_FAIL.search(text) else ():
                 value, kind = _VALUE.search(inner), re.search(rb"\bt=[\"'](\w+)", attributes)
                 is_error = kind is not None and kind[1] == b"e"
@@ -112,7 +113,7 @@ def _load(source: Source) -> list[Sheet]:
         loaded = (book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string") for name in book.sheet_names)
         return [Sheet(s.name, _from_a1(s, failed.get(s.name, {})), s.visible != "visible") for s in loaded]
     except (fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
-        cause = f"The workbook cannot be read: {str(problem).splitlines()[0]}."
+        cause = Text("The workbook cannot be read: {problem}.", problem=str(problem).splitlines()[0])
         raise source.failure("broken-table", cause, "Save it again as .xlsx or CSV.") from None
 
 

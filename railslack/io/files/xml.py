@@ -8,6 +8,7 @@ from lxml import etree
 
 from railslack.engine.diagnostics import Origin, error
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 from railslack.io.files.source import Source
 
 Element = etree._Element
@@ -52,7 +53,7 @@ def _check_nesting(source: Source, element: Element) -> None:
     depth, inner = 1, element.getroottree().getroot()
     while (last := next(inner.iterchildren(reversed=True), None)) is not None:
         depth, inner = depth + 1, last
-    within_limit("nesting", depth, "levels of nesting", source.at(None))
+    within_limit("nesting", depth, Text("levels of nesting"), source.at(None))
 
 
 def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | None) -> Iterator[list[Any]]:
@@ -77,7 +78,7 @@ def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | No
         if re.search("(?i)too long|huge|size limit", str(problem.msg)) and "depth" not in str(problem.msg):
             cause = "A single name or text is longer than 10 MB, the most that the XML parser takes."
             raise source.failure("too-large", cause, "Shorten it.", problem.lineno or None) from None
-        cause = f"The XML is broken: {str(problem.msg).split(', line')[0].strip()}."
+        cause = Text("The XML is broken: {problem}.", problem=str(problem.msg).split(", line")[0].strip())
         fix = "Mend it at this line, or export it again if it was cut short."
         raise source.failure("broken-xml", cause, fix, problem.lineno or None) from None
 
@@ -127,7 +128,9 @@ class Values:
         try:
             return parser(text)
         except ValueError as problem:
-            cause = f"In <{local_name(element)}>, {what}: {problem}."
+            cause = Text(
+                "In <{element}>, {attribute}: {problem}.", element=local_name(element), attribute=what, problem=problem
+            )
             self.source.found.append(error("bad-value", self.at(element), cause, "Correct the value."))
             return None
 
@@ -137,6 +140,8 @@ class Values:
     def required(self, element: Element, name: str) -> str | None:
         if text := (element.get(name) or "").strip():
             return text
-        cause = f"<{local_name(element)}> has no {name}."
-        self.source.found.append(error("missing-value", self.at(element), cause, f'Add {name}="…".'))
+        cause = Text("<{element}> has no {attribute}.", element=local_name(element), attribute=name)
+        self.source.found.append(
+            error("missing-value", self.at(element), cause, Text('Add {attribute}="…".', attribute=name))
+        )
         return None

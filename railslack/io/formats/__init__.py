@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from railslack.engine.diagnostics import InputError
+from railslack.engine.text import Text
 from railslack.io.contents import Contents, Request, Role
 from railslack.io.files import xml
 from railslack.io.files.folder import holds_files
@@ -11,7 +12,11 @@ from railslack.io.files.source import Source
 
 # The first that recognises a file reads it. Any text can be a table, so those come last.
 _NAMES = ("own", "railml", "netzgrafik", "lintim", "gtfs", "vdv", "bundle", "netex", "sheets")
-_WANTED = {"timetable": "a timetable", "vehicles": "a file of vehicle circulations", "crew": "a file of crew shifts"}
+_WANTED = {
+    "timetable": Text("a timetable"),
+    "vehicles": Text("a file of vehicle circulations"),
+    "crew": Text("a file of crew shifts"),
+}
 _ROOTS = dict(zip(("timetable", "circulations", "shifts"), _WANTED.values(), strict=True))
 
 
@@ -42,9 +47,16 @@ def wrong_kind(source: Source, role: Role) -> InputError:
         cause = "No timetable in a known format is among these files."
         return source.failure("wrong-kind-of-file", cause, "Name the timetable's own file or folder.")
     if holds_files(source):
-        cause = f"These files hold no {'shifts' if role == 'crew' else 'circulations'}."
+        cause = Text("These files hold no {duties}.", duties=Text("shifts") if role == "crew" else Text("circulations"))
         return source.failure("wrong-kind-of-file", cause, "Name the file that does.")
     name, format_ = xml.root_name(source), format_of(source)
-    actual = _ROOTS.get(name or "") or (f"{format_.NAME} without any" if format_ else f"XML with the root <{name}>")
+    actual = _ROOTS.get(name or "") or (
+        Text("{format} without any", format=format_.NAME) if format_ else Text("XML with the root <{name}>", name=name)
+    )
     line = xml.line_of(xml.root_of(source)) if name else 1
-    return source.failure("wrong-kind-of-file", f"This should be {_WANTED[role]}, but it is {actual}.", fix, line)
+    return source.failure(
+        "wrong-kind-of-file",
+        Text("This should be {wanted}, but it is {actual}.", wanted=_WANTED[role], actual=actual),
+        fix,
+        line,
+    )

@@ -17,6 +17,7 @@ from railslack.engine.keys import bare
 from railslack.engine.learning.records import Records, assemble
 from railslack.engine.limits import within_limit
 from railslack.engine.settings import Settings
+from railslack.engine.text import Text, joined
 from railslack.io.files.folder import Folder, holds_files
 from railslack.io.files.moments import across_clock_changes, clock_parser, day_numbers, moments
 from railslack.io.files.source import PathLike, Source, as_source, decoded_together
@@ -44,7 +45,7 @@ class RecordSettings(Settings):
     @classmethod
     def _is_known(cls, name: str | None) -> str | None:
         if name is not None and name not in zoneinfo.available_timezones():
-            raise ValueError("no such time zone; write one like Europe/Berlin")
+            raise ValueError(Text("no such time zone; write one like Europe/Berlin"))
         return name
 
 
@@ -70,11 +71,17 @@ class _Reader:
         table = open_table(source, lambda header: layout(header) is not None)
         if table is None or (found := layout(table.header)) is None:
             cause = "No header names a train, a station, and a planned and an actual time."
-            fix = f"Use the columns date, train, station, {', '.join(TIMES)}; or map yours with --settings."
+            fix = Text(
+                "Use the columns date, train, station, {columns}; or map yours with --settings.",
+                columns=joined(", ", TIMES),
+            )
             raise source.failure("missing-column", cause, fix, 1)
         if absent := [name for name in self.settings.columns.values() if found is mapped and not table.find(name)]:
             raise source.failure(
-                "missing-column", f"There is no column {', '.join(absent)}.", "Correct the mapping.", table.header_line
+                "missing-column",
+                Text("There is no column {columns}.", columns=joined(", ", absent)),
+                "Correct the mapping.",
+                table.header_line,
             )
         return table, found
 
@@ -134,7 +141,7 @@ class _Reader:
 
     def _codes(self, rows: pl.DataFrame, column: str, origin: Origin) -> np.ndarray:
         known, names = self.names[column], rows[column].unique(maintain_order=True)
-        within_limit("name_chars", max(map(len, names)), "characters in a name", origin)
+        within_limit("name_chars", max(map(len, names)), Text("characters in a name"), origin)
         codes = [known.setdefault(self.spellings.setdefault((column, bare(name)), name), len(known)) for name in names]
         return rows[column].replace_strict(names, codes, return_dtype=pl.Int32).to_numpy()
 
@@ -146,7 +153,10 @@ class _Reader:
         day = np.where(np.isnan(day), np.fmin(times["planned_arrival"][0], times["planned_departure"][0]), day)
         if not has_errors(table.source.found):
             table.complain(
-                rows.filter(np.isnan(day)), "missing-value", lambda _: "The row has no date.", "Add the operating day."
+                rows.filter(np.isnan(day)),
+                "missing-value",
+                lambda _: Text("The row has no date."),
+                "Add the operating day.",
             )
         if has_errors(table.source.found):
             raise InputError(*table.source.found)
@@ -246,7 +256,10 @@ def read_records(
     if has_errors(found):
         raise InputError(*found)
     if unknown := reader.settings.offset_s.keys() - reader.names["station"].keys():
-        cause = f"The records have no station {', '.join(sorted(unknown))}, so its offset does nothing."
+        cause = Text(
+            "The records have no station {stations}, so its offset does nothing.",
+            stations=joined(", ", sorted(unknown)),
+        )
         found.append(info("rule-matches-nothing", sources[0].at(None), cause, "Check the name."))
     trains = list(reader.names["train"])
     labels = [reader.labels[train] for train in trains]

@@ -8,6 +8,7 @@ import polars as pl
 from railslack.engine.capacity.visits import Movement, StationLayout, Visit
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import info, raise_on_errors, some
+from railslack.engine.text import Text, joined
 from railslack.io.files.moments import clock_parser
 from railslack.io.files.tables import LINE, Table, plain
 from railslack.io.files.times import parse_duration_cell
@@ -38,14 +39,16 @@ def _parsed(table: Table) -> pl.DataFrame:
         in_minutes = table.find(f"{key}_min", f"{german} min")
         columns[key], units_s[key] = in_minutes or table.find(f"{key}_s", f"{german} s"), 60 if in_minutes else 1
     if missing := [key for key in _REQUIRED if not columns[key]]:
-        cause = f"There is no column {', '.join(missing)}."
+        cause = Text("There is no column {columns}.", columns=joined(", ", missing))
         raise source.failure("missing-column", cause, "Add it, or correct the header.", table.header_line)
     if ignored := [name for name in table.header if name not in columns.values() and not name.startswith("#")]:
         fix = "A duration's header needs its unit, as in entry_s or entry_min."
-        source.found.append(info("unknown-name", source.at(table.header_line), f"Ignored: {some(ignored)}.", fix))
+        source.found.append(
+            info("unknown-name", source.at(table.header_line), Text("Ignored: {columns}.", columns=some(ignored)), fix)
+        )
     texts = table.frame(columns)
     for key in _REQUIRED:
-        empty, cause = texts.filter(pl.col(key).is_null()), f"The row has no {key}."
+        empty, cause = texts.filter(pl.col(key).is_null()), Text("The row has no {column}.", column=key)
         table.complain(empty, "missing-value", partial(lambda cause, _: cause, cause), "Add it.")
     parse_time = clock_parser(texts, ("arrival", "departure"))
     rows = texts.with_columns(
@@ -53,12 +56,12 @@ def _parsed(table: Table) -> pl.DataFrame:
         **{key: table.parsed(texts, key, partial(parse_duration_cell, unit_s=unit)) for key, unit in units_s.items()},
     ).with_columns(stands_s=(pl.col("departure") - pl.col("arrival")) % DAY_S)
     early = rows.filter(pl.col("stands_s") > DAY_S / 2)
-    table.complain(early, "bad-value", lambda _: "The train leaves before it arrives.", "Correct the times.")
+    table.complain(early, "bad-value", lambda _: Text("The train leaves before it arrives."), "Correct the times.")
     # Times are rounded to minutes, so a dwell may differ from them by less than one.
     other = rows.filter((pl.col("dwell") - pl.col("stands_s")).abs() >= 60)
-    table.complain(other, "bad-value", lambda _: "The dwell contradicts the times.", "Correct one of them.")
+    table.complain(other, "bad-value", lambda _: Text("The dwell contradicts the times."), "Correct one of them.")
     none = rows.filter((pl.col("entry") == 0) | (pl.col("exit") == 0))
-    table.complain(none, "bad-value", lambda _: "A blocking time is 0.", "Correct it, or leave the cell empty.")
+    table.complain(none, "bad-value", lambda _: Text("A blocking time is 0."), "Correct it, or leave the cell empty.")
     raise_on_errors(source.found)
     return rows
 
@@ -66,11 +69,15 @@ def _parsed(table: Table) -> pl.DataFrame:
 def visits_in(table: Table, layout: StationLayout) -> list[Visit]:
     rows = _parsed(table)
     if len(without := rows.filter(pl.col("entry").is_null() | pl.col("exit").is_null())):
-        cause = f"Without a blocking time, an entry takes {layout.entry_s:g} s and an exit {layout.exit_s:g} s."
+        cause = Text(
+            "Without a blocking time, an entry takes {entry_s:g} s and an exit {exit_s:g} s.",
+            entry_s=layout.entry_s,
+            exit_s=layout.exit_s,
+        )
         note = info("station-assumed", table.source.at(without[LINE][0]), cause, "Give entry_s and exit_s.")
         table.source.found.append(note)
     if len(without := rows.filter(pl.col("category").is_null())):
-        cause = "Trains without a category count as passenger trains."
+        cause = Text("Trains without a category count as passenger trains.")
         table.source.found.append(info("station-assumed", table.source.at(without[LINE][0]), cause, "Mark freight."))
     # The list begins after its longest pause, which may lie anywhere around midnight.
     times_s = sorted(rows["arrival"] % DAY_S)

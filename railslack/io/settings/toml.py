@@ -12,10 +12,12 @@ from pydantic import BaseModel, ValidationError
 
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, did_you_mean, error
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text, joined
 from railslack.io.files.source import PathLike, Source, as_source, within_nesting_limit
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _TABLE = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]\]?\s*(#.*)?$")
+_LEVELS, _CHARACTERS = Text("levels of nesting"), Text("characters in a name")
 _KEYED_BY_NAME = ("offset_s", "platforms", "stations")
 _TEXT_OR_COMMENT = re.compile(
     "|".join(
@@ -48,7 +50,10 @@ class SettingsFile:
             line = re.search(r"at line (\d+)", str(problem))
             fix = "Write key = value, with quotes around text and a point in numbers."
             raise source.failure(
-                "broken-settings", f"The TOML is broken: {problem}.", fix, int(line[1]) if line else None
+                "broken-settings",
+                Text("The TOML is broken: {problem}.", problem=problem),
+                fix,
+                int(line[1]) if line else None,
             ) from None
 
     @cached_property
@@ -111,14 +116,21 @@ class SettingsFile:
             name = " ".join(str(part + 1) if isinstance(part, int) else part for part in path if "[" not in str(part))
             if problem["type"] == "extra_forbidden":
                 keys = _keys_at(model, path[:-1])
-                fix = did_you_mean(str(path[-1]), keys) or f"The keys here are {', '.join(keys)}."
-                yield error("unknown-setting", origin, f"There is no setting '{path[-1]}'.", fix.strip())
+                fix = did_you_mean(str(path[-1]), keys, end="") or Text(
+                    "The keys here are {keys}.", keys=joined(", ", keys)
+                )
+                yield error("unknown-setting", origin, Text("There is no setting '{key}'.", key=path[-1]), fix)
             elif path == ("version",):
-                cause = f"Version {problem['input']} of this file is not known."
+                cause = Text("Version {version} of this file is not known.", version=str(problem["input"]))
                 yield error("unknown-version", origin, cause, "Write version = 1, or upgrade railslack.")
             else:
                 given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"[:60]
-                cause = f"{name or 'The settings'}{given}: {problem['msg'].removeprefix('Value error, ')}."
+                cause = Text(
+                    "{key}{value}: {problem}.",
+                    key=name or Text("The settings"),
+                    value=given,
+                    problem=problem["ctx"]["error"] if problem["type"] == "value_error" else problem["msg"],
+                )
                 yield error("bad-setting", origin, cause, "Correct or add the value.")
 
 
@@ -127,7 +139,7 @@ def _refuse_long_keys(source: Source, text: str) -> None:
     bare = _TEXT_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
     for line, content in enumerate(bare.split("\n"), start=1):
         dots = max(part.count(".") for part in re.split(r"[=,\[\]{}]", content))
-        within_limit("nesting", dots, "levels of nesting", source.at(line))
+        within_limit("nesting", dots, _LEVELS, source.at(line))
 
 
 def _tidied(data: Any, origin: Origin) -> Any:
@@ -138,12 +150,12 @@ def _tidied(data: Any, origin: Origin) -> Any:
             for key, value in data.items()
         }
         if len(tidy) < len(data):
-            raise ValueError("a key is given twice, in different letter case")
+            raise ValueError(Text("a key is given twice, in different letter case"))
         return tidy
     if isinstance(data, list):
         return [_tidied(value, origin) for value in data]
     if isinstance(data, str):
-        within_limit("name_chars", len(data), "characters in a name", origin)
+        within_limit("name_chars", len(data), _CHARACTERS, origin)
         return unicodedata.normalize("NFC", data.strip())
     return data
 

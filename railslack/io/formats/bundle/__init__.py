@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly.plan import settled
 from railslack.io.contents import Contents, Request, Role
@@ -9,7 +10,7 @@ from railslack.io.files import xml
 from railslack.io.files.folder import files_in
 from railslack.io.files.source import Source, decoded_together
 
-NAME = "a folder of plan files"
+NAME = Text("a folder of plan files")
 
 
 def recognise(source: Source) -> bool:

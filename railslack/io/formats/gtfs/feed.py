@@ -6,8 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from railslack.engine.diagnostics import Diagnostic, Origin, counted, info, warning
+from railslack.engine.diagnostics import Diagnostic, Origin, all_of, counted, info, warning
 from railslack.engine.keys import as_typed
+from railslack.engine.text import Text, joined
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Table, open_table, plain
@@ -50,7 +51,9 @@ class Sheet:
         self.complain(
             self.rows.filter(lacks),
             "missing-value",
-            lambda row: f"The row has no {', '.join(name for name in columns if row[name] is None)}.",
+            lambda row: Text(
+                "The row has no {columns}.", columns=joined(", ", (name for name in columns if row[name] is None))
+            ),
             "Fill it in.",
         )
         self.rows = self.rows.filter(~lacks)
@@ -61,7 +64,7 @@ class Sheet:
         self.complain(
             self.rows.filter(~first),
             "bad-value",
-            lambda row: f"An earlier row also has {' and '.join(f'{name} {row[name]}' for name in key)}.",
+            lambda row: Text("An earlier row also has {values}.", values=all_of(f"{name} {row[name]}" for name in key)),
             "Remove one of the two, or correct it.",
         )
         self.rows = self.rows.filter(first)
@@ -72,7 +75,7 @@ class Sheet:
         self.complain(
             self.rows.filter(unknown),
             "unknown-reference",
-            lambda row: f"The {column} '{row[column]}' is not in {where}.",
+            lambda row: Text("The {column} '{value}' is not in {file}.", column=column, value=row[column], file=where),
             "Correct the id, or add it there.",
         )
         return unknown
@@ -88,8 +91,8 @@ class Feed:
         self.found: list[Diagnostic] = folder.source.found
         for name, member in folder.members.items():
             if name.endswith("_supplement.txt") and name.removesuffix("_supplement.txt") not in _SUPPLEMENTED:
-                cause = f"{name} is ignored."
-                fix = f"Supplements are read for {', '.join(_SUPPLEMENTED)}."
+                cause = Text("{file} is ignored.", file=name)
+                fix = Text("Supplements are read for {tables}.", tables=joined(", ", _SUPPLEMENTED))
                 self.found.append(warning("unknown-name", member.at(None), cause, fix))
 
     def sheet(
@@ -124,9 +127,12 @@ class Feed:
             name if name in key else pl.coalesce(f"{name}+", name).alias(name) for name in kept.columns
         )
         deleted = len(base.rows) - len(kept)
-        cause = (
-            f"The supplement adds {counted(len(added), 'row')}, changes {len(changes) - len(added):,} "
-            f"and deletes {deleted:,}{', with the trips and stop times that use them' if deleted else ''}."
+        cause = Text(
+            "The supplement adds {rows}, changes {changed:,} and deletes {deleted:,}{more}.",
+            rows=counted(len(added), "row"),
+            changed=len(changes) - len(added),
+            deleted=deleted,
+            more=Text(", with the trips and stop times that use them") if deleted else "",
         )
         origin = extra.tables[0].source.at(None)
         self.found.append(info("gtfs-reading", origin, cause, "Remove the file to read the public feed alone."))
@@ -137,14 +143,19 @@ def _read(member: Source, required: Sequence[str], optional: Sequence[str]) -> S
     names = {plain(name) for name in (*required, *optional)}
     table = open_table(member, lambda header: not names.isdisjoint(header))
     if table is None:
-        raise member.failure("missing-column", f"There is no column {', '.join(required)}.", "Add the header.", 1)
+        raise member.failure(
+            "missing-column",
+            Text("There is no column {columns}.", columns=joined(", ", required)),
+            "Add the header.",
+            1,
+        )
     return Sheet([table], table.read(required, optional).with_columns(pl.lit(0, pl.Int8).alias(PART)))
 
 
 def one_of(*codes: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if as_typed(text) not in map(str, codes):
-            raise ValueError(f"'{text}' is not one of {', '.join(map(str, codes))}")
+            raise ValueError(Text("'{text}' is not one of {values}", text=text, values=joined(", ", map(str, codes))))
         return int(as_typed(text))
 
     return parse

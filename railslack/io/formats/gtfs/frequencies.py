@@ -9,6 +9,7 @@ from railslack.engine.clock import format_clock, parse_clock
 from railslack.engine.diagnostics import counted, info
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text
 from railslack.io.files.values import parse_count
 from railslack.io.formats.gtfs.feed import Feed
 from railslack.io.formats.gtfs.trips import Trips
@@ -24,7 +25,9 @@ def expand_frequencies(feed: Feed, trips: Trips) -> tuple[Timetable, frozenset[s
     sheet.parse("headway_secs", parse_count, pl.Int64)
     backwards = pl.col("end_time") < pl.col("start_time")
     fix = "After midnight, count on past 24:00."
-    sheet.complain(sheet.rows.filter(backwards), "bad-value", lambda _: "The end_time precedes the start_time.", fix)
+    sheet.complain(
+        sheet.rows.filter(backwards), "bad-value", lambda _: Text("The end_time precedes the start_time."), fix
+    )
     rows = sheet.rows.drop_nulls().filter(~backwards, pl.col("trip_id").is_in(t.numbers))
     if rows.is_empty():
         return t, frozenset()
@@ -34,8 +37,8 @@ def expand_frequencies(feed: Feed, trips: Trips) -> tuple[Timetable, frozenset[s
     count = np.maximum(np.ceil((end_s - start_s) / headway_s), 1).astype(np.int64)
     plain = np.setdiff1d(np.arange(len(t.numbers)), pattern)
     events, origin = 2 * (np.diff(t.first_stop) - 1), sheet.tables[0].source.at(None)
-    within_limit("frequency_trains", int(count.sum()), "trains made from frequencies", origin)
-    within_limit("events", int(events[plain].sum() + events[pattern] @ count), "events", origin)
+    within_limit("frequency_trains", int(count.sum()), Text("trains made from frequencies"), origin)
+    within_limit("events", int(events[plain].sum() + events[pattern] @ count), Text("events"), origin)
 
     row = np.repeat(np.arange(len(rows)), count)
     leaves_s = start_s[row] + headway_s[row] * (np.arange(len(row)) - (np.cumsum(count) - count)[row])
@@ -46,9 +49,11 @@ def expand_frequencies(feed: Feed, trips: Trips) -> tuple[Timetable, frozenset[s
         for number, time_s in zip(made.numbers[len(plain) :], leaves_s.tolist(), strict=True)
     ]
     repeated = frozenset(rows["trip_id"])
-    cause = (
-        f"Frequencies turn {counted(len(repeated), 'trip')} into {counted(len(row), 'train')} at exact intervals, "
-        f"such as {numbers[-1]}. Blocks do not link them."
+    cause = Text(
+        "Frequencies turn {trips} into {trains} at exact intervals, such as {example}. Blocks do not link them.",
+        trips=counted(len(repeated), "trip"),
+        trains=counted(len(row), "train"),
+        example=numbers[-1],
     )
     feed.found.append(info("gtfs-reading", origin, cause, "Infer turns, or give circulations, to link them."))
     moved_s = moved_s[made.stop_train]

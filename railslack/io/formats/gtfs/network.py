@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from railslack.engine.diagnostics import NOWHERE, InputError, did_you_mean, error, info, some
+from railslack.engine.text import Text, joined
 from railslack.io.files.values import parse_integer
 from railslack.io.formats.gtfs.feed import Feed, Sheet
 
@@ -53,7 +54,7 @@ def station_names(feed: Feed, stops: Sheet, called_at: set[str]) -> dict[str, st
         for station, name in wanted.items()
     }
     if shared := sorted({name for station, name in wanted.items() if names[station] != name}):
-        cause = f"Stations go by their stop_id where the name is not unique: {some(shared)}."
+        cause = Text("Stations go by their stop_id where the name is not unique: {names}.", names=some(shared))
         fix = "If they are platforms of one station, give them a parent_station."
         feed.found.append(info("gtfs-reading", stops.tables[0].source.at(None), cause, fix))
     return {stop: names[station] for stop, station in station_of.items() if station in names}
@@ -82,6 +83,10 @@ def route_types(modes: Sequence[str]) -> list[int]:
         elif mode.isdecimal() and len(mode) < 6:
             codes.append(int(mode))
         else:
-            fix = f"{did_you_mean(mode, _MODES)}Use a route_type number, or one of {', '.join(_MODES)}."
-            raise InputError(error("bad-setting", NOWHERE, f"There is no mode '{given}'.", fix))
+            fix = Text(
+                "{hint}Use a route_type number, or one of {modes}.",
+                hint=did_you_mean(mode, _MODES),
+                modes=joined(", ", _MODES),
+            )
+            raise InputError(error("bad-setting", NOWHERE, Text("There is no mode '{mode}'.", mode=given), fix))
     return codes

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from railslack.engine.diagnostics import error, info, warning
 from railslack.engine.plan.records import Shift
+from railslack.engine.text import Text
 from railslack.io.contents import Duty, Piece, Stretch
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet
 from railslack.io.formats.gtfs.runs import named_runs
@@ -50,12 +51,23 @@ def _end(feed: Feed, sheet: Sheet, trips: Trips, row: Row, side: int) -> Stretch
     """Return the piece's first trip from its stop on, or its last trip up to its stop."""
     number, stop_id, origin = row[_TRIPS[side]], row[_STOPS[side]], sheet.origin(row)
     if (trip := trips.index.get(number)) is None:
-        cause = f"A piece of run {row['run_number']} is left out, since its trip {number} is not read as one train."
+        cause = Text(
+            "A piece of run {run} is left out, since its trip {trip} is not read as one train.",
+            run=row["run_number"],
+            trip=number,
+        )
         feed.found.append(warning("trips-left-out", origin, cause, "Start and end pieces on trips that are kept."))
         return None
     # On a loop, a piece takes in as much of the trip as it can.
     if not (calls := trips.calls(trip, stop_id) if stop_id else trips.stops(trip)):
-        cause = f"Run {row['run_number']} {('starts', 'ends')[side]} at '{stop_id}', where {number} does not call."
+        cause = Text(
+            "Run {run} ends at '{stop}', where {trip} does not call."
+            if side
+            else "Run {run} starts at '{stop}', where {trip} does not call.",
+            run=row["run_number"],
+            stop=stop_id,
+            trip=number,
+        )
         feed.found.append(error("unknown-station", origin, cause, "Name one of the trip's stops."))
         return None
     return trips.stretch(trip, None, calls[-1], origin) if side else trips.stretch(trip, calls[0], None, origin)

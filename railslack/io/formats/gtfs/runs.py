@@ -12,6 +12,7 @@ import polars as pl
 from railslack.engine.clock import parse_clock
 from railslack.engine.diagnostics import counted, error, info, some, warning
 from railslack.engine.plan.records import Shift, Task
+from railslack.engine.text import Text, joined
 from railslack.io.contents import Duty, Stretch
 from railslack.io.files.values import parse_integer
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet, one_of
@@ -99,13 +100,24 @@ class _Runs:
         if calls or mid_trip != 1:
             return (calls or self.trips.stops(trip))[outer]
         location = row[f"{side}_location"] or ""
-        cause = f"Run {row['run_id']} {side}s mid-trip at '{location}', where {row['trip_id']} does not call."
+        cause = Text(
+            "Run {run} starts mid-trip at '{stop}', where {trip} does not call."
+            if side == "start"
+            else "Run {run} ends mid-trip at '{stop}', where {trip} does not call.",
+            run=row["run_id"],
+            stop=location,
+            trip=row["trip_id"],
+        )
         self.found.append(error("unknown-station", self.sheet.origin(row), cause, "Name one of the trip's stops."))
         return None
 
     def _stretch(self, row: Row) -> _Stretch | None:
         if row["trip_id"] in self.trips.repeated:
-            cause = f"Run {row['run_id']} names {row['trip_id']}, which repeats by frequency. No train waits for it."
+            cause = Text(
+                "Run {run} names {trip}, which repeats by frequency. No train waits for it.",
+                run=row["run_id"],
+                trip=row["trip_id"],
+            )
             self.found.append(warning("trips-left-out", self.sheet.origin(row), cause, "List each train as a trip."))
         if (trip := self.trips.index.get(row["trip_id"])) is None:
             return None
@@ -113,7 +125,7 @@ class _Runs:
         if start is None or end is None or start == end:  # the last is work at a standing train, such as boarding
             return None
         if start > end:
-            cause = f"Run {row['run_id']} takes {row['trip_id']} against its direction."
+            cause = Text("Run {run} takes {trip} against its direction.", run=row["run_id"], trip=row["trip_id"])
             self.found.append(error("leg-reversed", self.sheet.origin(row), cause, "Swap the locations."))
             return None
         rides = any(_RIDES.search((row[name] or "").lower()) for name in ("event_type", "job_type"))
@@ -166,13 +178,18 @@ class _Runs:
 
     def report(self, idle: list[str]) -> None:
         origin = self.sheet.tables[0].source.at(None)
-        roles = some((f"{job} as {role}" for job, role in sorted(self.roles.items())), 10)
+        roles = some((Text("{job} as {role}", job=job, role=role) for job, role in sorted(self.roles.items())), 10)
         causes = [
-            f"Trains wait for every role; job types are read so: {roles}." if roles else "",
-            f"TODS gives no minimum times, so {counted(self.slack, 'event')} in one place, such as breaks, may shrink "
-            "to nothing; ways between stations keep their length.",
-            f"The crew rides as passengers on {counted(self.rides, 'leg')}." if self.rides else "",
-            f"Left out for having no train: {counted(len(idle), 'run')} ({some(idle)})." if idle else "",
+            Text("Trains wait for every role; job types are read so: {roles}.", roles=roles) if roles else "",
+            Text(
+                "TODS gives no minimum times, so {events} in one place, such as breaks, may shrink to nothing; ways "
+                "between stations keep their length.",
+                events=counted(self.slack, "event"),
+            ),
+            Text("The crew rides as passengers on {legs}.", legs=counted(self.rides, "leg")) if self.rides else "",
+            Text("Left out for having no train: {runs} ({names}).", runs=counted(len(idle), "run"), names=some(idle))
+            if idle
+            else "",
         ]
         fix = "To protect breaks or set times to change, convert the plan and edit its shifts."
-        self.found.append(info("tods-reading", origin, " ".join(filter(None, causes)), fix))
+        self.found.append(info("tods-reading", origin, joined(" ", causes), fix))

@@ -7,16 +7,17 @@ import polars as pl
 from railslack.engine.diagnostics import info, warning
 from railslack.engine.limits import limit, within_limit
 from railslack.engine.plan.calendar import NEVER, Calendar
+from railslack.engine.text import Text
 from railslack.io.files.values import parse_date
 from railslack.io.formats.gtfs.feed import Feed, one_of
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-WHERE = "calendar.txt or calendar_dates.txt"
+WHERE = Text("calendar.txt or calendar_dates.txt")
 
 
 def _ordinal(text: str) -> int:
     if (date := parse_date(text)) == dt.date.max:
-        raise ValueError(f"'{text}' is too far ahead; give the last day that the timetable is valid")
+        raise ValueError(Text("'{text}' is too far ahead; give the last day that the timetable is valid", text=text))
     return date.toordinal()
 
 
@@ -29,7 +30,9 @@ class Services:
         self._calendars: dict[int, Calendar] = {0: NEVER}
         if not self.are_given:
             cause = "The feed has no calendar, so every trip is taken to run every day."
-            feed.found.append(info("gtfs-reading", feed.folder.source.at(None), cause, f"Add {WHERE}."))
+            feed.found.append(
+                info("gtfs-reading", feed.folder.source.at(None), cause, Text("Add {files}.", files=WHERE))
+            )
         weekly.unique("service_id")
         weekly.need(*_WEEKDAYS, "start_date", "end_date")
         single.need("exception_type")
@@ -42,7 +45,7 @@ class Services:
         weekly.complain(
             weekly.rows.filter(backwards),
             "bad-value",
-            lambda _: "The service ends before it starts.",
+            lambda _: Text("The service ends before it starts."),
             "Swap the dates.",
         )
         weeks = weekly.rows.drop_nulls().filter(~backwards)
@@ -58,7 +61,9 @@ class Services:
             & pl.col("end_date").gt(latest)
         )
         if len(weeks.filter(open_ended)):
-            cause = f"Some services have no real end; they are read until {dt.date.fromordinal(latest)}."
+            cause = Text(
+                "Some services have no real end; they are read until {date}.", date=dt.date.fromordinal(latest)
+            )
             feed.found.append(
                 warning("calendar-incomplete", feed.folder.source.at(None), cause, "Give them an earlier end_date.")
             )
@@ -66,7 +71,9 @@ class Services:
         ends = [*weeks["start_date"], *weeks["end_date"], *added]
         self._first, last = min(ends, default=1), max(ends, default=1)
         origin = next((table.source.at(None) for table in weekly.tables + single.tables), feed.folder.source.at(None))
-        within_limit("calendar_days", last - self._first + 1, "days from the feed's first date to its last", origin)
+        within_limit(
+            "calendar_days", last - self._first + 1, Text("days from the feed's first date to its last"), origin
+        )
         for service, start, end, *runs in weeks.select("service_id", "start_date", "end_date", *_WEEKDAYS).rows():
             week = "".join(str(runs[(start - 1 + day) % 7]) for day in range(7))
             digits = (week * ((end - start) // 7 + 1))[: end - start + 1]

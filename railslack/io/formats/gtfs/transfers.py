@@ -8,6 +8,7 @@ import polars as pl
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Origin, counted, info, some, warning
 from railslack.engine.plan.records import Connection
+from railslack.engine.text import Text
 from railslack.io.contents import Through
 from railslack.io.files.values import parse_seconds
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet, one_of
@@ -47,7 +48,9 @@ def read_transfers(feed: Feed, trips: Trips) -> Transfers:
 
     names_trips = pl.all_horizontal(pl.col(_TRIPS).is_not_null())
     if len(loose := sheet.rows.filter(~names_trips, transfer_type=1)):
-        cause = f"No train waits for {counted(len(loose), 'timed transfer')} without both trips."
+        cause = Text(
+            "No train waits for {transfers} without both trips.", transfers=counted(len(loose), "timed transfer")
+        )
         origin = sheet.origin(loose.row(0, named=True))
         feed.found.append(info("connection-not-held", origin, cause, "Add from_trip_id and to_trip_id."))
     sheet.rows = sheet.rows.filter((pl.col("transfer_type") > 2) | (pl.col("transfer_type") == 1) & names_trips)
@@ -67,22 +70,32 @@ def read_transfers(feed: Feed, trips: Trips) -> Transfers:
             else:
                 transfers.units.append(_through(trips, link))
     if unusable:
-        pairs = some((f"{row['from_trip_id']} to {row['to_trip_id']}" for row in unusable), 3)
-        cause = (
-            f"Left out: {counted(len(unusable), 'transfer')} ({pairs}). The trips share no day, do not call there, "
-            "repeat by frequency, or the second leaves before the first arrives."
+        pairs = some(
+            (Text("{before} to {after}", before=row["from_trip_id"], after=row["to_trip_id"]) for row in unusable), 3
+        )
+        cause = Text(
+            "Left out: {transfers} ({pairs}). The trips share no day, do not call there, repeat by frequency, or the "
+            "second leaves before the first arrives.",
+            transfers=counted(len(unusable), "transfer"),
+            pairs=pairs,
         )
         fix = "Check their stops and times."
         feed.found.append(warning("transfers-left-out", sheet.origin(unusable[0]), cause, fix))
     if overnight:
-        pairs = some((f"{row['from_trip_id']} to {row['to_trip_id']}" for row in overnight), 3)
-        cause = f"No train waits for {counted(len(overnight), 'transfer')} into the next service day ({pairs})."
+        pairs = some(
+            (Text("{before} to {after}", before=row["from_trip_id"], after=row["to_trip_id"]) for row in overnight), 3
+        )
+        cause = Text(
+            "No train waits for {transfers} into the next service day ({pairs}).",
+            transfers=counted(len(overnight), "transfer"),
+            pairs=pairs,
+        )
         fix = "To have them held, put both trips on one service day, with times past 24:00."
         feed.found.append(info("link-across-days", sheet.origin(overnight[0]), cause, fix))
     if transfers.connections:
-        cause = (
-            f"At {counted(len(transfers.connections), 'timed transfer')} the train waits however late its feeder is, "
-            "since GTFS gives no longest wait."
+        cause = Text(
+            "At {transfers} the train waits however late its feeder is, since GTFS gives no longest wait.",
+            transfers=counted(len(transfers.connections), "timed transfer"),
         )
         fix = "To limit the wait, convert the plan and set it on the connections."
         feed.found.append(info("gtfs-reading", transfers.connections[0].origin, cause, fix))
@@ -144,9 +157,10 @@ def _change_times(feed: Feed, sheet: Sheet, trips: Trips) -> dict[str, float]:
             within.append((general, time_s, trips.station_of[start]))
     chosen = {station: time_s for _, time_s, station in sorted(within)}
     if unused := len(rows) - sum(chosen[station] == time_s for _, time_s, station in within):
-        cause = (
-            f"A station has one time to change: its longest for all trains, or else its longest for any. "
-            f"Not used: {counted(unused, 'other time')}, including walks between stations."
+        cause = Text(
+            "A station has one time to change: its longest for all trains, or else its longest for any. Not used: "
+            "{times}, including walks between stations.",
+            times=counted(unused, "other time"),
         )
         fix = "This affects journey times only; no train waits for them."
         feed.found.append(info("change-time-assumed", sheet.tables[0].source.at(None), cause, fix))

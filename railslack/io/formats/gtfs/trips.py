@@ -13,6 +13,7 @@ from railslack.engine.diagnostics import Origin, counted, info, some
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Text
 from railslack.io.assembly.stretches import visit_number
 from railslack.io.contents import Stretch
 from railslack.io.files.tables import LINE
@@ -100,7 +101,7 @@ def read_trips(feed: Feed, services: Services, modes: Sequence[str]) -> Trips:
     times.without("trip_id", on_demand)
     order = trips.rows.select("trip_id").with_row_index("trip")
     times.rows = times.rows.join(order, on="trip_id", maintain_order="left")
-    within_limit("events", 2 * (len(times.rows) - len(order)), "events", times.tables[0].source.at(None))
+    within_limit("events", 2 * (len(times.rows) - len(order)), Text("events"), times.tables[0].source.at(None))
     rejected |= _parse_times(times, stops)
     times.without("trip_id", rejected)
     trips.without("trip_id", rejected)
@@ -108,8 +109,12 @@ def read_trips(feed: Feed, services: Services, modes: Sequence[str]) -> Trips:
     usable = pl.col("trip_id").is_in(
         times.rows.group_by("trip_id").len().filter(pl.col("len") > 1)["trip_id"].implode()
     )
-    unusable = [
-        (row["trip_id"], "on demand" if row["trip_id"] in on_demand else "fewer than two stops", trips.origin(row))
+    unusable: list[tuple[str, str, Origin]] = [
+        (
+            row["trip_id"],
+            Text("on demand") if row["trip_id"] in on_demand else Text("fewer than two stops"),
+            trips.origin(row),
+        )
         for row in trips.rows.filter(~usable).iter_rows(named=True)
     ]
     if unusable:
@@ -129,8 +134,8 @@ def _keep_modes(feed: Feed, trips: Sheet, modes: Sequence[str]) -> None:
     others = trips.rows.filter(~(wanted | with_block))
     trips.rows = trips.rows.filter(wanted | with_block)
     if len(others):
-        kinds = some(sorted({category or "no route_type" for category in others["category"]}))
-        cause = f"Left out for their mode: {counted(len(others), 'trip')} ({kinds})."
+        kinds = some(sorted({category or Text("no route_type") for category in others["category"]}))
+        cause = Text("Left out for their mode: {trips} ({modes}).", trips=counted(len(others), "trip"), modes=kinds)
         feed.found.append(info("gtfs-reading", trips.tables[0].source.at(None), cause, "Name no mode to keep all."))
 
 
@@ -154,14 +159,21 @@ def _parse_times(times: Sheet, stops: Sheet) -> set[str]:
     times.complain(
         twice,
         "bad-value",
-        lambda row: f"Trip {row['trip_id']} has stop_sequence {row['stop_sequence']} twice.",
+        lambda row: Text(
+            "Trip {trip} has stop_sequence {number} twice.", trip=row["trip_id"], number=row["stop_sequence"]
+        ),
         "Number its stops in running order.",
     )
     untimed = times.rows.filter(pl.col("first") != pl.col("last"), pl.all_horizontal(pl.col(_TIMES).is_null()))
     times.complain(
         untimed,
         "missing-time",
-        lambda row: f"Trip {row['trip_id']} has no time at its {'first' if row['first'] else 'last'} stop.",
+        lambda row: Text(
+            "Trip {trip} has no time at its first stop."
+            if row["first"]
+            else "Trip {trip} has no time at its last stop.",
+            trip=row["trip_id"],
+        ),
         "Add the time.",
     )
     return {*broken, *twice["trip_id"], *untimed["trip_id"]}
@@ -175,7 +187,9 @@ def _both_times(feed: Feed, times: Sheet) -> tuple[np.ndarray, np.ndarray]:
     blank = np.flatnonzero(np.isnan(time_s))
     single[blank] = False
     if single.any():
-        cause = f"One time stands for both arrival and departure at {counted(int(single.sum()), 'stop')}."
+        cause = Text(
+            "One time stands for both arrival and departure at {stops}.", stops=counted(int(single.sum()), "stop")
+        )
         origin = times.origin(rows.row(int(single.argmax()), named=True))
         feed.found.append(info("one-time-only", origin, cause, "Give both times to add a dwell."))
     arrival_s, departure_s = (np.where(np.isnan(own_s), time_s, own_s) for own_s in (arrival_s, departure_s))
@@ -192,9 +206,12 @@ def _both_times(feed: Feed, times: Sheet) -> tuple[np.ndarray, np.ndarray]:
         part = np.where(measured, by_way, (blank - before) / (after - before))
         run_s = arrival_s[after] - departure_s[before]
         arrival_s[blank] = departure_s[blank] = departure_s[before] + np.floor(part * run_s + 1e-9)
-        cause = (
-            f"Times are interpolated, without a dwell, at {counted(len(blank), 'stop')}: "
-            f"{measured.sum():,} by shape_dist_traveled, {(~measured).sum():,} in equal steps."
+        cause = Text(
+            "Times are interpolated, without a dwell, at {stops}: {by_distance:,} by shape_dist_traveled, "
+            "{in_steps:,} in equal steps.",
+            stops=counted(len(blank), "stop"),
+            by_distance=measured.sum(),
+            in_steps=(~measured).sum(),
         )
         origin = times.origin(rows.row(int(blank[0]), named=True))
         feed.found.append(info("times-interpolated", origin, cause, "Give the times to have them used."))

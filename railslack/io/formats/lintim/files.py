@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from railslack.engine.diagnostics import Origin, error, raise_on_errors
 from railslack.engine.keys import as_typed
 from railslack.engine.plan.records import LONGEST_S
+from railslack.engine.text import Text
 from railslack.io.contents import ReadOptions
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
@@ -48,13 +49,17 @@ def parsed_rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iter
     for number, cells in rows:
         try:
             if len(cells) < len(parsers):
-                raise ValueError(f"it has {len(cells)} of {len(parsers)} columns")
+                raise ValueError(Text("it has {count} of {needed} columns", count=len(cells), needed=len(parsers)))
             yield (
                 [parse(cell) for parse, cell in zip(parsers, cells, strict=False)] + cells[len(parsers) :],
                 source.at(number),
             )
         except ValueError as problem:
-            source.found.append(error("bad-value", source.at(number), f"In this row, {problem}.", "Correct the row."))
+            source.found.append(
+                error(
+                    "bad-value", source.at(number), Text("In this row, {problem}.", problem=problem), "Correct the row."
+                )
+            )
 
 
 class PeriodicNetwork:
@@ -76,7 +81,7 @@ class PeriodicNetwork:
             way = next((index for index, cell in enumerate(rest) if cell in ("<", ">")), len(rest))
             self.events[key] = _Event(kind, stop, line, line + "".join(rest[way : way + 2]), origin)
             if kind not in ("arrival", "departure") or not stop or not line:
-                self.fail(origin, f"Event {key} is no arrival or departure of a line at a stop.")
+                self.fail(origin, Text("Event {event} is no arrival or departure of a line at a stop.", event=key))
         self.time_s = {row[0]: row[1] for row, _ in parsed_rows(folder.need(*_TIMETABLE), [str, self.seconds])}
         if self.events and not self.time_s and not self.found:
             cause, fix = "No row has both an event's number and its time.", "Give the two columns event_id and time."
@@ -84,11 +89,20 @@ class PeriodicNetwork:
         for key, event in self.events.items():
             if key not in self.time_s:
                 self.found.append(
-                    error("missing-time", event.origin, f"Event {key} has no time.", "Add it to the timetable.")
+                    error(
+                        "missing-time",
+                        event.origin,
+                        Text("Event {event} has no time.", event=key),
+                        "Add it to the timetable.",
+                    )
                 )
         raise_on_errors(self.found)
         if (latest_s := max(self.time_s.values(), default=0)) > self.period_s:
-            cause = f"Times go up to {latest_s:g} s, beyond the period of {self.period_s:g} s."
+            cause = Text(
+                "Times go up to {latest_s:g} s, beyond the period of {period_s:g} s.",
+                latest_s=latest_s,
+                period_s=self.period_s,
+            )
             raise folder.source.failure("wrong-period", cause, "Check --period, in seconds, and --time-unit.")
         self.activities = list(self._activities(folder.need(*ACTIVITIES)))
         raise_on_errors(self.found)
@@ -97,7 +111,7 @@ class PeriodicNetwork:
         try:
             return parse_number(self._config[key][0]) if key in self._config else None
         except ValueError as problem:
-            self.fail(self._config[key][1], f"For {key}, {problem}.")
+            self.fail(self._config[key][1], Text("For {key}, {problem}.", key=key, problem=problem))
             return None
 
     def fail(self, origin: Origin, cause: str) -> None:
@@ -105,7 +119,7 @@ class PeriodicNetwork:
 
     def seconds(self, text: str) -> float:
         if not 0 <= (seconds := parse_number(text) * self.unit_s) <= LONGEST_S:
-            raise ValueError(f"'{text}' is negative or longer than six weeks")
+            raise ValueError(Text("'{text}' is negative or longer than six weeks", text=text))
         return seconds
 
     def _activities(self, source: Source) -> Iterator[Activity]:
@@ -113,7 +127,9 @@ class PeriodicNetwork:
             source, [str, str.lower, str, str, self.seconds, parse_number]
         ):
             if i not in self.events or j not in self.events:
-                cause = f"The activity names event {j if i in self.events else i}, which does not exist."
+                cause = Text(
+                    "The activity names event {event}, which does not exist.", event=j if i in self.events else i
+                )
                 self.found.append(error("unknown-reference", origin, cause, "Correct the row."))
             elif lower_s > 900 * self.period_s:
                 self.fail(origin, "The lower bound is hundreds of periods long.")

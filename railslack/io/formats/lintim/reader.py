@@ -8,6 +8,7 @@ from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg
 from railslack.engine.plan.relinking import extra_periods
 from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilder
+from railslack.engine.text import Text, joined
 from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source, as_source
@@ -70,8 +71,11 @@ def _trains(network: PeriodicNetwork, builder: TimetableBuilder) -> tuple[dict[s
         builder.add(number, rows, line=first.line)
     for index, key in enumerate(key for key in events if key not in calls):
         kinds = some(sorted({f"'{a.kind}'" for a in others if key in (a.source, a.target)})) if index < 20 else ""
-        has = f"; its activities have the type {kinds}" if kinds else ""
-        network.fail(events[key].origin, f"Event {key} is at neither end of a drive{has}.")
+        has = Text("; its activities have the type {types}", types=kinds) if kinds else ""
+        network.fail(
+            events[key].origin,
+            Text("Event {event} is at neither end of a drive{activities}.", event=key, activities=has),
+        )
     raise_on_errors(network.found)
     return calls, others
 
@@ -154,26 +158,30 @@ def read_lintim(folder: Folder, options: ReadOptions) -> Contents:
 
 
 def _account(network: PeriodicNetwork, source: Source, left_out: Counter[str], options: ReadOptions) -> None:
-    cause = (
-        f"{counted(len(network.events), 'event')} and {len(network.activities):,} activities, in units of "
-        f"{network.unit_s:g} s. "
+    cause = Text(
+        "{events} and {activities:,} activities, in units of {unit_s:g} s. ",
+        events=counted(len(network.events), "event"),
+        activities=len(network.activities),
+        unit_s=network.unit_s,
     )
     if options.as_given:
         cause, fix = (
-            cause + "Every row is one precedence; sync rows count as headways.",
+            cause + Text("Every row is one precedence; sync rows count as headways."),
             "Leave out --as-given for the usual reading.",
         )
     else:
-        rows = ", ".join(f"{number:,} {kind}" for kind, number in left_out.items()) or "none"
+        rows = joined(
+            ", ", (Text("{count:,} {kind}", count=number, kind=kind) for kind, number in left_out.items())
+        ) or Text("none")
         cause, fix = (
-            cause + f"A headway row holds both ways. Rows that make no train wait: {rows}.",
+            cause + Text("A headway row holds both ways. Rows that make no train wait: {rows}.", rows=rows),
             "--as-given counts every row.",
         )
     source.found.append(info("lintim-rows", source.at(None), cause, fix))
     if broken := [a for a in network.activities if a.planned_s > a.upper_s + 1e-6]:
-        cause = (
-            f"The timetable breaks the bounds of {counted(len(broken), 'row')}; each is taken to last until its event "
-            "next occurs."
+        cause = Text(
+            "The timetable breaks the bounds of {rows}; each is taken to last until its event next occurs.",
+            rows=counted(len(broken), "row"),
         )
         source.found.append(
             warning("bound-exceeded", broken[0].origin, cause, "Check that the timetable fits these activities.")

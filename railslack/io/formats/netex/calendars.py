@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from railslack.engine.diagnostics import Origin
 from railslack.engine.limits import limit, within_limit
 from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar
+from railslack.engine.text import Text
 from railslack.io.files.values import parse_date
 from railslack.io.formats.netex.delivery import Delivery, Node
 from railslack.io.formats.netex.findings import Finding
@@ -26,13 +27,13 @@ _CONDITIONS = ("validityConditions/*", "ValidBetween")
 
 def _parse_weekdays(text: str) -> set[int]:
     if unknown := [word for word in text.split() if word.lower() not in _WEEKDAYS]:
-        raise ValueError(f"'{unknown[0]}' is not a day of the week")
+        raise ValueError(Text("'{text}' is not a day of the week", text=unknown[0]))
     return {day for word in text.lower().split() for day in _WEEKDAYS[word]}
 
 
 def _parse_bits(text: str) -> str:
     if (bits := "".join(text.split())).strip("01"):
-        raise ValueError(f"'{text[:40]}' is not a row of 0 and 1")
+        raise ValueError(Text("'{text}' is not a row of 0 and 1", text=text[:40]))
     return bits
 
 
@@ -41,7 +42,7 @@ def _parse_day(text: str) -> int:
 
 
 def _expanded(span: Span, origin: Origin) -> range:
-    within_limit("calendar_days", span[1] - span[0] + 1, "days in the calendar", origin)
+    within_limit("calendar_days", span[1] - span[0] + 1, Text("days in the calendar"), origin)
     return range(span[0], span[1] + 1)
 
 
@@ -75,7 +76,7 @@ class Calendars:
     def of_dated(self, node: Node) -> Days:
         refs = list(node.all("OperatingDayRef", "OperatingDay", "UicOperatingPeriod", "UicOperatingPeriodRef"))
         if not refs:
-            self._findings.add(Finding.NO_VALUE, f"the OperatingDayRef of {node.id}", node.origin)
+            self._findings.add(Finding.NO_VALUE, Text("the OperatingDayRef of {id}", id=node.id), node.origin)
         return united(self._named(ref, None) for ref in refs)
 
     def _calendar(self, days: Days) -> Calendar | None:
@@ -97,7 +98,7 @@ class Calendars:
 
     def _date(self, day: Node | None) -> int | None:
         if day and not day.get("CalendarDate"):
-            self._findings.add(Finding.NO_VALUE, f"the CalendarDate of {day.id}", day.origin)
+            self._findings.add(Finding.NO_VALUE, Text("the CalendarDate of {id}", id=day.id), day.origin)
         return self._delivery.value(day, "CalendarDate", _parse_day) if day else None
 
     def _ends_of(self, node: Node) -> tuple[int | None, int | None, str | None]:
@@ -111,7 +112,9 @@ class Calendars:
         if bits and first:
             last = min(last or dt.date.max.toordinal() - 7, first + len(bits) - 1)
         elif bits:
-            self._findings.add(Finding.NO_VALUE, f"the FromDate for the ValidDayBits of {node.id}", node.origin)
+            self._findings.add(
+                Finding.NO_VALUE, Text("the FromDate for the ValidDayBits of {id}", id=node.id), node.origin
+            )
         return first, last, bits
 
     def _span(self, nodes: Iterable[Node]) -> Span | None:
@@ -212,7 +215,9 @@ class Calendars:
             days = added if self._available(assignment) else removed
             refs = list(assignment.all("OperatingDayRef", "OperatingPeriodRef", "UicOperatingPeriodRef"))
             if not refs and not assignment.get("Date"):
-                self._findings.add(Finding.NO_VALUE, f"the date or period of {assignment.id}", assignment.origin)
+                self._findings.add(
+                    Finding.NO_VALUE, Text("the date or period of {id}", id=assignment.id), assignment.origin
+                )
             days.update(filter(None, [self._delivery.value(assignment, "Date", _parse_day)]))
             for ref in refs:
                 named = self._named(ref, span)

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from railslack.engine.clock import parse_clock
 from railslack.engine.diagnostics import Origin, error
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.notes import Notes
 from railslack.io.files.source import Source
@@ -150,7 +151,7 @@ class Delivery:
                 self.findings.add(Finding.TWICE, f"{node.name} {node.id}", node.origin)
             self.by_id[kind][node.id] = node
         elif kind in ("journey", "block", "duty"):
-            self.findings.add(Finding.NO_VALUE, f"the id of a {node.name}", node.origin)
+            self.findings.add(Finding.NO_VALUE, Text("the id of a {element}", element=node.name), node.origin)
 
     def _calls(self, journey: xml.Element, node: Node) -> list[Call]:
         """Read the calls straight from the XML, because they are most of a file."""
@@ -186,7 +187,14 @@ class Delivery:
         try:
             return parser(text) if text else None
         except ValueError as problem:
-            self.source.found.append(error("bad-value", origin, f"In {what}: {problem}.", "Correct the value."))
+            self.source.found.append(
+                error(
+                    "bad-value",
+                    origin,
+                    Text("In {element}: {problem}.", element=what, problem=problem),
+                    "Correct the value.",
+                )
+            )
             return None
 
     def _time(self, clock: str, day: str, what: str, origin: Origin) -> Time | None:
@@ -233,11 +241,11 @@ def _in_order(items: list[tuple[int | None, _T]]) -> list[_T]:
 
 def _parse_time(text: str) -> float:
     if not _ZONED.fullmatch(text):
-        raise ValueError(f"'{text}' is not a time such as 07:05:00")
+        raise ValueError(Text("'{text}' is not a time such as 07:05:00", text=text))
     return parse_clock(text)
 
 
 def _parse_day_offset(text: str) -> int:
     if not 0 <= (days := parse_integer(text)) <= _LAST_DAY_OFFSET:
-        raise ValueError(f"the day offset '{text}' is not between 0 and {_LAST_DAY_OFFSET}")
+        raise ValueError(Text("the day offset '{text}' is not between 0 and {most}", text=text, most=_LAST_DAY_OFFSET))
     return days

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from railslack.engine.diagnostics import Origin
 from railslack.engine.plan.records import Connection
+from railslack.engine.text import Text
 from railslack.io.files.values import parse_count, parse_iso_duration
 from railslack.io.formats.netex.calendars import Calendars, Days
 from railslack.io.formats.netex.delivery import Delivery, Node
@@ -43,11 +44,14 @@ def interchanges(
     for node in delivery.listed["interchange"]:
         refs = [next(node.all(f"{end}JourneyRef", f"{end}ServiceJourneyRef"), None) for end in ("From", "To")]
         if None in refs:
-            findings.add(Finding.BAD_LINK, f"{node.id} (names no journey)", node.origin)
+            findings.add(Finding.BAD_LINK, Text("{id} (names no journey)", id=node.id), node.origin)
         feeder, connector = (journeys.find(ref) if ref else None for ref in refs)
         if feeder is None or connector is None:
             continue
-        name, seated = f"{feeder.number} to {connector.number}", delivery.flag(node, "StaySeated")
+        name, seated = (
+            Text("{before} to {after}", before=feeder.number, after=connector.number),
+            delivery.flag(node, "StaySeated"),
+        )
         max_wait_s = delivery.value(node, "MaximumWaitTime", parse_iso_duration)
         if not seated and not (delivery.flag(node, "Guaranteed") if max_wait_s is None else max_wait_s):
             findings.add(Finding.NOT_HELD, name, node.origin)
@@ -60,8 +64,14 @@ def interchanges(
         possible = [pair for pair in pairs if pair[0] >= 0 and feeder is not connector]
         days = calendars.within(node, feeder.days & connector.days)
         if not possible or not days:
-            why = "no such call" if not pairs else "no common day" if possible else "leaves before the feeder arrives"
-            findings.add(Finding.BAD_LINK, f"{name} ({why})", node.origin)
+            why = (
+                Text("no such call")
+                if not pairs
+                else Text("no common day")
+                if possible
+                else Text("leaves before the feeder arrives")
+            )
+            findings.add(Finding.BAD_LINK, Text("{trains} ({reason})", trains=name, reason=why), node.origin)
             continue
         _, arrival, departure = min(possible)
         minimum_s = delivery.value(node, "MinimumTransferTime", parse_iso_duration) or 0

@@ -7,6 +7,7 @@ from math import nan
 from railslack.engine.clock import DAY_S, format_clock
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.timetable import StopRow
+from railslack.engine.text import Text
 from railslack.io.assembly.stretches import visit_number
 from railslack.io.files.values import parse_iso_duration
 from railslack.io.formats.netex.calendars import NO_DAYS, Calendars, Days, united
@@ -57,7 +58,7 @@ class Journeys:
         self.dated: defaultdict[str, list[tuple[Node, Days]]] = defaultdict(list)
         for node in delivery.listed["dated"]:
             if not node.get(*JOURNEY_REFS):
-                self._findings.add(Finding.NO_VALUE, f"the ServiceJourneyRef of {node.id}", node.origin)
+                self._findings.add(Finding.NO_VALUE, Text("the ServiceJourneyRef of {id}", id=node.id), node.origin)
             elif journey := delivery.linked(node, "journey", *JOURNEY_REFS):
                 self.dated[journey.id].append((node, calendars.of_dated(node)))
         for node in delivery.by_id["journey"].values():
@@ -66,7 +67,7 @@ class Journeys:
 
     def find(self, ref: Node) -> Journey | None:
         if ref.id not in self.by_id and ref.id not in self.left_out:
-            self._findings.add(Finding.DANGLING, f"journey '{ref.id}'", ref.origin)
+            self._findings.add(Finding.DANGLING, Text("journey '{id}'", id=ref.id), ref.origin)
         return self.by_id.get(ref.id)
 
     def _add(self, node: Node, modes: set[str]) -> None:
@@ -148,7 +149,10 @@ class Journeys:
             if group.name != "HeadwayJourneyGroup":
                 self._findings.add(Finding.RHYTHM, template.id, group.origin)
             elif first is None or last is None or not step_s:
-                what = f"FirstDepartureTime, LastDepartureTime or a ScheduledHeadwayInterval above 0 for {template.id}"
+                what = Text(
+                    "FirstDepartureTime, LastDepartureTime or a ScheduledHeadwayInterval above 0 for {id}",
+                    id=template.id,
+                )
                 self._findings.add(Finding.NO_VALUE, what, group.origin)
             else:
                 first_s, last_s = (time.clock_s + (time.day or 0) * DAY_S for time in (first, last))
@@ -158,8 +162,8 @@ class Journeys:
                 count = int((last_s - first_s) // step_s) + 1
                 self._expanded += count
                 self._events += 2 * count * len(template.visits)
-                within_limit("frequency_trains", self._expanded, "trains made from frequencies", group.origin)
-                within_limit("events", self._events, "events", group.origin)
+                within_limit("frequency_trains", self._expanded, Text("trains made from frequencies"), group.origin)
+                within_limit("events", self._events, Text("events"), group.origin)
                 starts_s.update(first_s + step * step_s for step in range(count))
         for start_s in sorted(starts_s) if template.visits else ():
             by_s, suffix = start_s - template.visits[0].leaves_s, f"-{format_clock(start_s)}"

@@ -5,6 +5,7 @@ from math import isnan
 from railslack.engine.diagnostics import has_errors, raise_on_errors
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.timetable import TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding as Assembled
 from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files.source import Source
@@ -27,7 +28,7 @@ def read_netex(source: Source, members: list[Source], options: ReadOptions) -> C
         # Whatever else was found, such as journeys without a day, may only follow from these.
         raise_on_errors(d for d in found if has_errors([d]) or d in source.found)
     if days := united(journey.days for journey in journeys.all):
-        within_limit("calendar_days", max(days) - min(days) + 1, "days in the calendar", source.at(None))
+        within_limit("calendar_days", max(days) - min(days) + 1, Text("days in the calendar"), source.at(None))
 
     # A timetable knows one file, so lines are kept only where all journeys stand in the same one.
     files = {journey.node.origin.file for journey in journeys.all}

@@ -6,6 +6,7 @@ from math import isnan, nan
 from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
+from railslack.engine.text import Text
 from railslack.io.assembly.midnight import counted_on
 from railslack.io.files.values import parse_iso_duration
 from railslack.io.formats.netex.delivery import Call, Delivery, Node, Time
@@ -88,7 +89,9 @@ class Stops:
             for call in calls:
                 origin, ref = journey.origin._replace(line=call.line), call.point_in_pattern
                 if not ref:
-                    self._findings.add(Finding.NO_VALUE, f"the stop point of a call of {journey.id}", origin)
+                    self._findings.add(
+                        Finding.NO_VALUE, Text("the stop point of a call of {id}", id=journey.id), origin
+                    )
                 elif point := own.get(ref) or self._by_id.get(ref):
                     pairs.append((point, call))
                 else:
@@ -99,7 +102,7 @@ class Stops:
 
     def _named(self, point: _Point) -> str:
         if not point.point:
-            self._findings.add(Finding.NO_VALUE, f"the stop point of {point.node.id}", point.node.origin)
+            self._findings.add(Finding.NO_VALUE, Text("the stop point of {id}", id=point.node.id), point.node.origin)
         return point.point
 
     def _timed(self, journey: Node, calls: list[Call]) -> list[Visit]:
@@ -123,7 +126,7 @@ class Stops:
         delivery = self._delivery
         start = delivery.time(journey, "DepartureTime", "DepartureDayOffset") or start
         if start is None or not journey.get(*PATTERN_REFS):
-            what = f"passing times, calls, or a DepartureTime and pattern, for {journey.id}"
+            what = Text("passing times, calls, or a DepartureTime and pattern, for {id}", id=journey.id)
             self._findings.add(Finding.NO_VALUE, what, journey.origin)
         pattern = delivery.linked(journey, "pattern", *PATTERN_REFS, otherwise=Finding.NO_PATTERN)
         demand = delivery.linked(journey, "demand", "TimeDemandTypeRef", otherwise=Finding.NO_PATTERN)
@@ -157,7 +160,12 @@ class Stops:
             onward = before.node.get("OnwardTimingLinkRef", "OnwardServiceLinkRef") or None
             run_s = runs[onward] if onward and onward in runs else runs.get((before.point, point.point))
             if run_s is None:
-                what = f"the RunTime from {before.point} to {point.point} in {(demand or pattern).id}"
+                what = Text(
+                    "the RunTime from {start} to {end} in {id}",
+                    start=before.point,
+                    end=point.point,
+                    id=(demand or pattern).id,
+                )
                 self._findings.add(Finding.NO_VALUE, what, before.node.origin)
                 return []
             usual_s = delivery.value(point.node, "WaitTime", parse_iso_duration) or 0

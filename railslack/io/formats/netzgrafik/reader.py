@@ -11,6 +11,7 @@ from railslack.engine.keys import bare
 from railslack.engine.plan.records import Circulation, Connection, Leg
 from railslack.engine.plan.relinking import extra_periods
 from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.contents import Contents
 from railslack.io.files.source import Source
 from railslack.io.formats.netzgrafik.schema import Section, Time, Trainrun, load
@@ -82,16 +83,16 @@ class _Reader:
     def _check_references(self) -> None:
         runs = {run.id for run in self.file.trainruns}
         broken = [
-            f"Section {s.id}"
+            Text("Section {id}", id=s.id)
             for s in self.file.trainrun_sections
             if s.trainrun_id not in runs or not {s.source_node_id, s.target_node_id} <= self.nodes.keys()
         ]
         broken += [
-            f"Train run {run.id}"
+            Text("Train run {id}", id=run.id)
             for run in self.file.trainruns
             if run.category_id not in self.categories or run.frequency_id not in self.every_s
         ]
-        causes = (f"{what} refers to something that is not in the file." for what in broken)
+        causes = (Text("{what} refers to something that is not in the file.", what=what) for what in broken)
         self.source.found += [error("unknown-reference", self.origin, cause, "Export it again.") for cause in causes]
         raise_on_errors(self.source.found)
 
@@ -219,20 +220,26 @@ class _Reader:
     def account(self) -> None:
         found = self.source.found
         if self.contradicted:
-            cause = (
-                f"The times of section {some(sorted(self.contradicted))} contradict the travel time. The times are "
-                "used."
+            cause = Text(
+                "The times of section {sections} contradict the travel time. The times are used.",
+                sections=some(sorted(self.contradicted)),
             )
             found.append(warning("travel-time-contradicted", self.origin, cause, "Correct the section in the editor."))
         part_time = {c.id for c in self.file.metadata.trainrun_time_categories if c.day_time_interval}
-        cause = (
-            "Turns follow the editor's rule, and headways hold on every section, as on a double track. "
-            f"{counted(self.short_dwells, 'dwell')} shorter than the usual one cannot be cut further."
+        cause = Text(
+            "Turns follow the editor's rule, and headways hold on every section, as on a double track. {dwells} "
+            "shorter than the usual one cannot be cut further.",
+            dwells=counted(self.short_dwells, "dwell"),
         )
         if peak := sum(run.trainrun_time_category_id in part_time for run in self.file.trainruns):
-            cause += f" {counted(peak, 'train run')} for part of the day are taken to run in every period."
+            cause += Text(
+                " {runs} for part of the day are taken to run in every period.", runs=counted(peak, "train run")
+            )
         if self.without_dwell:
-            cause += f" Some stations give no usual dwell for {some(sorted(self.without_dwell))}, so min_dwell_s holds."
+            cause += Text(
+                " Some stations give no usual dwell for {categories}, so min_dwell_s holds.",
+                categories=some(sorted(self.without_dwell)),
+            )
         found.append(info("netzgrafik-reading", self.origin, cause, "Convert the file to XML to say otherwise."))
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.alias_generators import to_camel
 
 from railslack.engine.diagnostics import InputError, error
+from railslack.engine.text import Text
 from railslack.io.files.source import Source, within_nesting_limit
 
 Minutes = Annotated[float, Field(ge=0, le=10_000)]
@@ -110,16 +111,21 @@ def load(source: Source) -> Netzgrafik:
     try:
         data = json.loads(source.text())
     except (ValueError, RecursionError) as problem:
-        cause = f"The JSON is broken: {getattr(problem, 'msg', 'it is nested too deeply or has an endless number')}."
+        cause = Text(
+            "The JSON is broken: {problem}.",
+            problem=getattr(problem, "msg", Text("it is nested too deeply or has an endless number")),
+        )
         raise source.failure("broken-json", cause, "Export it again.", getattr(problem, "lineno", None)) from None
     within_nesting_limit(source, data)
     if "trainrunSections" not in data:
-        cause = "This JSON has no trainrunSections, so it is not from the Netzgrafik-Editor."
+        cause = Text("This JSON has no trainrunSections, so it is not from the Netzgrafik-Editor.")
         raise source.failure("wrong-kind-of-file", cause, "Export the network as JSON from the editor.")
     try:
         return Netzgrafik.model_validate(data)
     except ValidationError as problems:
-        causes = (f"{'.'.join(map(str, p['loc']))}: {p['msg']}." for p in problems.errors())
+        causes = (
+            Text("{key}: {message}.", key=".".join(map(str, p["loc"])), message=p["msg"]) for p in problems.errors()
+        )
         raise InputError(
             *(error("bad-value", source.at(None), cause, "Export it again.") for cause in causes)
         ) from None

@@ -10,6 +10,7 @@ from railslack.engine.diagnostics import did_you_mean, error, info, warning
 from railslack.engine.plan.calendar import Calendar, common_days
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
 from railslack.engine.plan.timetable import StopRow, Timetable, TimetableBuilder
+from railslack.engine.text import Text, joined
 from railslack.io.files import xml
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_date, parse_seconds
@@ -36,7 +37,7 @@ class _Document(xml.Values):
         root = xml.root_of(source)
         self.root = self.attributes(root, frozenset(("version", "period", *CALENDAR)))
         if (version := self.root.get("version", "1")) not in ("1", "1.0"):
-            cause = f"Version {version} of this format is not known."
+            cause = Text("Version {version} of this format is not known.", version=version)
             raise source.failure(
                 "unknown-version", cause, 'Write version="1", or upgrade railslack.', xml.line_of(root)
             )
@@ -46,8 +47,15 @@ class _Document(xml.Values):
     def _unknown(self, element: xml.Element, what: str, name: str, known: Collection[str]) -> None:
         if (what, name) not in self._reported:
             self._reported.add((what, name))
-            cause = f"The {what} '{name}' means nothing here and is ignored, also where it recurs."
-            fix = did_you_mean(name, known).strip() or f"Known here: {', '.join(sorted(known)) or 'none'}."
+            cause = Text(
+                "The attribute '{name}' means nothing here and is ignored, also where it recurs."
+                if what == "attribute"
+                else "The element '{name}' means nothing here and is ignored, also where it recurs.",
+                name=name,
+            )
+            fix = did_you_mean(name, known, end="") or Text(
+                "Known here: {names}.", names=joined(", ", sorted(known)) or Text("none")
+            )
             self.source.found.append(warning("unknown-name", self.at(element), cause, fix))
 
     def attributes(self, element: xml.Element, known: frozenset[str]) -> dict[str, str]:
@@ -79,14 +87,16 @@ class _Document(xml.Values):
         valid_from = self.parse(element, "validFrom", values.get("validFrom"), parse_date) or self.valid_from
         dated = None
         if days and not start and (valid_from := self._inherited_start):
-            cause = f"There is no validFrom, so days count from the timetable's, {valid_from}."
+            cause = Text(
+                "There is no validFrom, so days count from the timetable's, {valid_from}.", valid_from=valid_from
+            )
             self.source.found.append(
                 info("valid-from-inherited", self.source.at(None), cause, "Add validFrom to say otherwise.")
             )
         if days and valid_from:
             dated = self.parse(element, "days", days, lambda text: Calendar(text, valid_from))
         elif days and not start:
-            cause = "days has one digit per day from validFrom, and there is no validFrom."
+            cause = Text("days has one digit per day from validFrom, and there is no validFrom.")
             fix = 'Add validFrom="YYYY-MM-DD", or use weekdays for a pattern from Monday to Sunday.'
             self.source.found.append(error("missing-value", self.at(element), cause, fix))
         self._calendars[key] = common_days(dated, self.parse(element, "weekdays", weekdays, Calendar))
@@ -207,6 +217,6 @@ def read_duties(source: Source, duty: type[_Duty], timetable: Timetable | None =
         ]
         duties.append(document.record(element, duty, items=tuple(filter(None, items))))
     if not duties:
-        cause = f"The file holds no <{duty.__name__.lower()}>, so it adds no links."
+        cause = Text("The file holds no <{element}>, so it adds no links.", element=duty.__name__.lower())
         source.found.append(warning("no-duties", source.at(None), cause, "Check the export."))
     return list(filter(None, duties))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from railslack.engine.clock import format_clock, parse_clock
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
+from railslack.engine.text import Text
 from railslack.io.files.values import checked_duration, parse_count, parse_flag, parse_integer, parse_seconds
 
 
@@ -18,19 +19,19 @@ def parse_time(text: str) -> float:
 
 def parse_period(text: str) -> float:
     if (period_s := parse_seconds(text)) < 1:
-        raise ValueError(f"'{text}' is less than a second")
+        raise ValueError(Text("'{text}' is less than a second", text=text))
     return period_s
 
 
 def parse_periods(text: str) -> int:
     if abs(periods := parse_integer(text)) > 1000:
-        raise ValueError(f"'{text}' is more than 1000 periods")
+        raise ValueError(Text("'{text}' is more than 1000 periods", text=text))
     return periods
 
 
 def parse_event(text: str) -> str:
     if text.lower() not in ("arrival", "departure"):
-        raise ValueError(f"'{text}' is neither arrival nor departure")
+        raise ValueError(Text("'{text}' is neither arrival nor departure", text=text))
     return text.lower()
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from railslack.engine.diagnostics import warning
 from railslack.engine.limits import limit
 from railslack.engine.plan.calendar import NEVER, Calendar
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.values import parse_date, parse_integer
 
@@ -60,7 +61,7 @@ class OperatingPeriods:
     def _days(self, element: xml.Element, start: dt.date, end: dt.date) -> Iterator[dt.date]:
         length, most = (end - start).days + 1, limit("calendar_days")
         if length > most:
-            cause = f"The period runs until {end}; only its first {most:,} days are read."
+            cause = Text("The period runs until {end}; only its first {most:,} days are read.", end=end, most=most)
             self._values.source.found.append(
                 warning("calendar-incomplete", self._values.at(element), cause, "Give it an earlier end.")
             )
@@ -90,7 +91,9 @@ class OperatingPeriods:
 
     def _weekly(self, element: xml.Element, rules: list[xml.Element], has_dates: bool) -> Calendar | None:
         if has_dates or any(len(rule) or any(self._span(rule)) for rule in rules):
-            cause = f"Operating period {element.get('id')} lacks a start or an end, so only its weekdays count."
+            cause = Text(
+                "Operating period {id} lacks a start or an end, so only its weekdays count.", id=element.get("id")
+            )
             fix = "Export the timetablePeriod with its startDate and endDate."
             self._values.source.found.append(warning("calendar-incomplete", self._values.at(element), cause, fix))
         codes = [(self._values.get(rule, "operatingCode", Calendar) or NEVER).days for rule in rules]

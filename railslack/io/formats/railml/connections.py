@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from railslack.engine.diagnostics import counted, error, info
 from railslack.engine.plan.calendar import Calendar, common_days, share_a_day
 from railslack.engine.plan.records import Circulation, Connection
+from railslack.engine.text import Text
 from railslack.io.formats.railml.parts import Meeting, Part
 from railslack.io.formats.railml.trains import Placement, TrainElement, Trains
 
@@ -26,7 +27,7 @@ def connections(
             if not others and given.get("trainRef") in elements:
                 others = [ref for refs in elements[given["trainRef"]].sequences for ref in refs]
             if (name := given.get("trainPartRef") or given.get("trainRef")) and not others:
-                cause = f"The connection names {name}, which is not in the file."
+                cause = Text("The connection names {name}, which is not in the file.", name=name)
                 trains.found.append(
                     error("unknown-reference", meeting.origin, cause, "Correct it, or export that train too.")
                 )
@@ -42,9 +43,9 @@ def connections(
             if not links:
                 left_out.append(meeting.origin)
     if left_out:
-        cause = (
-            f"{counted(len(left_out), 'connection')} left out: no train is named, none waits "
-            "(connOperation), or the two do not meet there."
+        cause = Text(
+            "{connections} left out: no train is named, none waits (connOperation), or the two do not meet there.",
+            connections=counted(len(left_out), "connection"),
         )
         trains.found.append(info("connection-not-held", left_out[0], cause, "Use IsWaitingFor, IsExpectedBy or meet."))
     return list(held)
@@ -113,8 +114,9 @@ def through_portions(trains: Trains, commercial: list[TrainElement], rostered: s
                     name = f"portion-{len(portions) + 1}-{train.number or train.id}"
                     portions.append(Circulation(name, legs, calendar=days, origin=train.origin))
     if portions:
-        cause = (
-            f"{counted(len(portions), 'portion')} of commercial trains run on in another train; each is a vehicle link."
+        cause = Text(
+            "{portions} of commercial trains run on in another train; each is a vehicle link.",
+            portions=counted(len(portions), "portion"),
         )
         trains.found.append(info("through-portions", portions[0].origin, cause, "Give circulations to replace them."))
     return portions

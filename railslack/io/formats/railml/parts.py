@@ -9,6 +9,7 @@ from typing import NamedTuple
 from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.diagnostics import Origin, has_errors
 from railslack.engine.plan.timetable import StopRow
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.values import parse_flag, parse_integer, parse_iso_duration
 
@@ -107,7 +108,7 @@ class PartReader:
 
 def parse_day_offset(text: str) -> int:
     if abs(days := parse_integer(text)) > 40:
-        raise ValueError(f"'{text}' is more than 40 days")
+        raise ValueError(Text("'{text}' is more than 40 days", text=text))
     return days
 
 

@@ -8,6 +8,7 @@ from railslack.engine.diagnostics import Origin, counted, error, info, some
 from railslack.engine.plan.calendar import Calendar, share_a_day
 from railslack.engine.plan.records import Circulation
 from railslack.engine.plan.timetable import Timetable, TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_flag
@@ -75,7 +76,7 @@ class _File:
         )
 
     def unknown(self, origin: Origin, what: str, name: str) -> None:
-        cause = f"There is no {what} with the id '{name}' in the file."
+        cause = Text("There is no {element} with the id '{id}' in the file.", element=what, id=name)
         self.source.found.append(error("unknown-reference", origin, cause, "Correct the reference, or export it too."))
 
     def name_stations(self) -> dict[str, str]:
@@ -110,9 +111,9 @@ class _File:
                 others.append(train)
                 used |= own
         if others:
-            cause = (
-                f"No operational train holds the parts of {some(t.number or t.id for t in others)}; they run as "
-                "trains of their own."
+            cause = Text(
+                "No operational train holds the parts of {trains}; they run as trains of their own.",
+                trains=some(t.number or t.id for t in others),
             )
             self.source.found.append(
                 info("no-operational-train", others[0].origin, cause, "Export operational trains too.")
@@ -121,15 +122,16 @@ class _File:
 
     def note_left_out(self) -> None:
         if untimed := [part for part in self.parts.values() if part.untimed]:
-            cause = (
-                f"{counted(sum(p.untimed for p in untimed), 'passing point')} without a time: no event is made there."
+            cause = Text(
+                "{points} without a time: no event is made there.",
+                points=counted(sum(p.untimed for p in untimed), "passing point"),
             )
             self.source.found.append(
                 info("untimed-passing-points", untimed[0].origin, cause, "Export passing times to include them.")
             )
         everything: list[TrainElement | Part] = [*self.trains, *self.parts.values()]
         if cancelled := [item for item in everything if item.cancelled]:
-            cause = f"Left out as cancelled: {some(item.number or item.id for item in cancelled)}."
+            cause = Text("Left out as cancelled: {trains}.", trains=some(item.number or item.id for item in cancelled))
             self.source.found.append(
                 info("cancelled-trains", cancelled[0].origin, cause, "Remove the cancellation to include them.")
             )
@@ -147,7 +149,7 @@ def _code_of(element: xml.Element) -> str:
 def read_railml(source: Source) -> tuple[Timetable, tuple[Circulation, ...]]:
     root = xml.root_of(source)
     if (root.get("version") or "2").strip()[:1] != "2":
-        cause = f"This is railML {root.get('version')}; versions 2.0 to 2.5 can be read."
+        cause = Text("This is railML {version}; versions 2.0 to 2.5 can be read.", version=root.get("version"))
         raise source.failure("unknown-version", cause, "Export the timetable as railML 2.", xml.line_of(root))
     file = _File(source)
     stations = file.name_stations()

@@ -11,6 +11,7 @@ from railslack.engine.diagnostics import Origin, counted, error, info
 from railslack.engine.limits import limit
 from railslack.engine.plan.calendar import Calendar, common_days, day_patterns, runs_on
 from railslack.engine.plan.records import Circulation, Leg, Task
+from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.values import parse_date, parse_iso_duration
 from railslack.io.formats.railml.parts import in_sequence, parse_day_offset
@@ -53,7 +54,9 @@ class Rostering:
         self._successions = [s for link in element.iter("{*}circulation") if (s := self._succession(link, periods))]
 
     def _unknown(self, element: xml.Element, name: str | None) -> None:
-        cause = f"<{xml.local_name(element)}> names {name}, which is not in the rostering."
+        cause = Text(
+            "<{element}> names {name}, which is not in the rostering.", element=xml.local_name(element), name=name
+        )
         self._values.source.found.append(
             error("unknown-reference", self._values.at(element), cause, "Correct the reference.")
         )
@@ -119,14 +122,14 @@ class Rostering:
         steps = [step for block in self.blocks.values() for step in block]
         for step in steps:
             if isinstance(step.work, str) and step.work not in trains.parts:
-                cause = f"The block uses train part {step.work}, which is not in the file."
+                cause = Text("The block uses train part {part}, which is not in the file.", part=step.work)
                 trains.found.append(
                     error("unknown-reference", step.origin, cause, "Correct it, or export that train too.")
                 )
         if later := [step for step in steps if step.day_offset]:
-            cause = (
-                f"{counted(len(later), 'block part')} on a later operating day than the block's start: no link "
-                "crosses days."
+            cause = Text(
+                "{parts} on a later operating day than the block's start: no link crosses days.",
+                parts=counted(len(later), "block part"),
             )
             trains.found.append(info("link-across-days", later[0].origin, cause, "Analyse each day by itself."))
 

@@ -11,6 +11,7 @@ from railslack.engine.diagnostics import Diagnostic, Origin, error, info, some
 from railslack.engine.plan.calendar import Calendar, common_days, day_patterns, share_a_day
 from railslack.engine.plan.records import Leg
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.assembly.stretches import leg_over, visit_number
 from railslack.io.formats.railml.parts import Part
 
@@ -91,7 +92,12 @@ class Trains:
                 start -= 1
                 rows[-1:] = [_junction(rows[-1], stops[0]), *stops[1:]]
             elif rows and stops:
-                cause = f"A part of train {number} ends at {rows[-1][0]}, and the next starts at {stops[0][0]}."
+                cause = Text(
+                    "A part of train {train} ends at {end}, and the next starts at {start}.",
+                    train=number,
+                    end=rows[-1][0],
+                    start=stops[0][0],
+                )
                 self.found.append(
                     error("parts-do-not-meet", train.origin, cause, "Check the parts' order and their days.")
                 )
@@ -116,7 +122,9 @@ class Trains:
     def note_renamed(self, origin: Origin) -> list[Diagnostic]:
         if not self.renamed:
             return []
-        cause = f"Some numbers serve several trains on one day. The later ones are called {some(self.renamed)}."
+        cause = Text(
+            "Some numbers serve several trains on one day. The later ones are called {names}.", names=some(self.renamed)
+        )
         return [info("train-renamed", origin, cause, "Use these names in shifts and delay rules.")]
 
 

@@ -1,11 +1,12 @@
 """Plans as tables: CSV files and workbooks, in our own layout and in those that planners keep."""
 
+from railslack.engine.text import Text
 from railslack.io.contents import Contents, Request
 from railslack.io.files import xml
 from railslack.io.files.folder import holds_files
 from railslack.io.files.source import Source
 
-NAME = "a table"
+NAME = Text("a table")
 
 
 def recognise(source: Source) -> bool:

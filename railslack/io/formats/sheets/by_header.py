@@ -4,6 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from railslack.engine.diagnostics import all_of
+from railslack.engine.text import Text, joined
 from railslack.io.files.tables import plain
 from railslack.io.files.weekdays import parse_weekdays
 from railslack.io.formats.sheets.clock import is_plain_time
@@ -222,8 +224,14 @@ def nearest_miss(grid: Grid, kinds: Sequence[str], mapping: Mapping) -> tuple[in
                     for place, title in enumerate(titles)
                     if title and place not in columns
                 ]
-                cause = f"it lacks the column {' and '.join(written_header(kind, field) for field in missing)}"
-                cause += f", and the header {', '.join(unknown[:8])} is not known" if unknown else ""
+                cause = Text(
+                    "it lacks the column {columns}", columns=all_of(written_header(kind, field) for field in missing)
+                )
+                cause += (
+                    Text(", and the header {headers} is not known", headers=joined(", ", unknown[:8]))
+                    if unknown
+                    else ""
+                )
                 misses.append((len(missing), -len(columns), line, kinds.index(kind), kind, columns, cause))
     if not misses:
         return None

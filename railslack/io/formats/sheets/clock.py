@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 from railslack.engine.clock import DAY_S
+from railslack.engine.text import Text
 from railslack.io.files.tables import FAILED_CELL
 from railslack.io.files.times import parse_table_time, time_parser
 from railslack.io.files.workbook import column_letters
@@ -91,7 +92,9 @@ class Clock:
             return []
         times_s, is_marked = self._times(text)
         if is_marked or not times_s:
-            example = f"'{' '.join(text.split())[:30]}' in {column_letters(column)}{line}"
+            example = Text(
+                "'{text}' in {column}{line}", text=" ".join(text.split())[:30], column=column_letters(column), line=line
+            )
             if is_marked:
                 grid.note(Finding.FOOTNOTE, example, line)
             elif re.search(r"\d[:.h]|[:.]\d|^\d{1,4}$", text) or re.fullmatch(FAILED_CELL, text):

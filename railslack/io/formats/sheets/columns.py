@@ -12,6 +12,7 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import error, info, some, warning
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import Calendar, common_days
+from railslack.engine.text import Text
 from railslack.io.files.moments import clock_parser, moments
 from railslack.io.files.tables import LINE, plain
 from railslack.io.files.times import parse_duration_cell
@@ -78,7 +79,7 @@ def tables_in(grid: Grid, layout: Layout) -> Iterator["Columns"]:
             pl.any_horizontal(pl.col(str(p)).is_not_null() for p in range(max(header, last + 1), grid.width))
         )
         fix = "Put quotes around cells that hold the separator."
-        grid.complain(surplus, "broken-table", lambda _: "The row has more cells than the header.", fix)
+        grid.complain(surplus, "broken-table", lambda _: Text("The row has more cells than the header."), fix)
     grid.account_for_columns(layout.header_line, layout.titles, {p for panel in panels for p, _ in panel.values()})
     for panel in panels:
         own = [str(place) for field, (place, _) in panel.items() if field not in DAYS or len(panels) == 1]
@@ -168,15 +169,19 @@ class Columns:
         texts = cells.unique(cells.columns[1], keep="first", maintain_order=True).rows()
         if unit_s is None and any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text) for _, text in texts):
             cause, fix = (
-                f"The column {header} names no unit, so its numbers are taken as seconds.",
-                f"Call it {header}_s or {header}_min.",
+                Text("The column {header} names no unit, so its numbers are taken as seconds.", header=header),
+                Text("Call it {header}_s or {header}_min.", header=header),
             )
             self.source.found.append(
                 warning("unit-assumed", self.grid.at(layout.header_line), self.grid.where + cause, fix)
             )
         elif unit_s and (clashes := [(line, text) for line, text in texts if re.fullmatch(r"\d+:\d\d", text)]):
-            cause = f"The header {header} names a unit, but {some(text for _, text in clashes)} is read as h:mm."
-            fix = "For minutes and seconds, write a number or 0:01:30."
+            cause = Text(
+                "The header {header} names a unit, but {values} is read as h:mm.",
+                header=header,
+                values=some((text for _, text in clashes)),
+            )
+            fix = Text("For minutes and seconds, write a number or 0:01:30.")
             self.source.found.append(warning("unit-assumed", self.grid.at(clashes[0][0]), self.grid.where + cause, fix))
 
     def _clocks(self, texts: pl.DataFrame) -> dict[str, pl.Series]:
@@ -194,13 +199,21 @@ class Columns:
         """An empty cell continues the one above, as merged cells do. Rows that still have none are reported."""
         if len(blank := self.rows.filter(pl.col(key).is_null())):
             self.rows = self.rows.with_columns(pl.col(key).forward_fill())
-            cause, fix = f"Rows without a {what} continue the one above.", f"Write the {what} in every row to be sure."
+            cause, fix = (
+                Text("Rows without a {column} continue the one above.", column=what),
+                Text("Write the {column} in every row to be sure.", column=what),
+            )
             self.source.found.append(info("filled-down", self.grid.at(blank[LINE][0]), self.grid.where + cause, fix))
         self.require(key, what)
 
     def require(self, field: str, what: str) -> None:
         missing = pl.col(field).is_null() & ~pl.col("broken")
-        self.grid.complain(self.rows.filter(missing), "missing-value", lambda _: f"The row has no {what}.", "Add it.")
+        self.grid.complain(
+            self.rows.filter(missing),
+            "missing-value",
+            lambda _: Text("The row has no {column}.", column=what),
+            "Add it.",
+        )
         self.rows = self.rows.with_columns(broken=pl.col("broken") | missing)
 
     def grouped(self, rows: pl.DataFrame, key: str) -> pl.DataFrame:
@@ -222,9 +235,11 @@ class Columns:
             return common_days(weekly, self.grid.calendar_in(days, self._line, numbered=self._numbered))
         try:
             if days and valid_from is None:
-                raise ValueError("it has one digit per day from valid_from, which is missing; or call it weekdays")
+                raise ValueError(
+                    Text("it has one digit per day from valid_from, which is missing; or call it weekdays")
+                )
             return common_days(Calendar(days, valid_from) if days else None, weekly)
         except ValueError as problem:
-            cause = f"{self.grid.where}In days, {problem}."
+            cause = Text("{sheet}In days, {problem}.", sheet=self.grid.where, problem=problem)
             self.source.found.append(error("bad-value", self.grid.at(self._line), cause, "Correct the value."))
             return None

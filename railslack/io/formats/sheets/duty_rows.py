@@ -9,6 +9,7 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import Calendar, common_days
 from railslack.engine.plan.records import Circulation, Leg, Shift
+from railslack.engine.text import Text
 from railslack.io.contents import Entry, Rest, Roster
 from railslack.io.files.tables import FAILED_CELL
 from railslack.io.files.times import parse_duration_cell, time_parser
@@ -121,7 +122,14 @@ class _Reader:
 
     def _bad(self, row: Row, place: int) -> None:
         self._grid.note(
-            Finding.BAD_CELL, f"'{str(row.cells[place])[:30]}' in {column_letters(place)}{row.line}", row.line
+            Finding.BAD_CELL,
+            Text(
+                "'{text}' in {column}{line}",
+                text=str(row.cells[place])[:30],
+                column=column_letters(place),
+                line=row.line,
+            ),
+            row.line,
         )
 
     def _seconds(self, row: Row, places: _Places, name: str) -> float | None:

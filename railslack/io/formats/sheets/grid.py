@@ -12,6 +12,7 @@ import polars as pl
 from railslack.engine.diagnostics import Diagnostic, Origin, some
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import Calendar
+from railslack.engine.text import Text
 from railslack.io.files.notes import Notes
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Cells, all_cells, cells_in_line, tidy
@@ -110,7 +111,9 @@ class Grid(Cells):
             self.frame.filter(pl.col(LINE) > line, ~pl.col(LINE).is_in(list(self.left_out))) if body is None else None
         )
         ignored = [
-            " ".join(title.split()) if (title := titles[place]) else f"column {column_letters(place)}"
+            " ".join(title.split())
+            if (title := titles[place])
+            else Text("column {column}", column=column_letters(place))
             for place in range(self.width)
             if place not in used
             and (
@@ -138,7 +141,7 @@ class Grid(Cells):
         titles = self._day_titles if not self.settings.days else []
         first_data = next((row.line for row in self.sample if row.line > header_line), 0)
         if len({days.digits for _, days, _ in titles}) < 2 or titles[0][0] > first_data:
-            return [(0, self.calendar_of(self.days, "the sheet's days", None))]
+            return [(0, self.calendar_of(self.days, Text("the sheet's days"), None))]
         for line, _, text in titles:
             self.note(Finding.DAYS_FROM_TITLE, f"'{text[:40]}'", line)
         return [(0, None), *((line, self.calendar_of(days, f"'{text[:40]}'", line)) for line, days, text in titles)]
@@ -152,7 +155,7 @@ class Grid(Cells):
         try:
             return self.calendar_of(parse_weekdays(text, numbered=numbered), f"'{text}'", line)
         except ValueError as problem:
-            self.note(Finding.UNCLEAR_DAYS, str(problem), line)
+            self.note(Finding.UNCLEAR_DAYS, Text("{problem}", problem=problem), line)
             return None
 
     def diagnostics(self) -> list[Diagnostic]:

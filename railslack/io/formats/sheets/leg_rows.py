@@ -9,6 +9,7 @@ import polars as pl
 from railslack.engine.diagnostics import error
 from railslack.engine.plan.records import LONGEST_S, Leg, Task
 from railslack.engine.plan.tasks import TRAVEL, usual_kind
+from railslack.engine.text import Text
 from railslack.io.assembly.rosters import task_between
 from railslack.io.contents import Entry, Roster
 from railslack.io.files.tables import LINE, plain
@@ -71,7 +72,7 @@ def read_leg_rows(table: Columns, duty: type) -> list[Roster]:
             if (step := _step(grid, row, is_crew)) is not None:
                 work.append(step)
             elif len(own) > 1:
-                cause = f"{grid.where}The row names no train, vehicle or task."
+                cause = Text("{sheet}The row names no train, vehicle or task.", sheet=grid.where)
                 table.source.found.append(error("missing-value", grid.at(row[LINE]), cause, "Add one."))
         about: dict[str, Any] = {
             key: next((row[key] for row in own if row.get(key) is not None), None) for key in _DUTY

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from railslack.engine.diagnostics import InputError, did_you_mean
 from railslack.engine.settings import Settings
+from railslack.engine.text import Text, joined
 from railslack.io.files.source import PathLike, Source
 from railslack.io.files.weekdays import parse_weekdays
 from railslack.io.formats.sheets.headers import Column, column_named, fields_of, written_header
@@ -53,7 +54,7 @@ class SheetSettings(Settings):
     def _are_letters(cls, columns: dict[str, str]) -> dict[str, str]:
         for key in columns:
             if not re.fullmatch("[A-Za-z]{1,3}", key):
-                raise ValueError(f"'{key}' is not a column's letter")
+                raise ValueError(Text("'{key}' is not a column's letter", key=key))
         return columns
 
     @field_validator("days")
@@ -90,9 +91,11 @@ class Mapping:
     def _no_column(self, key: str, kind: str, *path: str | int) -> InputError:
         assert self._file is not None
         known = [written_header(kind, field) for field in fields_of(kind)]
-        fix = did_you_mean(key, known).strip() or f"The columns are {', '.join(known)}."
+        fix = did_you_mean(key, known, end="") or Text("The columns are {columns}.", columns=joined(", ", known))
         line = self._file.origin(*path).line
-        return self._file.source.failure("unknown-setting", f"There is no column '{key}'.", fix, line)
+        return self._file.source.failure(
+            "unknown-setting", Text("There is no column '{column}'.", column=key), fix, line
+        )
 
     def headers(self, kind: str) -> dict[str, Column]:
         """Return what the planner's own headers mean."""
@@ -117,8 +120,13 @@ class Mapping:
                 continue
             fits = [settings.name is None or settings.name.casefold() == name.strip().casefold() for name in names]
             if not any(fits) and settings.file and is_workbook and self._file:
-                fix = did_you_mean(settings.name or "", names).strip() or f"Its sheets are {', '.join(names)}."
-                cause, line = f"{settings.file} has no sheet '{settings.name}'.", self._file.origin("sheet", index).line
+                fix = did_you_mean(settings.name or "", names, end="") or Text(
+                    "Its sheets are {sheets}.", sheets=joined(", ", names)
+                )
+                cause, line = (
+                    Text("{file} has no sheet '{sheet}'.", file=settings.file, sheet=settings.name),
+                    self._file.origin("sheet", index).line,
+                )
                 raise self._file.source.failure("unknown-setting", cause, fix, line)
             found = [
                 settings if fit or (settings.file and not is_workbook) else own

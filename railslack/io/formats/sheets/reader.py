@@ -7,6 +7,7 @@ from typing import Any
 from railslack.engine.diagnostics import Diagnostic, InputError, error, info, warning
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift
 from railslack.engine.plan.timetable import TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.contents import Contents, ReadOptions, Request, Roster
 from railslack.io.files.source import Source
 from railslack.io.files.workbook import column_letters
@@ -26,8 +27,14 @@ from railslack.io.formats.sheets.train_columns import read_train_columns
 from railslack.io.formats.sheets.trips import Trip, add_trips
 
 ROLES = ("timetable", "vehicles", "crew", "connections", "headways")
-_WANTED = {"timetable": "a timetable", "vehicles": "vehicle circulations", "crew": "crew shifts"}
-_FIX = f"Rename the headers, or correct {DRAFT} and give it with --columns."
+_WANTED = {
+    "timetable": Text("a timetable"),
+    "vehicles": Text("vehicle circulations"),
+    "crew": Text("crew shifts"),
+    "connections": Text("connections"),
+    "headways": Text("headways"),
+}
+_FIX = Text("Rename the headers, or correct {mapping} and give it with --columns.", mapping=DRAFT)
 
 
 @dataclass
@@ -87,7 +94,9 @@ class Book:
                 if (field := layout.columns[place].field) != "time":
                     title = " ".join((layout.titles[place] or column_letters(place)).split())
                     grid.note(
-                        Finding.GUESSED_COLUMN, f"'{title}' as {written_header(layout.kind, field)}", layout.header_line
+                        Finding.GUESSED_COLUMN,
+                        Text("'{header}' as {column}", header=title, column=written_header(layout.kind, field)),
+                        layout.header_line,
                     )
         contents = self._timetable() if "timetable" in roles and self._with_role("timetable") else Contents()
         if "vehicles" in roles and self._with_role("vehicles"):
@@ -159,9 +168,11 @@ class Book:
             if isinstance(layout, Unclear):
                 cause, fix, line = layout.cause, _FIX, layout.line
             else:
-                cause, line = f"it holds {_WANTED.get(layout.role, layout.role)}", layout.header_line
-                fix = "The timetable comes first, circulations go with --vehicles and shifts with --crew."
-            cause = f"{grid.where}This should be {_WANTED.get(role, role)}, but {cause}."
+                cause, line = Text("it holds {content}", content=_WANTED[layout.role]), layout.header_line
+                fix = Text("The timetable comes first, circulations go with --vehicles and shifts with --crew.")
+            cause = Text(
+                "{sheet}This should be {wanted}, but {reason}.", sheet=grid.where, wanted=_WANTED[role], reason=cause
+            )
             found.append(error("wrong-kind-of-file", grid.at(line), cause, fix))
         if not found and any(sheet.grid.settings.layout for sheet in self.sheets):
             cause = "The mapping leaves out every sheet that holds anything."
@@ -175,17 +186,26 @@ def _left_out(grid: Grid, layout: Layout | Unclear | None) -> Diagnostic:
     if isinstance(layout, Unclear):
         # Notes are no news, but what looks like part of the plan is.
         is_data = layout.columns is not None or role_by_name(grid.name) or any(map(has_times, grid.sample))
-        cause = f"The sheet {grid.name} is left out: {layout.cause}."
+        cause = Text("The sheet {sheet} is left out: {reason}.", sheet=grid.name, reason=layout.cause)
         return (warning if is_data else info)("sheet-left-out", grid.at(layout.line), cause, _FIX)
     why = (
-        f"it holds {_WANTED.get(layout.role, layout.role)}"
+        Text("it holds {content}", content=_WANTED[layout.role])
         if layout
-        else "it is hidden"
+        else Text("it is hidden")
         if grid.is_hidden
-        else "the mapping says so"
+        else Text("the mapping says so")
     )
-    fix = "Give the file in that role too." if layout else f"To read it, name it with its layout in {DRAFT}."
-    return info("sheet-left-out", grid.at(None), f"The sheet {grid.name} is left out: {why}.", fix)
+    fix = (
+        "Give the file in that role too."
+        if layout
+        else Text("To read it, name it with its layout in {mapping}.", mapping=DRAFT)
+    )
+    return info(
+        "sheet-left-out",
+        grid.at(None),
+        Text("The sheet {sheet} is left out: {reason}.", sheet=grid.name, reason=why),
+        fix,
+    )
 
 
 def read_sheets(source: Source, request: Request) -> Contents:
@@ -206,7 +226,12 @@ def read_sheets(source: Source, request: Request) -> Contents:
 def read_links(source: Source, role: str, options: ReadOptions) -> tuple[Any, ...]:
     book = Book(source, options, role)
     if not any(sheet.has_role(role) for sheet in book.sheets):
-        raise source.failure("missing-column", f"The header does not fit a table of {role}.", "See the manual.", 1)
+        raise source.failure(
+            "missing-column",
+            Text("The header does not fit a table of {content}.", content=_WANTED[role]),
+            "See the manual.",
+            1,
+        )
     links = book.links(role)
     book.report([role])
     return links

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from railslack.engine.text import Text
 from railslack.io.files.tables import plain
 from railslack.io.formats.sheets.by_header import by_header, nearest_miss, roster_by_shape
 from railslack.io.formats.sheets.clock import Clock
@@ -87,7 +88,9 @@ def _unless_row_per_stop(grid: Grid, across: Layout, clock: Clock) -> Layout | U
         title, cells = across.titles[place] or "", [row.cells[place] for row in body]
         is_open = place not in across.columns and not _TEXT_COLUMNS.search(title) and all(cells)
         if is_open and label_likeness(body, place, clock) > 0.6 and (len(set(cells)) > 2 or len(places) == 2):
-            cause = f"both the headers of its times and the column '{title or cells[0]}' could be stations"
+            cause = Text(
+                "both the headers of its times and the column '{column}' could be stations", column=title or cells[0]
+            )
             return Unclear(cause, across.header_line)
     return across
 
@@ -102,7 +105,8 @@ def layout_of(grid: Grid, wanted: str | None, mapping: Mapping) -> Layout | Uncl
             return layout
         if settings.layout in ("stations-as-columns", "trip-chart", "trains-as-columns"):
             return Unclear(
-                f"it has no times under at least two stations, as {settings.layout} needs", settings.header_row
+                Text("it has no times under at least two stations, as {layout} needs", layout=settings.layout),
+                settings.header_row,
             )
         return _miss(grid, [KINDS.get(settings.layout) or role or "crew"], mapping)
     preferred = ["timetable", "trips"] if role == "timetable" else [role] if role else []
@@ -129,7 +133,11 @@ def layout_of(grid: Grid, wanted: str | None, mapping: Mapping) -> Layout | Uncl
     return (
         shaped
         if isinstance(shaped, Unclear) and miss.columns is None
-        else miss._replace(cause=f"{miss.cause}; and {shaped.cause}" if isinstance(shaped, Unclear) else miss.cause)
+        else miss._replace(
+            cause=Text("{reason}; and {other}", reason=miss.cause, other=shaped.cause)
+            if isinstance(shaped, Unclear)
+            else miss.cause
+        )
     )
 
 
@@ -154,7 +162,8 @@ def _miss(grid: Grid, kinds: Sequence[str], mapping: Mapping) -> Unclear:
         line, kind, columns, cause = found
         return Unclear(cause, line, kind, columns)
     first = next((row for row in grid.sample if sum(map(bool, row.cells)) > 1), grid.sample[0] if grid.sample else None)
-    starts = f"; it has '{first.text[:80]}' in line {first.line}" if first else ""
+    starts = Text("; it has '{text}' in line {line}", text=first.text[:80], line=first.line) if first else ""
     return Unclear(
-        f"no row is a known header, and no times stand under stations or trains{starts}", first and first.line
+        Text("no row is a known header, and no times stand under stations or trains{example}", example=starts),
+        first and first.line,
     )

@@ -8,6 +8,7 @@ from statistics import median
 from railslack.engine.clock import DAY_S
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import common_days
+from railslack.engine.text import Text
 from railslack.io.files.tables import plain
 from railslack.io.files.weekdays import has_day_numbers
 from railslack.io.files.workbook import column_letters
@@ -248,7 +249,7 @@ class _Block:
         if text := row.cells[place]:
             self._above[place] = " ".join(text.split())
         elif place in self._merged and place in self._above:
-            self._grid.note(Finding.FILLED_DOWN, f"column {column_letters(place)}", row.line)
+            self._grid.note(Finding.FILLED_DOWN, Text("column {column}", column=column_letters(place)), row.line)
         return self._above.get(place) if text or place in self._merged else None
 
     def _duty(self, row: Row, start: int, end: int) -> str | None:
@@ -328,13 +329,20 @@ def _account(grid: Grid, layout: Layout, body: Sequence[Row], clock: Clock) -> N
     unnamed = [p for p in time_columns(body, clock) if p not in layout.columns and not likeness(layout.titles[p])]
     for _, run in groupby(enumerate(unnamed), lambda pair: pair[1] - pair[0]):
         letters = [column_letters(place) for _, place in run]
-        grid.note(Finding.UNNAMED_TIMES, " to ".join(dict.fromkeys((letters[0], letters[-1]))), layout.header_line)
+        span = Text("{start} to {end}", start=letters[0], end=letters[-1]) if len(letters) > 1 else letters[0]
+        grid.note(Finding.UNNAMED_TIMES, span, layout.header_line)
     for place in layout.places("time"):
         title, station = without_event(layout.titles[place] or ""), layout.columns[place].station
         if place in layout.guessed:
-            grid.note(Finding.MIRRORED, f"{column_letters(place)} as {station}", layout.header_line)
+            grid.note(
+                Finding.MIRRORED,
+                Text("{column} as {station}", column=column_letters(place), station=station),
+                layout.header_line,
+            )
         elif title and title != station and column_letters(place).lower() not in grid.settings.columns:
-            grid.note(Finding.ONE_STATION, f"{title} as {station}", layout.header_line)
+            grid.note(
+                Finding.ONE_STATION, Text("{header} as {station}", header=title, station=station), layout.header_line
+            )
     grid.account_for_columns(layout.header_line, layout.titles, {*layout.columns, *unnamed}, body)
 
 

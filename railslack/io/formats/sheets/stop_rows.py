@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.plan.timetable import TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.assembly.midnight import counted_on
 from railslack.io.files.tables import LINE
 from railslack.io.formats.sheets.columns import DAYS, Columns, first_spelling
@@ -76,7 +77,7 @@ def add_stop_rows(table: Columns, builder: TimetableBuilder, spellings: dict[str
         if (times_s := counted_on(inner_s)) != inner_s:
             times_s = [nan, *times_s, nan]
             own = [(stop[0], *times_s[2 * index : 2 * index + 2], *stop[3:]) for index, stop in enumerate(own)]
-            grid.note(Finding.PAST_MIDNIGHT, f"train {train['train']}", train[LINE])
+            grid.note(Finding.PAST_MIDNIGHT, Text("train {train}", train=train["train"]), train[LINE])
         if (
             len(own) > 3
             and len(own) % 2 == 0

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import common_days
+from railslack.engine.text import Text
 from railslack.io.files.tables import plain
 from railslack.io.files.weekdays import has_day_numbers
 from railslack.io.files.workbook import column_letters
@@ -199,7 +200,12 @@ def _trips(grid: Grid, panel: _Panel, block: _Block, clock: Clock, ignored: set[
             if times or (text and re.search(r"\d", text)):
                 grid.note(
                     Finding.LONE_TIME,
-                    f"{_number(text) if text else 'the train'} in {column_letters(place)}{line}",
+                    Text(
+                        "{train} in {column}{line}",
+                        train=_number(text) if text else Text("the train"),
+                        column=column_letters(place),
+                        line=line,
+                    ),
                     line,
                 )
             continue

@@ -12,6 +12,7 @@ from railslack.engine.keys import as_typed, bare
 from railslack.engine.plan.calendar import Calendar, share_a_day
 from railslack.engine.plan.records import Shift
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.assembly.midnight import HALF_DAY_S, SMALL_HOURS_S, counted_on, listed_after_midnight
 from railslack.io.contents import Block, Duty, Relief, Stretch
 from railslack.io.formats.sheets.findings import Finding
@@ -45,7 +46,9 @@ class Trip:
     def count_on(self, times_s: Sequence[float]) -> None:
         if list(times_s) != [time.time_s for time in self.times]:
             self.grid.note(
-                Finding.PAST_MIDNIGHT, f"{self.number or self.unit or 'the trip'} in line {self.line}", self.line
+                Finding.PAST_MIDNIGHT,
+                Text("{train} in line {line}", train=self.number or self.unit or Text("the trip"), line=self.line),
+                self.line,
             )
             self.times = [time._replace(time_s=time_s) for time, time_s in zip(self.times, times_s, strict=True)]
 
@@ -72,7 +75,7 @@ def in_running_order(trips: Sequence[Trip]) -> None:
             trip.times = [
                 time._replace(duty=duty) for call, duty in zip(calls, [*duties, None], strict=True) for time in call
             ]
-            trip.grid.note(Finding.READ_BACKWARDS, trip.number or f"line {trip.line}", trip.line)
+            trip.grid.note(Finding.READ_BACKWARDS, trip.number or Text("line {line}", line=trip.line), trip.line)
 
 
 def _settle_numbers(trips: list[Trip]) -> None:
@@ -94,7 +97,11 @@ def _settle_numbers(trips: list[Trip]) -> None:
     jumps = sum(later.times[0].station != earlier.times[-1].station for earlier, later in pairs)
     if 5 * len(clashes) > len(pairs):
         for trip in clashes:
-            trip.grid.note(Finding.NUMBER_UNCLEAR, f"{trip.number} at {format_clock(trip.start_s)}", trip.line)
+            trip.grid.note(
+                Finding.NUMBER_UNCLEAR,
+                Text("{train} at {time}", train=trip.number, time=format_clock(trip.start_s)),
+                trip.line,
+            )
     elif jumps == len(pairs):
         pairs[0][1].grid.note(Finding.NUMBER_NO_SET, str(pairs[0][1].number), pairs[0][1].line)
     else:

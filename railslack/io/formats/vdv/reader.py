@@ -13,6 +13,7 @@ from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar, share_a_day
 from railslack.engine.plan.records import LONGEST_S
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
+from railslack.engine.text import Text
 from railslack.io.contents import Block, Contents, Stretch
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Cells
@@ -21,7 +22,7 @@ from railslack.io.formats.vdv.tables import Export
 
 _READ = ("FIRMENKALENDER", "BASIS_VER_GUELTIGKEIT", "REC_ORT", "REC_LID", "LID_VERLAUF", "SEL_FZT_FELD", "REC_FRT")
 _DWELLS = ("ORT_HZTF", "REC_FRT_HZT")
-_NOT_READ = {"EINZELANSCHLUSS": "connections", "REC_UMS": "connections", "REC_DIENSTSTUECK": "duties"}
+_NOT_READ = {"EINZELANSCHLUSS": Text("connections"), "REC_UMS": Text("connections"), "REC_DIENSTSTUECK": Text("duties")}
 _POINT = ("ONR_TYP_NR", "ORT_NR")
 _Point = tuple[int, int]
 _Row = dict[str, Any]
@@ -47,7 +48,9 @@ def _calendars(export: Export) -> dict[tuple[int | None, int], Calendar]:
         if not starts or begun[-1:] == [version]:
             dates[version, day_type].append(date)
     if every := [date for own in dates.values() for date in own]:
-        within_limit("calendar_days", (max(every) - min(every)).days + 1, "days in the calendar", cells.source.at(None))
+        within_limit(
+            "calendar_days", (max(every) - min(every)).days + 1, Text("days in the calendar"), cells.source.at(None)
+        )
     return {key: Calendar.of_dates(own) for key, own in dates.items()}
 
 
@@ -99,17 +102,17 @@ class _Network:
         version, group, route = trip["BASIS_VERSION"], trip["FGR_NR"], (trip["LI_NR"], trip["STR_LI_VAR"])
         calls, area = self._routes.get((version, *route), []), self.lines.get((version, *route), (None,))[0]
         if len(calls) < 2:
-            return f"LID_VERLAUF has no route {route[1]} of line {route[0]}"
+            return Text("LID_VERLAUF has no route {route} of line {line}", route=route[1], line=route[0])
         rows: list[StopRow] = []
         time_s = trip["FRT_START"]
         for index, (point, passing) in enumerate(calls):
             if (station := self._stations.get((version, point))) is None:
-                return f"REC_ORT has no point {point[1]}"
+                return Text("REC_ORT has no point {point}", point=point[1])
             is_inner = 0 < index < len(calls) - 1
             if index:
                 by_area = self._runs_s.get((version, group, *calls[index - 1].point, *point), {})
                 if area not in by_area and len(set(by_area.values())) != 1:
-                    return f"SEL_FZT_FELD has no single running time to {station}"
+                    return Text("SEL_FZT_FELD has no single running time to {station}", station=station)
                 time_s += by_area[area] if area in by_area else next(iter(by_area.values()))
             usual_s = self._dwells_s.get((version, group, *point), 0)
             dwell_s = self._dwells_s.get((version, trip["FRT_FID"], *point), usual_s) if is_inner else 0
@@ -126,7 +129,7 @@ class _Network:
                 )
             )
             time_s += dwell_s
-        return rows if 0 <= trip["FRT_START"] <= time_s <= LONGEST_S else "its times are negative or weeks long"
+        return rows if 0 <= trip["FRT_START"] <= time_s <= LONGEST_S else Text("its times are negative or weeks long")
 
 
 def read_vdv(source: Source) -> Contents:
@@ -137,7 +140,10 @@ def read_vdv(source: Source) -> Contents:
     raise_on_errors(source.found)
     rows = [trip for trip in trips.iter_rows(named=True) if (trip["BASIS_VERSION"], trip["TAGESART_NR"]) in calendars]
     if never := len(trips) - len(rows):
-        cause = f"Left out for a day type or version that FIRMENKALENDER gives no date: {counted(never, 'trip')}."
+        cause = Text(
+            "Left out for a day type or version that FIRMENKALENDER gives no date: {trips}.",
+            trips=counted(never, "trip"),
+        )
         source.found.append(warning("calendar-incomplete", file.at(None), cause, "Export the whole calendar."))
     days = [calendars[trip["BASIS_VERSION"], trip["TAGESART_NR"]] for trip in rows]
     builder, unusable = TimetableBuilder(file.name), list[tuple[str, str, Origin]]()
@@ -183,6 +189,10 @@ def _account(export: Export, has_blocks: bool) -> None:
     if not has_blocks:
         cause = "No trip has a block (UM_UID), so no train waits for a unit."
         source.found.append(info("vdv-reading", source.at(None), cause, "Export the blocks, or use --infer-turns."))
-    if ignored := [f"{name} ({what})" for name, what in _NOT_READ.items() if len(export.table(name, [], needed=False))]:
-        cause = f"These tables are not read, so no train waits for what they hold: {some(ignored)}."
+    if ignored := [
+        Text("{table} ({content})", table=name, content=what)
+        for name, what in _NOT_READ.items()
+        if len(export.table(name, [], needed=False))
+    ]:
+        cause = Text("These tables are not read, so no train waits for what they hold: {tables}.", tables=some(ignored))
         source.found.append(warning("unknown-name", source.at(None), cause, "Convert the plan and add them there."))

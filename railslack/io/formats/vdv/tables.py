@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from railslack.engine.diagnostics import error, warning
+from railslack.engine.text import Text, joined
 from railslack.io.files.folder import files_in
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Cells, tidy
@@ -36,7 +37,7 @@ class Export:
             elif kind == "atr":
                 columns = [cell.upper() for cell in cells]
                 if name in self._tables:
-                    cause = f"The table {name} is also in {self._tables[name][0].name}."
+                    cause = Text("The table {table} is also in {file}.", table=name, file=self._tables[name][0].name)
                     raise member.failure("broken-table", cause, "Keep one export in each folder.", line)
                 self._tables[name] = member, columns, rows
             elif (
@@ -45,15 +46,24 @@ class Export:
                 values = [None if cell.upper() in ("", "NULL") else cell for cell in cells[: len(columns)]]
                 rows.append([line, *values, *[None] * (len(columns) - len(values))])
             elif kind == "rec":
-                cause = f"The row has {len(cells)} values, and the atr line names {len(columns)} columns."
+                cause = Text(
+                    "The row has {values} values, and the atr line names {columns} columns.",
+                    values=len(cells),
+                    columns=len(columns),
+                )
                 member.found.append(error("broken-table", member.at(line), cause, "Export it again."))
             elif kind == "end":
                 is_open = False
                 if cells and cells[0].isdecimal() and cells[0].lstrip("0") != str(len(rows)).lstrip("0"):
-                    cause = f"The table {name} says that it has {cells[0]} rows, but {len(rows):,} were read."
+                    cause = Text(
+                        "The table {table} says that it has {stated} rows, but {count:,} were read.",
+                        table=name,
+                        stated=cells[0],
+                        count=len(rows),
+                    )
                     member.found.append(warning("rows-left-out", member.at(line), cause, "Export it again."))
         if is_open and name in wanted:
-            cause = f"The table {name} has no end line, so it may have been cut short."
+            cause = Text("The table {table} has no end line, so it may have been cut short.", table=name)
             member.found.append(warning("rows-left-out", member.at(None), cause, "Export it again."))
 
     def file_of(self, name: str) -> Source:
@@ -62,11 +72,15 @@ class Export:
     def table(self, name: str, required: Sequence[str], optional: Sequence[str] = (), *, needed: bool) -> pl.DataFrame:
         """Return these columns, the version and the line. Rows that lack a required value are reported and left out."""
         if needed and name not in self._tables:
-            cause = f"The VDV export has no table {name}."
+            cause = Text("The VDV export has no table {table}.", table=name)
             raise self.source.failure("missing-file", cause, "Give the whole folder or zip file, or export again.")
         member, columns, rows = self._tables.get(name, (self.source, list(required), []))
         if missing := [column for column in required if column not in columns]:
-            raise member.failure("missing-column", f"{name} has no column {', '.join(missing)}.", "Export it again.")
+            raise member.failure(
+                "missing-column",
+                Text("{table} has no column {columns}.", table=name, columns=joined(", ", missing)),
+                "Export it again.",
+            )
         cells = Cells(member)
         frame = pl.DataFrame({LINE: [row[0] for row in rows]}, schema={LINE: pl.Int64})
         for column in ("BASIS_VERSION", *required, *optional):
@@ -75,7 +89,12 @@ class Export:
             frame = frame.with_columns(tidy(member, frame, column))
             if column in required:
                 empty = frame.filter(pl.col(column).is_null()).with_columns(lacks=pl.lit(column))
-                cells.complain(empty, "missing-value", lambda row: f"The row has no {row['lacks']}.", "Fill it in.")
+                cells.complain(
+                    empty,
+                    "missing-value",
+                    lambda row: Text("The row has no {column}.", column=row["lacks"]),
+                    "Fill it in.",
+                )
             if column not in _TEXTS:
                 frame = frame.with_columns(cells.parsed(frame, column, _parse_whole, pl.Int64))
         return frame.drop_nulls(required)
@@ -95,5 +114,7 @@ def _lines(member: Source) -> Iterator[tuple[int, list[str]]]:
                 )
             except csv.Error as problem:
                 code = "too-large" if "field limit" in str(problem) else "broken-table"
-                raise member.failure(code, f"The row cannot be read: {problem}.", "Export it again.", line) from None
+                raise member.failure(
+                    code, Text("The row cannot be read: {problem}.", problem=problem), "Export it again.", line
+                ) from None
             yield line, [cell.strip() for cell in cells]
