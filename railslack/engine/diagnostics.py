@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import reduce
 from typing import NamedTuple
 
 from railslack.engine.text import Sentence, Text, joined
@@ -29,7 +30,15 @@ _LONGEST_WORD, _LONGEST_TEXT = 250, 1500
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One problem or assumption. Errors stop an analysis; warnings and notes do not."""
+    """One problem or assumption.
+
+    Attributes:
+        code: A stable name for its kind, such as "turnaround-too-short".
+        severity: "error", "warning" or "info". Only errors stop an analysis.
+        file, line: Where it was found, if that is known. Lines count from 1.
+        cause: What is wrong or was assumed.
+        fix: What to do about it.
+    """
 
     code: str
     severity: Severity
@@ -79,7 +88,11 @@ def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
 
 
 class InputError(ValueError):
-    """The input cannot be analysed. `diagnostics` holds everything that was found."""
+    """The input cannot be analysed. Its message lists the first errors.
+
+    Attributes:
+        diagnostics: Everything that was found: errors first, then by file and line.
+    """
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
@@ -104,11 +117,11 @@ def raise_on_errors(diagnostics: Iterable[Diagnostic]) -> None:
         raise InputError(*found)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """Return a sentence that offers the nearest known word, with a trailing space, or nothing."""
+def did_you_mean(word: str, known: Iterable[str], end: str = " ") -> str:
+    """Return a sentence that offers the nearest known word, followed by `end`, or nothing."""
     by_lower = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word[:_LONGEST_WORD].lower(), by_lower, n=1)
-    return Text("Did you mean '{name}'? ", name=by_lower[nearest[0]]) if nearest else ""
+    return Text("Did you mean '{name}'?", name=by_lower[nearest[0]]) + end if nearest else ""
 
 
 def some(names: Iterable[object], most: int = 5) -> Text:
@@ -116,6 +129,15 @@ def some(names: Iterable[object], most: int = 5) -> Text:
     listed = [name if isinstance(name, str) else str(name) for name in names]
     first = joined(", ", listed[:most])
     return Text("{first} and {count:,} more", first=first, count=len(listed) - most) if len(listed) > most else first
+
+
+def all_of(names: Iterable[str]) -> str:
+    """Return "a and b and c", for the few names that a sentence needs."""
+    return reduce(lambda first, second: Text("{first} and {second}", first=first, second=second), names)
+
+
+def any_of(names: Iterable[str]) -> str:
+    return reduce(lambda first, second: Text("{first} or {second}", first=first, second=second), names)
 
 
 def counted(number: int, noun: str) -> Text:

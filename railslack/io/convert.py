@@ -9,6 +9,7 @@ from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, raise_on_errors, warning
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.formats.own.write import unwritable_names, write_xml
@@ -17,9 +18,26 @@ Form = Literal["xml", "csv", "xlsx", "graphml"]
 
 
 def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayModel | None = None) -> list[Path]:
-    """Write a plan with all its days: xml and csv into a folder, xlsx as one file.
+    """Write a plan in another form, whole or not at all.
 
-    graphml is one file with the event graph of the plan's day, using the minimum times of `delays`.
+    Args:
+        plan: The plan. All its days are written, except as "graphml", which is the event graph of its one day.
+        path: A folder for "xml" and "csv"; a file for "xlsx" and "graphml".
+        form: "xml", "csv", "xlsx" or "graphml".
+        delays: For "graphml": the model with the minimum times that the plan does not give.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: A file cannot be written or would replace one of the plan's own; or, for "graphml", the plan has
+            errors.
+        ValueError: There is no such form.
+
+    >>> import railslack as rs
+    >>> plan = rs.read_plan(rs.demo_folder("works") / "timetable.xml")
+    >>> [path.name for path in rs.write_plan(plan, "tables", "csv")][0]
+    'timetable.csv'
     """
     if form == "xml":
         return write_xml(plan, path)
@@ -48,16 +66,16 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
         *(duty.calendar for duty in plan.shifts),
     } - {None}
     lost = {
-        "passenger demand": passengers.demand is not None,
-        "the changes that passengers can make, their times and penalty": passengers.changes
+        Text("passenger demand"): passengers.demand is not None,
+        Text("the changes that passengers can make, their times and penalty"): passengers.changes
         or passengers.min_change_s
         or passengers.change_penalty_s,
-        "any day but the one analysed": form == "graphml" and calendars,
-        "tasks and roles, other than in the minimum times": form == "graphml" and plan.shifts,
+        Text("any day but the one analysed"): form == "graphml" and calendars,
+        Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }
     origin, fix = Origin(t.file), "Keep the original if you need it."
     found = [
-        warning("not-converted", origin, f"The {form} form does not hold {what}.", fix)
+        warning("not-converted", origin, Text("The {form} form does not hold {what}.", form=form, what=what), fix)
         for what, applies in lost.items()
         if applies
     ]

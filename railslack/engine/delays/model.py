@@ -9,6 +9,7 @@ from railslack.engine.clock import parse_clock
 from railslack.engine.delays.distributions import Distribution, Seconds
 from railslack.engine.diagnostics import NOWHERE, info
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text, joined
 
 
 def _as_names(value: Any) -> Any:
@@ -40,12 +41,29 @@ class Scope(Settings):
     @classmethod
     def _are_times(cls, window: tuple[str, str] | None) -> tuple[str, str] | None:
         if window is not None and parse_clock(window[0]) == parse_clock(window[1]):
-            raise ValueError("the two times are the same, so nothing lies between them")
+            raise ValueError(Text("the two times are the same, so nothing lies between them"))
         return window
 
 
 class DelayRule(Distribution, Scope):
-    """`share` of the activities in scope get a delay from the distribution."""
+    """`share` of the activities in scope get a primary delay from the distribution.
+
+    Attributes:
+        on: "entry", "run", "dwell", "sign_on", "vehicle", "crew", "connection" or "headway".
+        category, line, train, station: One name or several. Each that is given must match the event that the
+            activity leads to.
+        section: From one station to the next, in that direction.
+        time_of_day: Two clock texts: from the first until before the second.
+        share: The chance of a delay, from 0 to 1.
+        distribution: "exponential", "modified_exponential", "weibull", "erlang", "gamma", "lognormal" or "histogram".
+        mean_s: The mean of a delay that occurs, in seconds, before the cap.
+        shape: The Weibull, Erlang or gamma shape, or the lognormal sigma.
+        values_s, edges_s: A histogram's exact delays, or else the edges of its bins, in seconds.
+        weights: A histogram's weight for each value or bin.
+        max_s: Longer delays are cut to this, in seconds.
+        minimum_s: The least time of a run, dwell or turn in scope, in seconds.
+        observations: How many observations a fitted rule rests on.
+    """
 
     share: float = Field(1, ge=0, le=1)
     minimum_s: Seconds | None = Field(None, description="The least time of a run, dwell or turn in scope")
@@ -54,7 +72,7 @@ class DelayRule(Distribution, Scope):
     @model_validator(mode="after")
     def _minimum_applies(self) -> Self:
         if self.minimum_s is not None and self.on not in ("run", "dwell", "vehicle"):
-            raise ValueError("minimum_s is for runs, dwells and vehicle links")
+            raise ValueError(Text("minimum_s is for runs, dwells and vehicle links"))
         return self
 
     def _never_occurs(self) -> bool:
@@ -79,7 +97,15 @@ class Fitted(Settings):
 
 
 class DelayModel(Located):
-    """The content of a delay file. Of the rules that match an activity, the last wins."""
+    """The content of a delay file.
+
+    Attributes:
+        version: That of the file's format, which is 1.
+        fitted: The estimator and the days that a fitted model comes from.
+        defaults: What holds where the plan gives no minimum: `running_margin` as a share of a planned run, and
+            `min_dwell_s`, `min_turn_s` and `headway_s` in seconds.
+        delay: The rules. Of those that match an activity, the last wins.
+    """
 
     version: Literal[1] = 1
     fitted: Fitted | None = None
@@ -94,10 +120,12 @@ def assumed_delays() -> DelayModel:
         DelayRule(on="run", share=0.08, mean_s=150),
         DelayRule(on="dwell", share=0.2, mean_s=30),
     )
-    cause = (
-        "No delay model was given, so these delays are an assumption: "
-        + ", ".join(f"{rule.share:.0%} at {rule.on} (mean {rule.mean_s:.0f} s)" for rule in rules)
-        + "; no headways."
+    listed = (
+        Text("{share:.0%} at {kind} (mean {mean_s:.0f} s)", share=rule.share, kind=Text(rule.on), mean_s=rule.mean_s)
+        for rule in rules
+    )
+    cause = Text(
+        "No delay model was given, so these delays are an assumption: {rules}; no headways.", rules=joined(", ", listed)
     )
     note = info("delays-assumed", NOWHERE, cause, "Give your own with --delays before relying on the level.")
     return DelayModel(delay=rules).read_from((), (note,))

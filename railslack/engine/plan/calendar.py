@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 
 # Stands in for the dates of a plan that only names weekdays.
 UNDATED_MONDAY = dt.date(2001, 1, 1)
@@ -15,18 +16,24 @@ UNDATED_MONDAY = dt.date(2001, 1, 1)
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """One digit per day from `valid_from`. Without that date: seven digits from Monday, every week."""
+    """The days on which a train, duty or link applies.
+
+    Attributes:
+        days: One digit per day from `valid_from`, 1 where it applies. Without that date: seven digits from Monday,
+            which hold every week.
+        valid_from: The date of the first digit.
+    """
 
     days: str
     valid_from: dt.date | None = None
 
     def __post_init__(self) -> None:
         if not self.days or self.days.strip("01"):
-            raise ValueError(f"'{self.days[:40]}' is not a row of 0 and 1")
+            raise ValueError(Text("'{days}' is not a row of 0 and 1", days=self.days[:40]))
         if self.valid_from is None and len(self.days) != 7:
-            raise ValueError(f"'{self.days[:40]}' is not seven digits from Monday to Sunday")
+            raise ValueError(Text("'{days}' is not seven digits from Monday to Sunday", days=self.days[:40]))
         if self.valid_from and self.valid_from.toordinal() + len(self.days) > dt.date.max.toordinal():
-            raise ValueError("the days run past the year 9999")
+            raise ValueError(Text("the days run past the year 9999"))
 
     @classmethod
     def of_dates(cls, dates: Iterable[dt.date]) -> "Calendar":
@@ -97,7 +104,7 @@ def day_patterns(calendars: Sequence[Calendar | None]) -> list[tuple[Calendar | 
     spans = [(c.valid_from.toordinal(), len(c.days)) for c in distinct if c.valid_from]
     start = min((first for first, _ in spans), default=UNDATED_MONDAY.toordinal())
     end = max((first + length for first, length in spans), default=start + 7)
-    within_limit("calendar_days", end - start, "days between the first date and the last")
+    within_limit("calendar_days", end - start, Text("days between the first date and the last"))
     groups: dict[tuple[bool, ...], list[dt.date]] = {}
     for date in map(dt.date.fromordinal, range(start, end)):
         groups.setdefault(tuple(calendar.runs_on(date) for calendar in distinct), []).append(date)

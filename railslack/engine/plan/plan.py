@@ -16,6 +16,17 @@ from railslack.engine.plan.links import Links
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
 from railslack.engine.plan.timetable import Timetable, timetable_of
 from railslack.engine.plan.turns import infer_circulations, infer_periodic_circulations
+from railslack.engine.text import Text, joined
+
+_WEEKDAYS = (
+    Text("Monday"),
+    Text("Tuesday"),
+    Text("Wednesday"),
+    Text("Thursday"),
+    Text("Friday"),
+    Text("Saturday"),
+    Text("Sunday"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +55,32 @@ class Plan:
         name: str = "plan",
         period_s: float | None = None,
     ) -> "Plan":
-        """Build a plan in memory. With a period, give each train once."""
+        """Build a plan in memory.
+
+        Args:
+            trains: The trains. With a period, give each once.
+            circulations: What each unit does.
+            shifts: What each crew member does.
+            connections: The trains that wait for another's passengers.
+            headways: The least times between events of two trains.
+            date: The operating day. Without one, the busiest day is analysed.
+            name: What results call the plan.
+            period_s: The time after which every train runs again, in seconds.
+
+        Returns:
+            The plan. Its faults stay with it: `check` lists them, and an analysis refuses a plan with errors.
+
+        Raises:
+            ValueError: The period is shorter than a second.
+            InputError: The timetable is too large.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> plan = rs.Plan.build([out, back], circulations=[rs.Circulation("A", [rs.Leg("1"), rs.Leg("2")])])
+        >>> len(plan.links)
+        1
+        """
         if period_s is not None and not period_s >= 1:
             raise ValueError("The period must be at least a second.")
         return cls(
@@ -52,21 +88,53 @@ class Plan:
         )
 
     def with_crew(self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()) -> "Plan":
-        """Return the same trains, vehicles and day with another crew plan."""
+        """Put another crew plan on the same trains, vehicles and day.
+
+        Args:
+            shifts: The shifts, in place of all of this plan's.
+            name: What results call the new plan. By default it keeps this one's name.
+            notes: What reading the shifts has found, to be listed among the plan's diagnostics.
+
+        Returns:
+            A new plan. This one stays as it is.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> plan = rs.Plan.build([out, back]).with_crew([rs.Shift("D1", [rs.Leg("1"), rs.Leg("2")])], "one driver")
+        >>> plan.name, len(plan.shifts)
+        ('one driver', 1)
+        """
         changes = {"shifts": tuple(shifts), "name": name or self.name, "crew_notes": tuple(notes)}
         return self._changed(changes, keep=("day", "vehicles", "_timetable_links"))
 
     def with_inferred_turns(self, min_turn_s: float = 180, max_turn_s: float = 7200) -> "Plan":
-        """Return the plan with guessed turns, marked as inferred, where circulations are missing."""
+        """Guess the turns where circulations are missing: first in, first out at each station, within a line.
+
+        Args:
+            min_turn_s: The shortest turn, in seconds.
+            max_turn_s: The longest turn, in seconds. A periodic plan has no longest.
+
+        Returns:
+            A new plan, whose added circulations are marked as `inferred`. One of its notes counts the turns.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> [leg.train for leg in rs.Plan.build([out, back]).with_inferred_turns().circulations[0].items]
+        ['1', '2']
+        """
         if self.timetable.period_s is not None:
             return self._with_periodic_turns(min_turn_s)
         guessed = infer_circulations(self.day, self.vehicles, min_turn_s=min_turn_s, max_turn_s=max_turn_s)
         if self.day.date is not None:
             today = Calendar("1", self.day.date)
             guessed = [replace(circulation, calendar=today) for circulation in guessed]
-        cause = (
-            f"{counted(sum(len(c.items) - 1 for c in guessed), 'turn')} inferred: first in, first out per "
-            f"station, line and category, after {format_duration(min_turn_s)} to {format_duration(max_turn_s)}."
+        cause = Text(
+            "{turns} inferred: first in, first out per station, line and category, after {shortest} to {longest}.",
+            turns=counted(sum(len(c.items) - 1 for c in guessed), "turn"),
+            shortest=format_duration(min_turn_s),
+            longest=format_duration(max_turn_s),
         )
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         changes = {"circulations": (*self.circulations, *guessed), "notes": (*self.notes, note)}
@@ -74,8 +142,10 @@ class Plan:
 
     def _with_periodic_turns(self, min_turn_s: float) -> "Plan":
         circulations, turns = infer_periodic_circulations(self.day, self.vehicles, self.circulations, min_turn_s)
-        cause = (
-            f"{counted(turns, 'turn')} inferred per station and line, each of at least {format_duration(min_turn_s)}."
+        cause = Text(
+            "{turns} inferred per station and line, each of at least {shortest}.",
+            turns=counted(turns, "turn"),
+            shortest=format_duration(min_turn_s),
         )
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         return replace(self, circulations=tuple(circulations), notes=(*self.notes, note))
@@ -93,14 +163,17 @@ class Plan:
 
     @cached_property
     def day(self) -> Day:
+        """The trains of the day analysed, as numbered events."""
         return Day(self.timetable, self.date or busiest_day(self.timetable.calendars, self._other_calendars()))
 
     @cached_property
     def vehicles(self) -> Vehicles:
+        """The circulations as they lie on the day's events."""
         return place_vehicles(self.day, self.circulations)
 
     @cached_property
     def crew(self) -> Crew:
+        """The shifts as they lie on the day's events."""
         return place_crew(self.day, self.shifts)
 
     @cached_property
@@ -109,6 +182,7 @@ class Plan:
 
     @cached_property
     def links(self) -> Links:
+        """What trains wait for on the day: units, crews, sign-ons, connections and explicit headways."""
         return Links.joined([self.vehicles.links, self.crew.links, self._timetable_links[0]])
 
     @property
@@ -138,22 +212,28 @@ class Plan:
 
     def _about_the_day(self) -> list[Diagnostic]:
         day, origin = self.day, Origin(self.timetable.file)
-        when = f"{day.date:%A} {self.calendar_date or ''}".strip() if day.date else ""
+        when = joined(" ", [_WEEKDAYS[day.date.weekday()], self.calendar_date or ""]) if day.date else ""
         found = []
         if rejected := sorted(day.timetable.rejected):
-            cause = f"Duties and links could not be checked where they use train {some(rejected)}."
+            cause = Text("Duties and links could not be checked where they use train {trains}.", trains=some(rejected))
             found.append(info("checks-skipped", origin, cause, "Mend those trains and check again."))
         if not day.events and not rejected:
             busiest = busiest_day(self.timetable.calendars, []) if day.known_numbers else None
-            fix = f"Choose a day with trains, such as {busiest}." if busiest and self.date else "Add trains."
-            cause = f"No train runs on {when}." if when else "The timetable has no trains."
+            fix = (
+                Text("Choose a day with trains, such as {date}.", date=busiest)
+                if busiest and self.date
+                else "Add trains."
+            )
+            cause = Text("No train runs on {day}.", day=when) if when else Text("The timetable has no trains.")
             found.append(error("no-trains", origin, cause, fix))
         elif self.date is None and when:
-            cause = f"No date was given, so the busiest day is analysed: {when}."
+            cause = Text("No date was given, so the busiest day is analysed: {day}.", day=when)
             found.append(info("busiest-day", origin, cause, "Choose another with --date."))
         for duties, placed in ((self.circulations, self.vehicles.legs), (self.shifts, self.crew.legs)):
             if duties and not placed and day.events:
-                cause = f"None of the {len(duties)} duties runs on {when}, so they add no links."
+                cause = Text(
+                    "None of the {count} duties runs on {day}, so they add no links.", count=len(duties), day=when
+                )
                 fix = "Check their days, or choose another date."
                 found.append(warning("no-duties-that-day", Origin(duties[0].origin.file), cause, fix))
         return found

@@ -14,6 +14,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.relinking import Piece, pieces_of
+from railslack.engine.text import Text
 
 FIRST_S, LAST_S = 5 * 3600.0, 24 * 3600.0
 
@@ -25,8 +26,8 @@ class _Unrolling:
         self.day, self.period_s = plan.day, period_s
         leaves_s = self.day.planned_s[self.day.first_event[:-1]].tolist()
         self.turns = [range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s]
-        within_limit("frequency_trains", sum(map(len, self.turns)), "trains in the unrolled day")
-        within_limit("events", self.day.events * max(map(len, self.turns)), "events in the unrolled day")
+        within_limit("frequency_trains", sum(map(len, self.turns)), Text("trains in the unrolled day"))
+        within_limit("events", self.day.events * max(map(len, self.turns)), Text("events in the unrolled day"))
         self.names = {
             (train, turn): f"{self.day.timetable.numbers[train]}@{format_clock(leaves_s[train] + turn * period_s)}"
             for train, turns in enumerate(self.turns)
@@ -73,9 +74,23 @@ class _Unrolling:
 
 
 def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
-    """Return a day with every train of a periodic plan that starts from `start_s` until before `end_s`.
+    """Repeat a periodic plan over a day, with its links, circulations and shifts.
 
-    A plan without a period is returned as it is.
+    Args:
+        plan: The plan. One without a period is returned as it is.
+        start_s: Trains start from this time on, in seconds after midnight; 05:00 by default.
+        end_s: They start before this time, in seconds after midnight; 24:00 by default.
+
+    Returns:
+        A plan of one day. Each train is named by its number, an @ and the time when it starts.
+
+    Raises:
+        InputError: The plan has errors, or the day would be too large.
+
+    >>> import railslack as rs
+    >>> train = rs.Train("S1", [rs.Stop("Aue", departure="0:10"), rs.Stop("Berg", arrival="0:25")])
+    >>> rs.unroll(rs.Plan.build([train], period_s=3600), start_s=6 * 3600, end_s=8 * 3600).timetable.numbers
+    ['S1@06:10', 'S1@07:10']
     """
     period_s = plan.timetable.period_s
     if period_s is None:
@@ -105,7 +120,11 @@ def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
         period_s=None,
         is_unrolled=True,
     )
-    cause = f"The period is repeated for trains that start from {format_clock(start_s)} until {format_clock(end_s)}."
+    cause = Text(
+        "The period is repeated for trains that start from {start} until {end}.",
+        start=format_clock(start_s),
+        end=format_clock(end_s),
+    )
     note = info("period-unrolled", Origin(t.file), cause, "For other hours, call unroll in Python.")
     circulations = tuple(u.duties([plan.circulations[index] for index in plan.vehicles.legs]))
     shifts = tuple(u.duties([plan.shifts[index] for index in plan.crew.legs]))
