@@ -56,6 +56,8 @@ class RemoveLink(Asked):
     from_train: Name
     to_train: Name
     kind: Literal["vehicle", "crew", "connection", "headway"] | None = None
+    station: Name | None = None
+    duty: Name | None = None
 
 
 class SwapTails(Asked):

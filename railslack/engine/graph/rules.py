@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from railslack.engine.delays.distributions import Law
-from railslack.engine.delays.model import DelayModel, Scope
+from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Severity, warning
 from railslack.engine.graph.build import EventGraph
-from railslack.engine.graph.scopes import last_matching_rule
+from railslack.engine.graph.scopes import is_scoped, last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 from railslack.engine.text import Text
@@ -42,7 +42,7 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
         share[(a.kind == Kind.DWELL) & passing[a.target]] = 0
     found = [_coverage(model, rule[a.kind == Kind.RUN])] if model.fitted and day.events else []
     for index in np.flatnonzero(~matched).tolist() if not model.fitted else ():
-        if any(getattr(model.delay[index], key) for key in Scope.model_fields if key != "on"):
+        if is_scoped(model.delay[index]):
             cause = Text(
                 "Delay rule {rule} (on {on}) matches nothing in this plan.", rule=index + 1, on=model.delay[index].on
             )

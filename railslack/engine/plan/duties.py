@@ -59,7 +59,8 @@ def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
     placed = place_duties(day, shifts, found)
     links, handovers = crew_links(day, shifts, placed, found)
     if shifts:
-        found += _without_driver(day, shifts, placed)
+        bare = np.flatnonzero(~driven_runs(day, shifts, placed) & ~day.is_arrival)
+        found += without_driver(day, bare, shifts[0].origin.file)
     return Crew(placed, links, handovers, found)
 
 
@@ -187,22 +188,29 @@ def _late_sign_on(day: Day, shift: Shift, first: PlacedLeg, minimum_s: float) ->
         yield warning("sign-on-too-late", shift.origin, cause, Text("Sign on by {time}.", time=format_clock(latest_s)))
 
 
-def driven_runs(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> np.ndarray:
-    """Mark the departures whose run has a driver."""
-    change = np.zeros(day.events + 1, np.int64)
+def driven_legs(shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> Iterator[PlacedLeg]:
     for index, legs in placed.items():
         if shifts[index].role.lower() == "driver":
-            for leg in legs:
-                if not leg.leg.passenger:
-                    change[leg.departure] += 1
-                    change[leg.arrival] -= 1
-    return (np.cumsum(change[:-1]) > 0) & ~day.is_arrival
+            yield from (leg for leg in legs if not leg.leg.passenger)
 
 
-def _without_driver(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> Iterator[Diagnostic]:
-    bare = np.flatnonzero(~driven_runs(day, shifts, placed) & ~day.is_arrival)
+def drivers_aboard(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> np.ndarray:
+    """Count the drivers of each departure's run."""
+    change = np.zeros(day.events + 1, np.int64)
+    for leg in driven_legs(shifts, placed):
+        change[leg.departure] += 1
+        change[leg.arrival] -= 1
+    return np.cumsum(change[:-1])
+
+
+def driven_runs(day: Day, shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> np.ndarray:
+    """Mark the departures whose run has a driver."""
+    return (drivers_aboard(day, shifts, placed) > 0) & ~day.is_arrival
+
+
+def without_driver(day: Day, bare: np.ndarray, crew_file: str | None) -> Iterator[Diagnostic]:
+    """Warn once of each stretch of these runs, which are given by their departures, in order."""
     breaks = np.flatnonzero((np.diff(bare) > 2) | (np.diff(day.train[bare]) != 0)) + 1
-    crew_file = shifts[0].origin.file
     for runs in np.split(bare, breaks) if len(bare) else ():
         start, end = runs[0], runs[-1] + 1
         cause = Text(

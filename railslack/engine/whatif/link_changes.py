@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count, pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -73,9 +73,12 @@ def remove_link(
     patch = base.exchanged(base.activities_of(links), [])
     if links.owner[0] < 0:
         return Change(patch, _without_usual_headways(base, links))
-    name, gone = "connections" if links.kind[0] == Kind.CONNECTION else "headways", set(links.owner.tolist())
-    kept = tuple(record for index, record in enumerate(getattr(plan.timetable, name)) if index not in gone)
-    return Change(patch, partial(with_timetable, **{name: kept}))
+    t, gone = plan.timetable, set(links.owner.tolist())
+    if links.kind[0] == Kind.CONNECTION:
+        connections = tuple(record for index, record in enumerate(t.connections) if index not in gone)
+        return Change(patch, partial(with_timetable, connections=connections))
+    headways = tuple(record for index, record in enumerate(t.headways) if index not in gone)
+    return Change(patch, partial(with_timetable, headways=headways))
 
 
 def _links_between(
@@ -198,7 +201,7 @@ def set_minimum(
     if minimum_s > planned_s + TOLERANCE_S:
         stated_s = np.full(len(day.timetable.station), np.nan)
         stated_s[day.stop[event]] = minimum_s
-        found = base.new(below_minimum(replace(day.timetable, **{column: stated_s})))
+        found = base.new(below_minimum(replace(day.timetable, **dict[str, Any]({column: stated_s}))))
     slack_s = planned_s - with_handover_s(minimum_s, base.plan.crew.handover_s.get(event, 0))
     patch = base.patch(events, lambda _, own: [x._replace(slack_s=slack_s) if x.kind <= Kind.DWELL else x for x in own])
     call = int(day.stop[event] - day.timetable.first_stop[index])

@@ -19,6 +19,7 @@ from railslack.engine.diagnostics import (
     error,
     raise_on_errors,
 )
+from railslack.engine.graph.minima import usual_run_s
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Headway, Stop, Train
 from railslack.engine.plan.relinking import extra_periods
@@ -101,7 +102,7 @@ def _slow_zone(plan: Plan, trains: list[Train], measure: m.SlowZone, defaults: D
             }
             for index, run_s in planned_s.items():
                 given_s = stops[index].min_run_s
-                minimum_s = run_s * (1 - defaults.running_margin) if given_s is None else given_s
+                minimum_s = usual_run_s(run_s, defaults) if given_s is None else given_s
                 part = run_s / sum(planned_s.values()) if any(planned_s.values()) else 1 / len(planned_s)
                 stops[index] = replace(stops[index], min_run_s=minimum_s + measure.extra_s * part)
         return stops if spans else None
