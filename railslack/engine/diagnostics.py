@@ -30,7 +30,15 @@ _LONGEST_WORD, _LONGEST_TEXT = 250, 1500
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One problem or assumption. Errors stop an analysis; warnings and notes do not."""
+    """One problem or assumption.
+
+    Attributes:
+        code: A stable name for its kind, such as "turnaround-too-short".
+        severity: "error", "warning" or "info". Only errors stop an analysis.
+        file, line: Where it was found, if that is known. Lines count from 1.
+        cause: What is wrong or was assumed.
+        fix: What to do about it.
+    """
 
     code: str
     severity: Severity
@@ -80,7 +88,11 @@ def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
 
 
 class InputError(ValueError):
-    """The input cannot be analysed. `diagnostics` holds everything that was found."""
+    """The input cannot be analysed. Its message lists the first errors.
+
+    Attributes:
+        diagnostics: Everything that was found: errors first, then by file and line.
+    """
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)

@@ -18,9 +18,26 @@ Form = Literal["xml", "csv", "xlsx", "graphml"]
 
 
 def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayModel | None = None) -> list[Path]:
-    """Write a plan with all its days: xml and csv into a folder, xlsx as one file.
+    """Write a plan in another form, whole or not at all.
 
-    graphml is one file with the event graph of the plan's day, using the minimum times of `delays`.
+    Args:
+        plan: The plan. All its days are written, except as "graphml", which is the event graph of its one day.
+        path: A folder for "xml" and "csv"; a file for "xlsx" and "graphml".
+        form: "xml", "csv", "xlsx" or "graphml".
+        delays: For "graphml": the model with the minimum times that the plan does not give.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: A file cannot be written or would replace one of the plan's own; or, for "graphml", the plan has
+            errors.
+        ValueError: There is no such form.
+
+    >>> import railslack as rs
+    >>> plan = rs.read_plan(rs.demo_folder("works") / "timetable.xml")
+    >>> [path.name for path in rs.write_plan(plan, "tables", "csv")][0]
+    'timetable.csv'
     """
     if form == "xml":
         return write_xml(plan, path)

@@ -9,7 +9,18 @@ from railslack.io.files.source import PathLike
 
 
 def demo_folder(name: str = "crew") -> Path:
-    """Return the folder with a demo's files."""
+    """Say where the example files that ship in the package are.
+
+    Args:
+        name: "crew" for a day's timetable with two crew plans, or "works" for a periodic one with measures.
+
+    Returns:
+        The folder. It belongs to the package, so copy a file before changing it.
+
+    >>> import railslack as rs
+    >>> (rs.demo_folder("works") / "timetable.xml").is_file()
+    True
+    """
     return Path(__file__).parent.parent / "demo" / name
 
 

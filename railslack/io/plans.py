@@ -13,7 +13,7 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly import plan as assembly
-from railslack.io.contents import Contents, ReadOptions, Request, Role
+from railslack.io.contents import TOLERANCE_S, Contents, ReadOptions, Request, Role
 from railslack.io.files.folder import holds_files
 from railslack.io.files.source import PathLike, Source, as_source, decoded_together
 from railslack.io.files.values import parse_date
@@ -31,13 +31,44 @@ def read_plan(
     *,
     infer_turns: bool = False,
     min_turn_s: float = 180,
-    **options: Any,
+    period_s: float | None = None,
+    time_unit_s: float | None = None,
+    as_given: bool = False,
+    variant_of: File | None = None,
+    modes: Sequence[str] = (),
+    columns: File | None = None,
+    tolerance_s: float = TOLERANCE_S,
+    encoding: str | None = None,
 ) -> Plan:
-    """Read a plan; formats are recognised by content. Without a date, the busiest day is analysed.
+    """Read a timetable with its circulations and shifts. Formats are recognised by their content.
 
-    Raises InputError if a file cannot be read at all. Other problems stay with the plan:
-    `check` lists them, and an analysis refuses a plan with errors. `options` settle what a
-    format leaves open; docs/formats.md lists them.
+    Args:
+        timetable: A file, folder or archive. It may hold circulations and shifts too.
+        vehicles: The circulations, in place of any that the timetable holds.
+        crew: The shifts, in place of any that the timetable holds.
+        date: The operating day, as a date or as "2026-03-02". Without one, the busiest day is analysed.
+        infer_turns: Guess the turns of trains that have no circulation.
+        min_turn_s: The shortest turn that is guessed, in seconds.
+        period_s: LinTim: the period in seconds, where no Config gives one.
+        time_unit_s: LinTim: the seconds in one unit of its times. A minute, unless its Config says otherwise.
+        as_given: LinTim: count every row as one precedence, whatever its type.
+        variant_of: LinTim: the normal plan's folder, so that a raised bound does not put a train off by a period.
+        modes: GTFS and NeTEx: keep only these modes, such as "rail". All are kept if none is named.
+        columns: Tables: a TOML file that maps their headers and sheets.
+        tolerance_s: Tables: how far a duty's times may lie from the timetable's, in seconds.
+        encoding: The code page of files that are not UTF-8.
+
+    Returns:
+        The plan. Its faults stay with it: `check` lists them, and an analysis refuses a plan with errors.
+
+    Raises:
+        InputError: A file cannot be read at all, or the date or an option makes no sense.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder()
+    >>> plan = rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml", demo / "crew.xml")
+    >>> len(plan.shifts)
+    36
     """
     return read_variants(
         timetable,
@@ -46,7 +77,14 @@ def read_plan(
         date,
         infer_turns=infer_turns,
         min_turn_s=min_turn_s,
-        **options,
+        period_s=period_s,
+        time_unit_s=time_unit_s,
+        as_given=as_given,
+        variant_of=variant_of,
+        modes=modes,
+        columns=columns,
+        tolerance_s=tolerance_s,
+        encoding=encoding,
     )[0]
 
 

@@ -46,7 +46,24 @@ class Scope(Settings):
 
 
 class DelayRule(Distribution, Scope):
-    """`share` of the activities in scope get a delay from the distribution."""
+    """`share` of the activities in scope get a primary delay from the distribution.
+
+    Attributes:
+        on: "entry", "run", "dwell", "sign_on", "vehicle", "crew", "connection" or "headway".
+        category, line, train, station: One name or several. Each that is given must match the event that the
+            activity leads to.
+        section: From one station to the next, in that direction.
+        time_of_day: Two clock texts: from the first until before the second.
+        share: The chance of a delay, from 0 to 1.
+        distribution: "exponential", "modified_exponential", "weibull", "erlang", "gamma", "lognormal" or "histogram".
+        mean_s: The mean of a delay that occurs, in seconds, before the cap.
+        shape: The Weibull, Erlang or gamma shape, or the lognormal sigma.
+        values_s, edges_s: A histogram's exact delays, or else the edges of its bins, in seconds.
+        weights: A histogram's weight for each value or bin.
+        max_s: Longer delays are cut to this, in seconds.
+        minimum_s: The least time of a run, dwell or turn in scope, in seconds.
+        observations: How many observations a fitted rule rests on.
+    """
 
     share: float = Field(1, ge=0, le=1)
     minimum_s: Seconds | None = Field(None, description="The least time of a run, dwell or turn in scope")
@@ -80,7 +97,15 @@ class Fitted(Settings):
 
 
 class DelayModel(Located):
-    """The content of a delay file. Of the rules that match an activity, the last wins."""
+    """The content of a delay file.
+
+    Attributes:
+        version: That of the file's format, which is 1.
+        fitted: The estimator and the days that a fitted model comes from.
+        defaults: What holds where the plan gives no minimum: `running_margin` as a share of a planned run, and
+            `min_dwell_s`, `min_turn_s` and `headway_s` in seconds.
+        delay: The rules. Of those that match an activity, the last wins.
+    """
 
     version: Literal[1] = 1
     fitted: Fitted | None = None

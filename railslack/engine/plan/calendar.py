@@ -16,7 +16,13 @@ UNDATED_MONDAY = dt.date(2001, 1, 1)
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """One digit per day from `valid_from`. Without that date: seven digits from Monday, every week."""
+    """The days on which a train, duty or link applies.
+
+    Attributes:
+        days: One digit per day from `valid_from`, 1 where it applies. Without that date: seven digits from Monday,
+            which hold every week.
+        valid_from: The date of the first digit.
+    """
 
     days: str
     valid_from: dt.date | None = None

@@ -55,7 +55,32 @@ class Plan:
         name: str = "plan",
         period_s: float | None = None,
     ) -> "Plan":
-        """Build a plan in memory. With a period, give each train once."""
+        """Build a plan in memory.
+
+        Args:
+            trains: The trains. With a period, give each once.
+            circulations: What each unit does.
+            shifts: What each crew member does.
+            connections: The trains that wait for another's passengers.
+            headways: The least times between events of two trains.
+            date: The operating day. Without one, the busiest day is analysed.
+            name: What results call the plan.
+            period_s: The time after which every train runs again, in seconds.
+
+        Returns:
+            The plan. Its faults stay with it: `check` lists them, and an analysis refuses a plan with errors.
+
+        Raises:
+            ValueError: The period is shorter than a second.
+            InputError: The timetable is too large.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> plan = rs.Plan.build([out, back], circulations=[rs.Circulation("A", [rs.Leg("1"), rs.Leg("2")])])
+        >>> len(plan.links)
+        1
+        """
         if period_s is not None and not period_s >= 1:
             raise ValueError("The period must be at least a second.")
         return cls(
@@ -63,12 +88,42 @@ class Plan:
         )
 
     def with_crew(self, shifts: Iterable[Shift], name: str | None = None, notes: Iterable[Diagnostic] = ()) -> "Plan":
-        """Return the same trains, vehicles and day with another crew plan."""
+        """Put another crew plan on the same trains, vehicles and day.
+
+        Args:
+            shifts: The shifts, in place of all of this plan's.
+            name: What results call the new plan. By default it keeps this one's name.
+            notes: What reading the shifts has found, to be listed among the plan's diagnostics.
+
+        Returns:
+            A new plan. This one stays as it is.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> plan = rs.Plan.build([out, back]).with_crew([rs.Shift("D1", [rs.Leg("1"), rs.Leg("2")])], "one driver")
+        >>> plan.name, len(plan.shifts)
+        ('one driver', 1)
+        """
         changes = {"shifts": tuple(shifts), "name": name or self.name, "crew_notes": tuple(notes)}
         return self._changed(changes, keep=("day", "vehicles", "_timetable_links"))
 
     def with_inferred_turns(self, min_turn_s: float = 180, max_turn_s: float = 7200) -> "Plan":
-        """Return the plan with guessed turns, marked as inferred, where circulations are missing."""
+        """Guess the turns where circulations are missing: first in, first out at each station, within a line.
+
+        Args:
+            min_turn_s: The shortest turn, in seconds.
+            max_turn_s: The longest turn, in seconds. A periodic plan has no longest.
+
+        Returns:
+            A new plan, whose added circulations are marked as `inferred`. One of its notes counts the turns.
+
+        >>> import railslack as rs
+        >>> out = rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="7:30")])
+        >>> back = rs.Train("2", [rs.Stop("Berg", departure="7:40"), rs.Stop("Aue", arrival="8:10")])
+        >>> [leg.train for leg in rs.Plan.build([out, back]).with_inferred_turns().circulations[0].items]
+        ['1', '2']
+        """
         if self.timetable.period_s is not None:
             return self._with_periodic_turns(min_turn_s)
         guessed = infer_circulations(self.day, self.vehicles, min_turn_s=min_turn_s, max_turn_s=max_turn_s)
@@ -108,14 +163,17 @@ class Plan:
 
     @cached_property
     def day(self) -> Day:
+        """The trains of the day analysed, as numbered events."""
         return Day(self.timetable, self.date or busiest_day(self.timetable.calendars, self._other_calendars()))
 
     @cached_property
     def vehicles(self) -> Vehicles:
+        """The circulations as they lie on the day's events."""
         return place_vehicles(self.day, self.circulations)
 
     @cached_property
     def crew(self) -> Crew:
+        """The shifts as they lie on the day's events."""
         return place_crew(self.day, self.shifts)
 
     @cached_property
@@ -124,6 +182,7 @@ class Plan:
 
     @cached_property
     def links(self) -> Links:
+        """What trains wait for on the day: units, crews, sign-ons, connections and explicit headways."""
         return Links.joined([self.vehicles.links, self.crew.links, self._timetable_links[0]])
 
     @property

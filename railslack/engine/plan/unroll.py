@@ -74,9 +74,23 @@ class _Unrolling:
 
 
 def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
-    """Return a day with every train of a periodic plan that starts from `start_s` until before `end_s`.
+    """Repeat a periodic plan over a day, with its links, circulations and shifts.
 
-    A plan without a period is returned as it is.
+    Args:
+        plan: The plan. One without a period is returned as it is.
+        start_s: Trains start from this time on, in seconds after midnight; 05:00 by default.
+        end_s: They start before this time, in seconds after midnight; 24:00 by default.
+
+    Returns:
+        A plan of one day. Each train is named by its number, an @ and the time when it starts.
+
+    Raises:
+        InputError: The plan has errors, or the day would be too large.
+
+    >>> import railslack as rs
+    >>> train = rs.Train("S1", [rs.Stop("Aue", departure="0:10"), rs.Stop("Berg", arrival="0:25")])
+    >>> rs.unroll(rs.Plan.build([train], period_s=3600), start_s=6 * 3600, end_s=8 * 3600).timetable.numbers
+    ['S1@06:10', 'S1@07:10']
     """
     period_s = plan.timetable.period_s
     if period_s is None:

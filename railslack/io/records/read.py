@@ -3,9 +3,10 @@
 import datetime as dt
 import zoneinfo
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from types import EllipsisType
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -26,6 +27,7 @@ from railslack.io.files.values import parse_number
 from railslack.io.records.layouts import FIELDS, TIMES, Layout, fits, is_true, layout_of
 from railslack.io.settings.toml import SettingsFile
 
+_Day = dt.date | str
 _NO_VALUE = ["-", "–", "_", "NA", "NaN", "N/A", "n/a", "null", "NULL", "None"]
 _TABLES = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".xlsx", ".xls", ".ods")
 
@@ -229,15 +231,64 @@ def read_records(
     settings: PathLike | Source | None = None,
     *,
     progress: Callable[[int, int], None] | None = None,
-    **options: Any,
+    columns: Mapping[str, str] | EllipsisType = ...,
+    day_first: bool | EllipsisType | None = ...,
+    delay_unit_s: float | EllipsisType = ...,
+    timezone: str | EllipsisType | None = ...,
+    encoding: str | EllipsisType | None = ...,
+    exclude: Sequence[_Day | tuple[_Day, _Day]] | EllipsisType = ...,
+    offset_s: Mapping[str, float | tuple[float, float]] | EllipsisType = ...,
+    horizon_s: float | EllipsisType = ...,
+    version: Literal[1] | EllipsisType = ...,
 ) -> Records:
-    """Read running records from files or folders. Layouts are recognised by their headers.
+    """Read running records: planned and actual times, day by day. Layouts are recognised by their headers.
 
-    `settings` is a TOML file, and `options` are the same keys given directly.
-    `progress` is called with the files done and their number.
+    The arguments from `columns` on are the keys of the settings file. One that is given overrides the file.
+
+    Args:
+        paths: One or several files, folders or archives.
+        settings: A TOML file with any of the keys below.
+        progress: Called after each file, with the number of files done and the number of all.
+        columns: Your header for each field, such as {"train": "Zugnummer"}.
+        day_first: Whether 01/02/2018 is in February. By default the numbers must settle it.
+        delay_unit_s: The seconds in one unit of the delay columns; 60 by default.
+        timezone: Such as "Europe/Berlin", for the nights when the clocks change.
+        encoding: The code page of files that are not UTF-8.
+        exclude: Days to leave out, or pairs of a first and a last day.
+        offset_s: Seconds to add to the delays, by station: one number, or one for arrivals and one for departures.
+        horizon_s: Rows with a longer delay than this, in seconds, are left out; six hours by default.
+        version: That of the settings, which is 1.
+
+    Returns:
+        The records for `fit` and `backtest`, with the number of `rows` and those `left_out` by reason.
+
+    Raises:
+        InputError: A file cannot be read, lacks a column or holds a bad value.
+        ValueError: A key that is given directly has a bad value.
+
+    >>> import railslack as rs
+    >>> from pathlib import Path
+    >>> _ = Path("records.csv").write_text(
+    ...     "date,train,station,planned_departure,actual_departure\\n2026-03-02,4711,Aue,07:05,07:08\\n"
+    ... )
+    >>> rs.read_records("records.csv", timezone="Europe/Berlin").delay_s.tolist()
+    [180.0]
     """
+    options = {
+        "columns": columns,
+        "day_first": day_first,
+        "delay_unit_s": delay_unit_s,
+        "timezone": timezone,
+        "encoding": encoding,
+        "exclude": exclude,
+        "offset_s": offset_s,
+        "horizon_s": horizon_s,
+        "version": version,
+    }
     given = dict(SettingsFile(settings).as_model(RecordSettings)) if settings is not None else {}
-    reader = _Reader(RecordSettings(**(given | options)))
+    # None is a value that may overrule the file, so it cannot stand for "not given".
+    given |= {key: value for key, value in options.items() if value is not ...}
+    reader = _Reader(RecordSettings(**given))
     sources = list(_files([paths] if isinstance(paths, str | Path | Source) else paths))  # type: ignore[arg-type]
     found: list[Diagnostic] = []
     # TIDES' table of trips must be known before its stop visits are read.

@@ -23,17 +23,78 @@ def _read(path: PathLike | Source, model: type[_Model]) -> _Model:
 
 
 def read_line(path: PathLike | Source) -> LineModel:
-    """Read a line file."""
+    """Read a line file: the buffers, headways and entry delays of a line's trains.
+
+    Args:
+        path: A TOML file with either mean values or model trains.
+
+    Returns:
+        The model for `line_capacity`.
+
+    Raises:
+        InputError: The file cannot be read. Its `diagnostics` list every mistake.
+
+    >>> import railslack as rs
+    >>> from pathlib import Path
+    >>> _ = Path("line.toml").write_text('''
+    ... period_s = 14400
+    ... passenger_share = 0.8
+    ... delay_share = 0.5
+    ... mean_delay_s = 240
+    ... headway_s = 180
+    ... buffer = { mean_s = 300 }
+    ... ''')
+    >>> rs.read_line("line.toml").headway_s
+    180.0
+    """
     return _read(path, LineModel)
 
 
 def read_layout(path: PathLike | Source) -> StationLayout:
-    """Read what a train list or a plan does not say about a station."""
+    """Read what a train list or a plan does not say about a station: its tracks, blocking times and conflicts.
+
+    Args:
+        path: A TOML file.
+
+    Returns:
+        The `layout` for `read_station` and `station_in`.
+
+    Raises:
+        InputError: The file cannot be read. Its `diagnostics` list every mistake.
+
+    >>> import railslack as rs
+    >>> from pathlib import Path
+    >>> _ = Path("layout.toml").write_text("tracks = 3")
+    >>> rs.read_layout("layout.toml").tracks
+    3
+    """
     return _read(path, StationLayout)
 
 
 def read_station(path: PathLike | Source, layout: StationLayout | None = None) -> StationModel:
-    """Read a station file, or derive the model from a list of trains and its `layout`."""
+    """Read a station file, or derive the same model from a list of the station's trains.
+
+    Args:
+        path: A TOML file, or a table with a row for each train.
+        layout: What the list does not say. A station file needs none.
+
+    Returns:
+        The model for `station_capacity`.
+
+    Raises:
+        InputError: The file cannot be read. Its `diagnostics` list every mistake.
+
+    >>> import railslack as rs
+    >>> from pathlib import Path
+    >>> _ = Path("station.toml").write_text('''
+    ... tracks = 2
+    ... passenger_share = 1
+    ... dwell_rate = 0.2
+    ... throat = [{ name = "north", trains = 3, service_rate = 0.6 }]
+    ... ''')
+    >>> rs.read_station("station.toml").tracks
+    2
+    """
     source, layout = as_source(path), layout or StationLayout()
     if is_toml(source):
         return _read(source, StationModel)

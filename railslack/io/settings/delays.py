@@ -16,7 +16,21 @@ _RULE_KEYS = [*Scope.model_fields, *(key for key in DelayRule.model_fields if ke
 
 
 def read_delays(path: PathLike | Source) -> DelayModel:
-    """Read a delay model. Raises InputError with every mistake in it."""
+    """Read a delay model: the rules for primary delays, and the minimum times that a plan does not give.
+
+    Args:
+        path: A TOML file.
+
+    Returns:
+        The model, for the `delays` of an analysis.
+
+    Raises:
+        InputError: The file cannot be read. Its `diagnostics` list every mistake.
+
+    >>> import railslack as rs
+    >>> rs.read_delays(rs.demo_folder() / "delays.toml").defaults.min_turn_s
+    240.0
+    """
     file = SettingsFile(path)
     model = file.as_model(DelayModel)
     if not model.delay:
@@ -40,7 +54,21 @@ def _table(header: str, table: BaseModel, keys: Iterable[str]) -> str:
 
 
 def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
-    """Write a delay model. It refuses to replace any of `inputs`."""
+    """Write a delay model as TOML, whole or not at all.
+
+    Args:
+        delays: The model, such as one that `fit` has found.
+        path: The file to write.
+        inputs: Files that must not be replaced.
+
+    Raises:
+        InputError: The file cannot be written, or is one of `inputs`.
+
+    >>> import railslack as rs
+    >>> rs.write_delays(rs.DelayModel(delay=[rs.DelayRule(on="entry", share=0.2, mean_s=120)]), "delays.toml")
+    >>> rs.read_delays("delays.toml").delay[0].mean_s
+    120.0
+    """
     with whole_files(path, inputs=inputs) as (draft,), draft.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
             "# A railslack delay model. Of the rules that match an activity, the last wins.\nversion = "
