@@ -13,6 +13,7 @@ from railslack.engine.propagation.grid_pass import Grid, GridGraph, GridPilot, G
 from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.pilot import BANDS, EDGES_S, Pilot
 from railslack.engine.propagation.survival import TAIL, GridLaws
+from railslack.engine.text import Text
 
 HORIZON_S = 6 * 3600.0
 
@@ -22,7 +23,7 @@ def convolve(
 ) -> Outcome:
     """Return each event's delay. Delays that meet are independent without a pilot; with one, links go unmeasured."""
     points = math.ceil(horizon_s / step_s) + 1
-    within_limit("grid_points", points, "points on the grid")
+    within_limit("grid_points", points, Text("points on the grid"))
     graph, laws = on_the_grid(network, step_s, points)
     events, walk = len(network.order), network.walk
     knots = np.empty(0) if request.knots_s is None else request.knots_s / step_s

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import kernel
+from railslack.engine.compiled import inlined, kernel
 from railslack.engine.propagation.network import Network, Walk
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, clear, raise_to, step
 from railslack.engine.propagation.simulation import block_for, sampled_days, sampled_graph, sampled_laws
@@ -66,17 +66,21 @@ def _compare(x: np.ndarray, y: np.ndarray, alone: np.ndarray) -> tuple[float, fl
     return clearest, added_s
 
 
-@kernel
-def _latest(asked: np.ndarray, max_wait_s: np.ndarray, out: np.ndarray) -> None:
-    clear(out, len(out))
-    for index in range(len(max_wait_s)):
-        raise_to(out, asked[index], max_wait_s[index], len(out))
+@inlined
+def _latest(asked: np.ndarray, max_wait_s: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """Return the delay that these activities cause together."""
+    is_as_asked = len(max_wait_s) == 1 and max_wait_s[0] == np.inf
+    if not is_as_asked:
+        clear(spare, len(spare))
+        for index in range(len(max_wait_s)):
+            raise_to(spare, asked[index], max_wait_s[index], len(spare))
+    return asked[0] if is_as_asked else spare
 
 
 @kernel
 def _fly(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, judged_every: int, found: Pilot) -> float:
     """Without rows to fill in `found`, only some merges are looked at."""
-    lanes, so_far, parallel, is_kept = len(block.days), block.spare[0], block.spare[1], len(found.row) > 0
+    lanes, is_kept = len(block.days), len(found.row) > 0
     merges = kept = 0
     added_s = total_s = 0.0
     for event in walk.order:
@@ -91,9 +95,9 @@ def _fly(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, judge
                 merges += 1
                 is_judged = (merges * 40_503 >> 4) % judged_every == 0  # scattered, since merges come in patterns
                 if is_judged or is_kept:
-                    _latest(block.asked, graph.max_wait_s[first:start], so_far)
-                    _latest(block.asked[start - first :], graph.max_wait_s[start : activity + 1], parallel)
-                    clearest, own_s = _compare(so_far, parallel, found.alone[kept])
+                    so_far = _latest(block.asked, graph.max_wait_s[first:start], block.spare[0])
+                    own = _latest(block.asked[start - first :], graph.max_wait_s[start : activity + 1], block.spare[1])
+                    clearest, own_s = _compare(so_far, own, found.alone[kept])
                     added_s += own_s * judged_every * (is_judged and clearest > _CERTAIN)
                     if is_kept:
                         found.row[activity], kept = kept, kept + 1

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import kernel
+from railslack.engine.compiled import inlined, kernel
 from railslack.engine.delays.distributions import TABLE_STEPS_PER_UNIT
 from railslack.engine.graph.forward import asked_s, later_s, waited_s
 
@@ -141,20 +141,21 @@ def raise_to(delay_s: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: i
         delay_s[lane] = later_s(delay_s[lane], waited_s(asked[lane], max_wait_s))
 
 
-@kernel
+@inlined
 def step(graph: SampledGraph, laws: SampledLaws, event: int, before: np.ndarray, block: Block, out: np.ndarray) -> None:
     """Write an event's delay. `before` names the row of the pool that each activity into it starts from.
 
     Where there are several activities, `block.asked` is left with what each one asks.
     """
     first, lanes = graph.first[event], len(block.days)
-    if len(before) == 1:  # the train's own, which never has a longest wait
-        asked_of(graph, laws, first, block.days, block.pool[before[0]], out)
-        return
-    clear(out, lanes)
+    is_alone = len(before) == 1  # then it is the train's own, which never has a longest wait
+    if not is_alone:
+        clear(out, lanes)
     for index in range(len(before)):
-        asked_of(graph, laws, first + index, block.days, block.pool[before[index]], block.asked[index])
-        raise_to(out, block.asked[index], graph.max_wait_s[first + index], lanes)
+        asked = out if is_alone else block.asked[index]
+        asked_of(graph, laws, first + index, block.days, block.pool[before[index]], asked)
+        if not is_alone:
+            raise_to(out, asked, graph.max_wait_s[first + index], lanes)
 
 
 @kernel

@@ -14,6 +14,7 @@ from railslack.engine.limits import within_limit
 from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.sample_pass import TICKS_PER_S, Tallies, simulate_events
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws
+from railslack.engine.text import Text
 
 # Sampled days per block: a few rows of this length stay in the first-level cache.
 LANES = 512
@@ -107,7 +108,7 @@ def simulate(
     networks: Sequence[Network], requests: Sequence[Request], samples: int, seed: int = 0, threads: int | None = None
 ) -> Simulation:
     """Simulate `samples` days. The result depends on the seed, and not on the number of threads."""
-    within_limit("samples", samples, "samples")
+    within_limit("samples", samples, Text("samples"))
     blocks = range(0, samples, LANES)
     threads = min(threads or available_cores(), len(blocks))
     prepared = [

@@ -5,6 +5,7 @@ import threading
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from railslack.engine.propagation.sampling import Block
 from railslack.engine.propagation.sensitivity import Sensitivities, sensitivities
 from railslack.engine.propagation.simulation import keyed, sampled_days, sampled_laws
 from railslack.engine.propagation.tracing import BANDS
+from railslack.engine.text import Text
 from railslack.engine.whatif.changes import Patch
 
 _NO_COLUMNS = Columns(*(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, np.int64, float)))
@@ -66,7 +68,7 @@ class Computed:
     @classmethod
     def of(cls, network: Network, delays: DelayModel, options: Options, samples: int) -> "Computed":
         events = len(network.order)
-        within_limit("study_bytes", 4 * events * (samples or 1800 / options.step_s), "bytes in the study")
+        within_limit("study_bytes", 4 * events * (samples or 1800 / options.step_s), Text("bytes in the study"))
         empty = cls(network, delays, options, samples, _empty_rows(events, 0), 0)
         return empty.after(network, empty.recomputed({}, everything=True))
 
@@ -110,29 +112,27 @@ class Computed:
     def link_rules(self) -> list[DelayRule]:
         return [rule for rule in self.delays.delay if Kind[rule.on.upper()] >= Kind.SIGN_ON]
 
+    @cached_property
+    def _own_activity(self) -> np.ndarray:
+        return np.flatnonzero(self.network.graph.activities.kind <= Kind.DWELL)
+
     def _patched(self, patch: Patch) -> inc.Patched:
         n, graph = self.network, self.network.graph
         counts = [len(own) for own in patch.values()]
         columns = np.array([activity for own in patch.values() for activity in own]).reshape(-1, 4).T
-        source, kind, target = (
-            columns[0].astype(np.int64),
-            columns[1].astype(np.int8),
-            np.repeat(np.array(list(patch), np.int64), counts),
-        )
+        events = np.array(list(patch), np.int64)
+        source, kind, target = columns[0].astype(np.int64), columns[1].astype(np.int8), events.repeat(counts)
         law, share = np.zeros(len(kind), np.int64), np.zeros(len(kind))
-        for row in np.flatnonzero(kind <= Kind.DWELL).tolist():
-            first = graph.first_activity[target[row]]
-            own = first + int(
-                (graph.activities.kind[first : graph.first_activity[target[row] + 1]] <= Kind.DWELL).argmax()
-            )
-            law[row], share[row] = n.primary.law[own], n.primary.share[own]
+        # Each event has exactly one activity of its own train, and that keeps its primary delay.
+        is_own, own_rows = kind <= Kind.DWELL.value, self._own_activity[events]
+        law[is_own], share[is_own] = n.primary.law[own_rows], n.primary.share[own_rows]
         if rules := self.link_rules:
             rule, _ = last_matching_rule(graph.day, kind, target, rules)
             for row in np.flatnonzero(rule >= 0).tolist():
                 law[row], share[row] = n.primary.laws.index(rules[rule[row]].law), rules[rule[row]].share
-        own = Columns(np.cumsum([0, *counts]), source, columns[2], columns[3], law, share)
+        own = Columns(np.array([0, *accumulate(counts)]), source, columns[2], columns[3], law, share)
         key = activity_keys(graph.day, kind, source, target) if self.samples else np.empty(0, np.uint64)
-        return inc.Patched(np.array(list(patch), np.int64), self._graphs(own, key), own.first, source)
+        return inc.Patched(events, self._graphs(own, key), own.first, source)
 
     def _workspace(self, widest: int) -> tuple[inc.Scratch, inc.Rows]:
         with suppress(Empty):
@@ -202,7 +202,8 @@ class Computed:
             return None
         daily_s = np.zeros(self.samples)
         inc.daily_change_s(self.rows, change.rows, change.events, self.network.graph.day.counted, daily_s)
-        return float(daily_s.std(ddof=1) / math.sqrt(self.samples))
+        daily_s -= daily_s.mean()
+        return math.sqrt(daily_s @ daily_s / (self.samples - 1) / self.samples)
 
     @cached_property
     def sensitivities(self) -> Sensitivities:

@@ -25,8 +25,14 @@ def _with_shifts(plan: Plan, gone: set[int], add: Sequence[Shift]) -> Plan:
     return plan.with_crew([*filter(None, own), *waiting.values()], notes=plan.crew_notes)
 
 
-def _runs(legs: Iterable[PlacedLeg]) -> Counter[int]:
-    return Counter(run for leg in legs for run in range(leg.departure, leg.arrival, 2))
+def _more_aboard(before: Iterable[PlacedLeg], after: Iterable[PlacedLeg]) -> Counter[int]:
+    """Return by run how many more crews it has. Most changes only deal out the same legs anew."""
+    old, new = (sorted((leg.departure, leg.arrival) for leg in legs) for legs in (before, after))
+    more: Counter[int] = Counter()
+    if old != new:
+        more.update(run for ends in new for run in range(*ends, 2))
+        more.subtract(run for ends in old for run in range(*ends, 2))
+    return more
 
 
 class Roster:
@@ -94,13 +100,13 @@ class Roster:
                 kept = [a._replace(slack_s=slack_s) if a.kind == Kind.DWELL else a for a in kept]
             return kept + boarding[event]
 
-        if found := self.base.new(found):
+        if (found := self.base.new(found)) and not handover_s.keys() <= departures:
             # The shifts met hand over elsewhere too, to crews that were not looked at. That reads the same before.
             before: list[Diagnostic] = []
             crew_links(day, plan.shifts, old | {index: plan.crew.legs[index] for index in met}, before)
             found = [finding for finding in found if finding not in before]
         found += self._newly_without_driver(old, add, new)
-        if bare := len(_runs(old_legs) - _runs(new_legs)):
+        if bare := len(-_more_aboard(old_legs, new_legs)):
             cause = Text("The new shifts leave out {runs} of the runs that the old ones covered.", runs=bare)
             fix = "A plan that covers less looks too good."
             found.append(warning("variants-cover-different-work", NOWHERE, cause, fix))
@@ -120,8 +126,7 @@ class Roster:
     def _newly_without_driver(
         self, old: dict[int, list[PlacedLeg]], add: Sequence[Shift], new: dict[int, list[PlacedLeg]]
     ) -> list[Diagnostic]:
-        more = _runs(driven_legs(add, new))
-        more.subtract(_runs(driven_legs(self.plan.shifts, old)))
+        more = _more_aboard(driven_legs(self.plan.shifts, old), driven_legs(add, new))
         if not any(more.values()):
             return []
         # As in `_with_shifts`, since a finding names the file of the plan's first shift.
