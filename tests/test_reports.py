@@ -1,16 +1,22 @@
 import csv
+import html
 import json
+import pickle
 import re
 import zipfile
 
 import fastexcel
+import polars as pl
 import pytest
 
 import railslack as rs
 from benchmarks.networks import national
+from railslack.engine.analyses import backtest, compare
+from railslack.engine.optimise import improve
 from railslack.reports import delay_charts, duty_chart, train_graph
+from railslack.reports.table_words import german_header
 from railslack.reports.words import Words
-from railslack.wording import german
+from railslack.wording import german, in_german, untranslated
 from tests.results import KINDS, NAMES, folder, result
 from tests.support import DEMO, ROOT, cli, model, refusal, train
 
@@ -37,6 +43,130 @@ def test_every_result_has_a_german_page_a_workbook_and_a_notebook_view(kind, tmp
     assert ("<table" in glance, "<script" in glance, "<b>" in glance) == (True, False, False)
     assert len(fastexcel.read_excel(tmp_path / "t.xlsx").sheet_names) > 1
     assert len((tmp_path / "t.csv").read_text(encoding="utf-8").splitlines()) > 1
+
+
+def sheets_of(own, path, **options):
+    rs.write_table(own, path, **options)
+    book = fastexcel.read_excel(path)
+    return {name: book.load_sheet(name).to_polars() for name in book.sheet_names}
+
+
+OPENINGS = {
+    "comparison": ("clear_winner", "crew.xml läuft am besten: "),
+    "stability": (None, "Stabil: Der kritische Zyklus braucht 58 min"),
+    "replacement": ("recommended", "Empfohlen ist short turn, die einzige stabile Variante."),
+    "fit": (None, "Das Modell ergibt 92,"),
+    "backtest": ("ahead", "Das Modell erreicht 65,"),
+    "improvement": ("improved", "Durch "),
+    "batch": ("some_failed", "2 Fälle, davon 1 berechnet und 1 fehlgeschlagen."),
+    "line": ("copes", "Die Strecke hat eine Nennleistung von 27,9 Zügen in "),
+    "sections": ("copes", "Überlastete Abschnitte: 0 von "),
+    "station": ("copes", "Der Bahnhof hat eine Nennleistung von 2,6 Zügen in 60 min; maßgebend ist die Gleis"),
+}
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "forecast"])
+def test_a_verdict_is_a_value_and_a_sentence_in_both_languages(kind, tmp_path):
+    own, (outcome, opening) = result(kind), OPENINGS[kind]
+    summary = own.summary() if hasattr(own, "summary") else own
+    printed, said = json.loads(summary.model_dump_json()), in_german(pickle.loads(pickle.dumps(summary.verdict)))
+
+    assert (getattr(own, "outcome", None), printed.get("outcome"), printed["verdict"]) == (
+        outcome,
+        outcome,
+        own.verdict,
+    )
+    assert (said[: len(opening)], list(untranslated(own.verdict))) == (opening, [])
+    assert f"<h1>{said}</h1>" in html.unescape(page_of(own, tmp_path, lang="de"))
+
+
+def lead(punctuality, is_small=False):
+    doubts = {"mean_delay_uncertainty_s": 0.04, "punctuality_uncertainty": 0.001}
+    return rs.results.Difference(mean_delay_s=2, punctuality=punctuality, too_small_to_call=is_small, **doubts)
+
+
+DAY, SCORES = rs.results.Figures(punctuality=0.9, mean_delay_s=60), {"model": 50, "histogram": 48}
+
+
+@pytest.mark.parametrize(
+    ("made", "outcome", "words"),
+    [
+        (compare._verdict("a", "b", lead(0, True)), "too_close", "a and b differ by only 2.0 ± 0.1 s"),
+        (compare._verdict("a", "b", lead(0.002)), "trade_off", "than b, but 0.20 points less punctuality."),
+        (compare._verdict("a", "b", lead(0.001)), "clear_winner", "less mean delay per arrival than b."),
+        (improve._verdict(0, False, DAY, DAY, 0, 0), "none", "The time ran out"),
+        (improve._verdict(1, True, DAY, DAY, 0.3, 0.4), "not_confirmed", "1 swap seemed to cut delay"),
+        (improve._verdict(2, True, DAY, DAY, 0.04, 0.01), "too_small", "With 2 swaps, mean delay falls by less"),
+        (backtest._verdict(SCORES, 2, DAY, DAY), "level", "50.0 s, level with each"),
+        (backtest._verdict(SCORES, 1, DAY, DAY), "behind", "50.0 s, worse than each"),
+        (backtest._verdict(SCORES, None, DAY, DAY), "undecided", "50.0 s, against each"),
+    ],
+)
+def test_the_rarer_outcomes_agree_with_their_sentences(made, outcome, words):
+    assert (made[0], words in made[1], list(untranslated(made[1]))) == (outcome, True, [])
+
+
+def test_a_verdict_holds_the_results_own_figures():
+    own, spread = result("line"), result("stability").spread("11", delay_s=330)
+
+    assert (own.verdict.facts["capacity"], own.verdict.facts["period_s"]) == (own.nominal_capacity, own.period_s)
+    assert (spread.outcome, spread.verdict.facts["delay_s"]) == ("dies_out", 330)
+    assert in_german(spread.verdict).startswith("Eine Verspätung von 5 min 30 s ")
+
+
+@pytest.mark.parametrize(
+    ("kind", "cause", "fix"),
+    [
+        ("replacement", "Für einen Umstieg werden ", "Mit minTransfer an einem Anschluss"),
+        ("sections", "Die Bewertung nimmt headway_s = 180, delay_share = 0,5,", "Geben Sie eigene Werte"),
+        ("station", "Der Fahrstraßenknoten =1+1 side ist im ungünstigsten Fall", "Nennen Sie die Fahrstraßenaus"),
+    ],
+)
+def test_cause_and_fix_are_german_in_the_report_and_the_workbook(kind, cause, fix, tmp_path):
+    page = page_of(result(kind), tmp_path, lang="de")
+    sheet = sheets_of(result(kind), tmp_path / "t.xlsx", lang="de")["Meldungen"]
+
+    assert re.search(f"{re.escape(cause)}[^<]* {fix}", page)
+    assert sheet.filter(pl.col("Ursache").str.starts_with(cause))["Abhilfe"].item().startswith(fix)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_german_tables_have_the_same_figures_and_formats_under_german_names(kind, tmp_path):
+    english, own = (sheets_of(result(kind), tmp_path / f"{lang}.xlsx", lang=lang) for lang in ("en", "de"))
+
+    def formats(lang):
+        with zipfile.ZipFile(tmp_path / f"{lang}.xlsx") as book:
+            sheets = [book.read(name).decode() for name in sorted(book.namelist()) if "worksheets/sheet" in name]
+        return [re.findall(r'<c r="([A-Z]+2)" s="(\d+)"', sheet) for sheet in sheets]
+
+    assert list(own) == [german()["sheets"][table] for table in english]
+    for (table, frame), translated in zip(english.items(), own.values(), strict=True):
+        assert [column for column in frame.columns if german_header(table, column) is None] == []
+        assert len({german_header(table, column) for column in frame.columns}) == frame.width
+        assert set(translated.columns) & set(frame.columns) == set()
+        assert translated.select(pl.col(pl.Float64)).rows() == frame.select(pl.col(pl.Float64)).rows()
+    assert formats("de") == formats("en")
+    assert any(formats("de"))
+
+
+def test_the_command_line_writes_german_tables(tmp_path):
+    files = DEMO / "timetable.xml", "--crew", DEMO / "crew.xml"
+    cli("forecast", *files, "--samples", 200, "--by", "link", "--lang", "de", "--table", tmp_path / "t.csv")
+    table = pl.read_csv(tmp_path / "t.csv")
+
+    assert table.columns[:4] == ["Art", "Schicht oder Umlauf", "Von Zug", "Auf Zug"]
+    assert "Personal" in table["Art"]
+
+
+def test_a_batch_resumed_from_its_journal_still_has_a_german_report(tmp_path):
+    first, again = (rs.batch(DEMO / "timetable.xml", out=tmp_path / "j.jsonl", samples=200) for _ in range(2))
+    assumed = next(d for d in again.cases[0].diagnostics if d.code == "delays-assumed")
+    page = html.unescape(page_of(again, tmp_path, lang="de"))
+
+    assert (again.cases, again.outcome) == (first.cases, "complete")
+    assert "1 Fall, davon 1 berechnet (1 in einem früheren Lauf)." in page
+    assert "Urverspätungen angenommen" in page
+    assert in_german(assumed.cause) in page
 
 
 def test_every_warning_has_a_german_heading():

@@ -10,9 +10,12 @@ from string import Formatter
 
 import pytest
 
+import railslack as rs
 from railslack.engine.diagnostics import counted, some
 from railslack.engine.text import Text
+from railslack.reports import words
 from railslack.wording import german, has_words, in_german, untranslated
+from tests.results import KINDS, result
 from tests.support import ROOT
 
 # The terminal speaks English only.
@@ -79,6 +82,19 @@ def test_a_text_is_its_english_sentence_and_keeps_its_facts():
 @pytest.mark.parametrize("text", ["Not in the catalogue.", Text("{what}", what=Text("Not in the catalogue."))])
 def test_what_the_catalogue_lacks_is_found_and_stays_english(text):
     assert (list(untranslated(text)), in_german(text)) == (["Not in the catalogue."], "Not in the catalogue.")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nothing_in_a_german_report_or_workbook_stays_english(kind, tmp_path, monkeypatch):
+    # Fragments, and the page's own headings, are beyond the search in the source.
+    asked = []
+    monkeypatch.setattr(words, "in_german", lambda text: asked.append(text) or in_german(text))
+
+    rs.write_report(result(kind), tmp_path / "r.html", lang="de")
+    rs.write_table(result(kind), tmp_path / "t.xlsx", lang="de")
+
+    assert {d.cause for d in result(kind).diagnostics} <= set(asked)
+    assert {template for text in asked for template in untranslated(text)} == set()
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.forecast import forecast
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source, as_source, decoded_together
 from railslack.io.plans import File, read_plan, with_duties
@@ -116,7 +117,7 @@ class Case:
         return CaseResult(**names | figures)
 
     def crashed(self, problem: BaseException) -> CaseResult:
-        cause = f"The case ended with {type(problem).__name__}: {str(problem)[:300]}"
+        cause = Text("The case ended with {kind}: {problem}", kind=type(problem).__name__, problem=str(problem))
         found = error("case-failed", NOWHERE, cause, "Check the memory of the workers, and run the batch again.")
         return self.result(ok=False, diagnostics=[found])
 

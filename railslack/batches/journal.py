@@ -8,6 +8,7 @@ from pathlib import Path
 
 from railslack.batches.cases import CaseResult
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, warning
+from railslack.engine.text import Text
 from railslack.io.files.source import PathLike
 
 _HEADER = b'{"format": "railslack batch", "version": 1}\n'
@@ -20,7 +21,7 @@ class Journal:
         self.diagnostics: list[Diagnostic] = []
         with self._writing():
             if self.path.exists() and not self.path.is_file():
-                raise OSError(0, "it is a folder or a device")
+                raise OSError(0, Text("it is a folder or a device"))
             content = self.path.read_bytes() if self.path.exists() else b""
         header, *lines = content.split(b"\n")
         if content and header.strip() != _HEADER.strip():
@@ -56,6 +57,6 @@ class Journal:
         try:
             yield
         except OSError as problem:
-            cause = f"The file cannot be written: {problem.strerror}."
+            cause = Text("The file cannot be written: {reason}.", reason=problem.strerror)
             fix = "Check the folder, its permissions and the free space."
             raise InputError(error("unwritable-file", Origin(str(self.path)), cause, fix)) from None

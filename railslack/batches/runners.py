@@ -10,6 +10,7 @@ from itertools import islice
 from railslack.batches.cases import Case, CaseResult, Shared, evaluate
 from railslack.engine.diagnostics import NOWHERE, InputError, error, missing_extra
 from railslack.engine.propagation.simulation import available_cores
+from railslack.engine.text import Text
 
 Results = Generator[tuple[int, CaseResult], None, None]
 _PATIENCE_S = 60
@@ -38,7 +39,8 @@ def on_cluster(shared: Shared, cases: Mapping[int, Case], scheduler: str) -> Res
         raise missing_extra("cluster") from None
 
     def unreachable(problem: object) -> InputError:
-        cause = f"The cluster at {scheduler} cannot be used: {str(problem).rstrip('.') or 'the connection was lost'}."
+        reason = str(problem).rstrip(".") or Text("the connection was lost")
+        cause = Text("The cluster at {address} cannot be used: {reason}.", address=scheduler, reason=reason)
         fix = "Check the scheduler and its workers. Finished cases are kept in the batch's file."
         return InputError(error("cluster-unreachable", NOWHERE, cause, fix))
 

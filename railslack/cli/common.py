@@ -107,7 +107,7 @@ def _write(result: Any, output: Output, table: str | None, more: dict[str, Any])
     writers = {output.report: report_writer(result, output.lang.value, **more)} if output.report else {}
     if output.table:
         writers[output.table] = table_writer(
-            result, output.table, table if output.table.lower().endswith(".csv") else None
+            result, output.table, table if output.table.lower().endswith(".csv") else None, output.lang.value
         )
     with whole_files(*writers) as drafts:
         for write, draft in zip(writers.values(), drafts, strict=True):

@@ -143,7 +143,7 @@ class Output:
         str | None,
         typer.Option(metavar="FILE.xlsx|.csv", help="Also write the tables.", callback=_ending(".xlsx", ".csv")),
     ] = None
-    lang: Annotated[Language, typer.Option(help="The report's language.")] = Language.EN
+    lang: Annotated[Language, typer.Option(help="The language of report and tables.")] = Language.EN
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

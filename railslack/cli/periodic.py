@@ -61,5 +61,5 @@ def replacement(
     with c.reporting(output.as_json), decoded_together([normal, *variants], reading.encoding):
         readers = [partial(c.read_inputs, normal, [crew], reading), *(partial(variant, path) for path in variants)]
         ((plan,), model), *others = c.read_together(*readers)
-        options = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}
+        options: dict[str, Any] = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}
         c.show(rs.replacement(plan, others, model, **options, **forecasting.for_library()), output, print_replacement)

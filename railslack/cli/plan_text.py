@@ -6,8 +6,9 @@ from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.check import Check, Summary
-from railslack.engine.analyses.compare import Comparison, Variant, plus_minus
+from railslack.engine.analyses.compare import Comparison, Variant
 from railslack.engine.analyses.forecast import Forecast, ForecastSummary
+from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Severity, counted
 

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.delays.model import DelayModel, Scope
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import joined
 from railslack.reports.page import Basis
 from railslack.reports.words import Words
 
@@ -20,7 +21,7 @@ def files_of(plans: Sequence[Plan], delays: DelayModel | None = None) -> set[str
 def file_list(w: Words, files: Iterable[str]) -> list[str]:
     """A report is handed round, so it names files without their folders."""
     names = sorted({PurePath(file).name for file in files})
-    return [w("Files: {names}.", names=", ".join(names))] if names else []
+    return [w("Files: {names}.", names=joined(", ", names))] if names else []
 
 
 def counts(w: Words, by_kind: Mapping[str, int]) -> str:

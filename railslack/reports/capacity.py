@@ -19,15 +19,6 @@ if TYPE_CHECKING:
 _SECTIONS = 500
 
 
-def _verdict(w: Words, capacity: float, trains: float, period_s: float, factor: float) -> str:
-    gaps = {"capacity": w.number(capacity, 1), "period": w.minutes(period_s, 0), "trains": w.number(trains, 1)}
-    return w(
-        "The capacity is {capacity} trains in {period}. With {trains} the quality factor is {factor}; 1 is permitted.",
-        factor=w.number(factor, 2),
-        **gaps,
-    )
-
-
 def _quality(w: Words, traces: list[Json], trains: float, period_s: float, highest: float) -> Chart:
     layout = {
         "xaxis": d.axis(w("Trains in {period}", period=w.minutes(period_s, 0))),
@@ -97,10 +88,14 @@ def line_page(w: Words, result: "LineCapacity") -> Page:
         [w("The STRELE formula, extended to other buffer times, against the level that DB's guideline 405 permits.")],
         [w("The formula is a planning rule and no forecast. Its result depends strongly on the delays and headways.")],
     )
-    german = _verdict(w, result.nominal_capacity, result.trains, result.period_s, result.quality_factor)
-    verdict = f"{result.name}: {german}" if w.is_german else result.verdict
     return Page(
-        w("Line capacity"), verdict, figures, None, partial(_line_pictures, w, result), closing, result.diagnostics
+        w("Line capacity"),
+        w(result.verdict),
+        figures,
+        None,
+        partial(_line_pictures, w, result),
+        closing,
+        result.diagnostics,
     )
 
 
@@ -227,14 +222,9 @@ def station_page(w: Words, result: "StationCapacity") -> Page:
             )
         ],
     )
-    verdict = (
-        _verdict(w, result.capacity, result.trains, result.period_s, result.quality_factor)
-        if w.is_german
-        else result.verdict
-    )
     return Page(
         w("Station capacity"),
-        verdict,
+        w(result.verdict),
         figures,
         Table("elements", "", "", columns, rows),
         pictures,

@@ -62,7 +62,7 @@ def _findings(w: Words, page: Page) -> list[dict[str, Any]]:
         group = groups.setdefault((d.severity, d.code), {"severity": d.severity, "heading": heading, "texts": []})
         if len(group["texts"]) < _SHOWN_PER_CODE:
             place = ":".join(str(part) for part in (d.file and PurePath(d.file).name, d.line) if part)
-            group["texts"].append(f"{place}{': ' * bool(place)}{d.cause} {d.fix}")
+            group["texts"].append(f"{place}{': ' * bool(place)}{w(d.cause)} {w(d.fix)}")
         group["more"] = count[d.severity, d.code] - len(group["texts"])
     return list(groups.values())
 

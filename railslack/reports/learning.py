@@ -10,7 +10,8 @@ import polars as pl
 from railslack.engine.analyses.backtest import Backtest
 from railslack.engine.analyses.fit import Figures, Fit
 from railslack.engine.learning.curves import CurveSettings, fit_curves
-from railslack.reports import basis, german_verdicts
+from railslack.engine.text import joined
+from railslack.reports import basis
 from railslack.reports import drawing as d
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
 from railslack.reports.routes import route_of
@@ -158,7 +159,7 @@ def _figure(w: Words, label: str, own: Figures) -> Figure:
 
 def _basis(w: Words, fit: Fit) -> Basis:
     s, closing = fit.summary(), basis.of_forecasts(w, {w("Timetable"): fit.forecast})
-    reasons = "; ".join(f"{reason}: {w.number(rows)}" for reason, rows in s.left_out.items()) or "–"
+    reasons = joined("; ", (f"{w(reason)}: {w.number(rows)}" for reason, rows in s.left_out.items())) or "–"
     closing.inputs.append(
         w(
             "Records: {used} of {rows} rows used. Left out: {reasons}.",
@@ -199,8 +200,7 @@ def fit_page(w: Words, fit: Fit) -> Page:
         )
         yield _stations(w, fit.by_station())
 
-    verdict = german_verdicts.fit(w, s) if w.is_german else s.verdict
-    return Page(w("Delay model"), verdict, figures, None, pictures, _basis(w, fit), s.diagnostics)
+    return Page(w("Delay model"), w(s.verdict), figures, None, pictures, _basis(w, fit), s.diagnostics)
 
 
 def backtest_page(w: Words, result: Backtest) -> Page:
@@ -253,7 +253,6 @@ def backtest_page(w: Words, result: Backtest) -> Page:
         closing.uncertainty.append(
             w("The gap between model and histogram is known to {doubt}.", doubt=w.plus_minus(s.lead_uncertainty_s, "s"))
         )
-    verdict = german_verdicts.backtest(w, s) if w.is_german else s.verdict
     return Page(
-        w("Backtest"), verdict, figures, Table("scores", "", "", columns, scores), pictures, closing, s.diagnostics
+        w("Backtest"), w(s.verdict), figures, Table("scores", "", "", columns, scores), pictures, closing, s.diagnostics
     )

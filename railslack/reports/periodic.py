@@ -8,9 +8,9 @@ import numpy as np
 from railslack.engine.analyses.cycles import Component, Step, rides
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.analyses.spread import Spread
-from railslack.engine.analyses.stability import Stability, assumed_times, assumptions
+from railslack.engine.analyses.stability import Stability
 from railslack.engine.clock import parse_clock
-from railslack.reports import basis, german_verdicts
+from railslack.reports import basis
 from railslack.reports import drawing as d
 from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Table, View
 from railslack.reports.words import Words
@@ -164,10 +164,9 @@ def _basis(w: Words, variants: Mapping[str, Stability]) -> Basis:
         )
         for name, s in variants.items()
     ]
-    assumed = [w(sentence, **assumed_times(first._defaults)) for sentence in assumptions(first._system)]
     return Basis(
         inputs,
-        [*assumed, w("Trains keep their order and wait for every dependency that is counted.")],
+        [*map(w, first.assumptions), w("Trains keep their order and wait for every dependency that is counted.")],
         [w("Max-plus analysis: the cycle time is the greatest ratio of minimum times to periods over all cycles.")],
         [
             w(
@@ -205,9 +204,8 @@ def stability_page(w: Words, result: Stability, spread: Spread | None = None) ->
         yield _reserves(w, variants)
         yield _spread(w, variants, spread)
 
-    verdict = german_verdicts.stability(w, result) if w.is_german else result.verdict
     known = [figure for figure in figures if figure.value != "–"]
-    return Page(w("Stability"), verdict, known, None, pictures, _basis(w, variants), result.diagnostics)
+    return Page(w("Stability"), w(result.verdict), known, None, pictures, _basis(w, variants), result.diagnostics)
 
 
 def _trade_off(w: Words, result: Replacement) -> Chart:
@@ -305,10 +303,9 @@ def replacement_page(w: Words, result: Replacement) -> Page:
             penalty=w.minutes(result.change_penalty_s),
         )
     )
-    verdict = german_verdicts.replacement(w, result) if w.is_german else result.verdict
     return Page(
         w("Replacement timetables"),
-        verdict,
+        w(result.verdict),
         figures,
         Table("variants", "", "", columns, rows),
         pictures,

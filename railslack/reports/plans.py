@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from railslack.engine.analyses.compare import Comparison
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.clock import parse_clock
-from railslack.reports import basis, delay_charts, german_verdicts
+from railslack.reports import basis, delay_charts
 from railslack.reports import drawing as d
 from railslack.reports.duty_chart import Duties, duty_chart
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
@@ -85,11 +85,10 @@ def comparison_page(w: Words, result: Comparison) -> Page:
     closing.method.append(
         w("All variants get the same primary delays, so their difference is known better than their level.")
     )
-    verdict = german_verdicts.comparison(w, result) if w.is_german else result.verdict
     overview = Table("variants", "", "", columns, rows)
     return Page(
         w("Crew plans compared"),
-        verdict,
+        w(result.verdict),
         figures,
         overview,
         lambda: _pictures(w, variants),
@@ -196,8 +195,7 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
     closing.method.append(
         w("{trials} swaps were tried. The figures come from days that the search never saw.", trials=w.number(s.trials))
     )
-    verdict = german_verdicts.improvement(w, s) if w.is_german else s.verdict
-    return Page(w("Improved crew plan"), verdict, figures, None, pictures, closing, s.diagnostics)
+    return Page(w("Improved crew plan"), w(s.verdict), figures, None, pictures, closing, s.diagnostics)
 
 
 def batch_page(w: Words, result: "Batch") -> Page:
@@ -231,8 +229,6 @@ def batch_page(w: Words, result: "Batch") -> Page:
             )
         ],
     )
-    verdict = w(
-        "{done} of {all} cases were forecast.", done=w.number(len(rows) - result.failed), all=w.number(len(rows))
-    )
     found = [*result.diagnostics, *(diagnostic for case in result.cases for diagnostic in case.diagnostics)]
-    return Page(w("Batch"), verdict, [], Table("cases", "", "", columns, rows[:_ROWS], left_out), list, closing, found)
+    cases = Table("cases", "", "", columns, rows[:_ROWS], left_out)
+    return Page(w("Batch"), w(result.verdict), [], cases, list, closing, found)

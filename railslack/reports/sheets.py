@@ -1,12 +1,14 @@
 """Each result as named tables. The first is the one that a CSV file holds unless another is asked for."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import polars as pl
 
+from railslack.engine.capacity.queues import TRACKS
 from railslack.engine.diagnostics import Diagnostic
+from railslack.reports.words import Words
 
 Sheets = dict[str, Callable[[], pl.DataFrame]]
 _GROUPINGS = ("train", "station", "line", "hour", "shift", "link", "connection", "event")
@@ -29,6 +31,21 @@ def _rows(models: Iterable[Any], **first: object) -> pl.DataFrame:
     return pl.DataFrame([first | _flat(model.model_dump(mode="json")) for model in models], infer_schema_length=None)
 
 
+def _worded(w: Words, summary: Any) -> Any:
+    """Translate a summary's sentences, which lose their facts on the way into a table."""
+    said: dict[str, Any] = {}
+    for key, value in summary:
+        if key == "verdict":
+            said[key] = w(value)
+        elif key == "assumptions":
+            said[key] = list(map(w, value))
+        elif key == "left_out":
+            said[key] = {w(reason): rows for reason, rows in value.items()}
+        elif key.endswith("bottleneck") and value == TRACKS:
+            said[key] = w("platform tracks")
+    return summary.model_copy(update=said)
+
+
 def _stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([frame for frame in frames if len(frame)] or [pl.DataFrame()], how="diagonal_relaxed")
 
@@ -40,11 +57,11 @@ def _of_variants(variants: Mapping[str, Any], grouping: str) -> pl.DataFrame:
     )
 
 
-def forecast(result: Any) -> Sheets:
+def forecast(w: Words, result: Any) -> Sheets:
     return {name: lambda name=name: getattr(result, f"by_{name}") for name in _GROUPINGS}  # type: ignore[misc]
 
 
-def comparison(result: Any) -> Sheets:
+def comparison(w: Words, result: Any) -> Sheets:
     variants = {v.name: own for v, own in zip(result.variants, result.forecasts, strict=True)}
     return {
         "variants": lambda: _rows(result.variants).drop("difference", strict=False),
@@ -57,7 +74,7 @@ def comparison(result: Any) -> Sheets:
     }
 
 
-def stability(result: Any) -> Sheets:
+def stability(w: Words, result: Any) -> Sheets:
     return {
         "critical_cycle": lambda: _rows(result.components[0].critical_cycle if result.components else result.deadlock),
         "components": lambda: _rows(result.components),
@@ -66,9 +83,9 @@ def stability(result: Any) -> Sheets:
     } | ({"compressed_timetable": result.compressed_timetable} if result.components else {})
 
 
-def replacement(result: Any) -> Sheets:
+def replacement(w: Words, result: Any) -> Sheets:
     return {
-        "variants": lambda: _rows(result.variants),
+        "variants": lambda: _rows(_worded(w, v) for v in result.variants),
         "worst_pairs": lambda: _stacked(_rows(v.worst_pairs, variant=v.name) for v in result.variants),
         "critical_cycles": lambda: _stacked(
             _rows(part.critical_cycle, variant=v.name) for v in result.variants for part in v.components[:1]
@@ -76,39 +93,53 @@ def replacement(result: Any) -> Sheets:
     }
 
 
-def fit(result: Any) -> Sheets:
+def fit(w: Words, result: Any) -> Sheets:
     return {"event": lambda: result.by_event, "station": result.by_station, "curves": result.curves}
 
 
-def backtest(result: Any) -> Sheets:
+def backtest(w: Words, result: Any) -> Sheets:
     return {"station": lambda: result.by_station, "hour": lambda: result.by_hour}
 
 
-def improvement(result: Any) -> Sheets:
-    variants = dict(zip(("before", "after"), result.comparison.forecasts, strict=True))
+def improvement(w: Words, result: Any) -> Sheets:
+    variants = dict(zip((w("before"), w("after")), result.comparison.forecasts, strict=True))
     return {"swaps": lambda: _rows(result.swaps), "shift": lambda: _of_variants(variants, "shift")}
 
 
-def batch(result: Any) -> Sheets:
-    return {"cases": lambda: result.table}
+def batch(w: Words, result: Any) -> Sheets:
+    def cases() -> pl.DataFrame:
+        first = [None if case.ok else case.diagnostics[0] for case in result.cases]
+        errors = [d and str(replace(d, cause=w(d.cause), fix=w(d.fix))) for d in first]
+        return result.table.with_columns(error=pl.Series(errors))
+
+    return {"cases": cases}
 
 
-def line(result: Any) -> Sheets:
+def line(w: Words, result: Any) -> Sheets:
     return {"curve": lambda: result.curve}
 
 
-def sections(result: Any) -> Sheets:
-    return {"sections": lambda: result.table} | line(result)
+def sections(w: Words, result: Any) -> Sheets:
+    return {"sections": lambda: result.table} | line(w, result)
 
 
-def station(result: Any) -> Sheets:
-    return {"elements": lambda: _rows(result.elements), "throats": lambda: _rows(result.station.throat)} | line(result)
-
-
-def about(result: Any, more: Iterable[Diagnostic]) -> dict[str, pl.DataFrame]:
-    """Return the two sheets that every workbook has."""
-    rows = [asdict(d) | {"severity": d.severity.value} for d in (*result.diagnostics, *more)]
+def station(w: Words, result: Any) -> Sheets:
+    tracks = {TRACKS: w("platform tracks")}
     return {
-        "summary": _rows([result.summary() if hasattr(result, "summary") else result]),
+        "elements": lambda: _rows(result.elements).with_columns(pl.col("name").replace(tracks)),
+        "throats": lambda: _rows(result.station.throat),
+        "curve": lambda: result.curve.with_columns(pl.col("element").replace(tracks)),
+    }
+
+
+def about(w: Words, result: Any, more: Iterable[Diagnostic]) -> dict[str, pl.DataFrame]:
+    """Return the two sheets that every workbook has."""
+    rows = [
+        asdict(d) | {"severity": d.severity.value, "cause": w(d.cause), "fix": w(d.fix)}
+        for d in (*result.diagnostics, *more)
+    ]
+    summary = _worded(w, result.summary() if hasattr(result, "summary") else result)
+    return {
+        "summary": _rows([summary]).drop("outcome", strict=False),  # it is for programs; the verdict says the same
         "diagnostics": pl.DataFrame(rows, infer_schema_length=None),
     }

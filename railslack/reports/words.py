@@ -4,7 +4,8 @@ import datetime as dt
 from typing import Literal
 
 from railslack.engine.clock import format_clock
-from railslack.wording import GERMAN_MARKS, german
+from railslack.engine.text import Text
+from railslack.wording import GERMAN_MARKS, german, in_german
 
 Language = Literal["en", "de"]
 
@@ -16,8 +17,9 @@ class Words:
         self.language, self.is_german = language, language == "de"
 
     def __call__(self, text: str, /, **gaps: object) -> str:
-        """Translate one of our own texts. Names from files only ever fill its gaps."""
-        return (german()["texts"][text] if self.is_german else text).format(**gaps)
+        """Translate a sentence of a result, or a template with its gaps. Names from files only ever fill gaps."""
+        text = Text(text, **gaps) if gaps else text
+        return in_german(text) if self.is_german else str(text)
 
     def term(self, keyword: str) -> str:
         """Translate a keyword of the results, such as a kind of link."""

@@ -8,12 +8,14 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.diagnostics import NOWHERE, InputError, Origin, error, info
+from railslack.engine.text import Text, joined
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.files.table_files import write_csv, write_workbook
 from railslack.reports import html, sheets
 from railslack.reports.basis import files_of
 from railslack.reports.page import Page
+from railslack.reports.table_words import header, sheet_title, with_terms
 from railslack.reports.words import Language, Words
 
 # By the result's class: the module with its page, and what page and sheets are called. Only that module is loaded.
@@ -58,36 +60,77 @@ def report_writer(result: object, lang: str, **more: Any) -> Writer:
     return lambda path: path.write_text(text, encoding="utf-8", errors="replace")
 
 
-def table_writer(result: object, name: str, table: str | None = None) -> Writer:
-    offered: sheets.Sheets = getattr(sheets, _kind(result)[1])(result)
+def table_writer(result: object, name: str, table: str | None = None, lang: str = "en") -> Writer:
+    w = Words(lang)
+    offered: sheets.Sheets = getattr(sheets, _kind(result)[1])(w, result)
     if table is not None and table not in offered:
-        raise ValueError(f"There is no table '{table}'. This result has {', '.join(offered)}.")
+        raise ValueError(
+            Text("There is no table '{table}'. This result has {tables}.", table=table, tables=joined(", ", offered))
+        )
     if name.lower().endswith(".csv"):
-        frame = offered[table or next(iter(offered))]()
-        return lambda path: write_csv(frame if frame.width else pl.DataFrame({"no rows": []}), path)
+        chosen = table or next(iter(offered))
+        frame = with_terms(w, offered[chosen]()).rename(lambda column: header(w, chosen, column))
+        return lambda path: write_csv(frame if frame.width else pl.DataFrame({w("no rows"): []}), path)
     if not name.lower().endswith(".xlsx"):
         raise InputError(error("bad-value", Origin(name), "A table is written as .xlsx or .csv.", "Change the ending."))
     frames = {title: offered[title]() for title in ([table] if table else offered)}
-    too_long = [title for title, frame in frames.items() if len(frame) > _SHEET_ROWS and not table]
-    notes = [
-        info("table-left-out", NOWHERE, f"The table {title} has {len(frames.pop(title)):,} rows.", "Write it as CSV.")
-        for title in too_long
-    ]
-    about = sheets.about(result, notes)
+    notes = []
+    for title in [title for title, frame in frames.items() if len(frame) > _SHEET_ROWS and not table]:
+        cause = Text("The table {title} has {rows:,} rows.", title=sheet_title(w, title), rows=len(frames.pop(title)))
+        notes.append(info("table-left-out", NOWHERE, cause, "Write it as CSV."))
+    about = sheets.about(w, result, notes)
     frames = {"summary": about["summary"]} | frames | about
-    return lambda path: write_workbook({title: frame for title, frame in frames.items() if len(frame)}, path, name)
+    table_of = {sheet_title(w, own): own for own, frame in frames.items() if len(frame)}
+    book = {title: with_terms(w, frames[own]) for title, own in table_of.items()}
+    return lambda path: write_workbook(book, path, name, lambda title, column: header(w, table_of[title], column))
 
 
 def write_report(result: object, path: PathLike, *, lang: Language = "en") -> None:
-    """Write the result of an analysis as one HTML page that works offline."""
+    """Write the result of an analysis as one HTML page that works offline.
+
+    Args:
+        result: What an analysis returned, such as `forecast` or `stability`.
+        path: The file to write. It is written whole or not at all.
+        lang: "en" or "de".
+
+    Raises:
+        InputError: The file cannot be written, or is one of the result's inputs.
+        TypeError: There is no report for this kind of result.
+
+    >>> import pathlib, railslack as rs
+    >>> demo = rs.demo_folder("works")
+    >>> result = rs.stability(rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml"))
+    >>> rs.write_report(result, "stability.html", lang="de")
+    >>> "Der kritische Zyklus" in pathlib.Path("stability.html").read_text(encoding="utf-8")
+    True
+    """
     write = report_writer(result, lang)
     with whole_files(path, inputs=_inputs(result)) as (draft,):
         write(draft)
 
 
-def write_table(result: object, path: PathLike, *, table: str | None = None) -> None:
-    """Write a result's tables as a workbook, or its first as CSV, by the file's ending. `table` picks one."""
-    write = table_writer(result, str(path), table)
+def write_table(result: object, path: PathLike, *, table: str | None = None, lang: Language = "en") -> None:
+    """Write a result's tables as a workbook, or one of them as CSV. Durations are in seconds.
+
+    Args:
+        result: What an analysis returned, such as `forecast` or `stability`.
+        path: The file to write, ending in .xlsx or .csv. It is written whole or not at all.
+        table: Write only this table, by its English name. By default a CSV file holds the first.
+        lang: "en" or "de", for the names of sheets and columns, the keywords, the verdict and the diagnostics.
+
+    Raises:
+        InputError: The file has another ending, cannot be written, or is one of the result's inputs.
+        TypeError: There are no tables for this kind of result.
+        ValueError: The result has no such table.
+
+    >>> import pathlib, railslack as rs
+    >>> demo = rs.demo_folder("works")
+    >>> result = rs.stability(rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml"))
+    >>> rs.write_table(result, "cycles.csv", table="components", lang="de")
+    >>> pathlib.Path("cycles.csv").read_text(encoding="utf-8-sig").split(",")[:2]
+    ['Zykluszeit (s)', 'Stabilitätsreserve (s)']
+    """
+    write = table_writer(result, str(path), table, lang)
     with whole_files(path, inputs=_inputs(result)) as (draft,):
         write(draft)
 

@@ -3,13 +3,13 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.analyses.fit import Figures, Fit, fit
+from railslack.engine.analyses.fit import Estimator, Figures, Fit, fit
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, error, in_reading_order, info, warning
 from railslack.engine.display import Shown
@@ -17,15 +17,22 @@ from railslack.engine.learning.curves import CurveSettings, fit_curves
 from railslack.engine.learning.observations import events_of
 from railslack.engine.learning.records import Records
 from railslack.engine.plan.plan import Plan
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Method
 from railslack.engine.propagation.network import Request
+from railslack.engine.text import Sentence, Text
 
 MINUTES = 240
 LEAST_EARLIER_DAYS = 20
 _ARRIVALS_AT_ONCE = 2000
 
+# The model against the histograms. With under five days to score, the lead has no uncertainty and is undecided.
+BacktestOutcome = Literal["ahead", "level", "behind", "undecided"]
+
 
 class BacktestSummary(Summary):
-    verdict: str
+    verdict: Sentence
+    outcome: BacktestOutcome
     split: dt.date
     arrivals: int
     score_s: dict[str, float]  # model, histogram, pooled and curve; lower is better
@@ -40,7 +47,8 @@ class BacktestSummary(Summary):
 
 @dataclass(frozen=True, eq=False)
 class Backtest(Shown):
-    verdict: str
+    verdict: Sentence
+    outcome: BacktestOutcome
     score_s: dict[str, float]
     fit: Fit = field(repr=False)
     by_station: pl.DataFrame = field(repr=False)
@@ -75,20 +83,83 @@ def _cumulated(counts: np.ndarray) -> np.ndarray:
     return np.asarray(np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1))
 
 
+def _verdict(
+    score_s: dict[str, float], lead_uncertainty_s: float | None, forecast: Figures, after: Figures
+) -> tuple[BacktestOutcome, Text]:
+    lead_s = score_s["histogram"] - score_s["model"]
+    outcome: BacktestOutcome
+    if lead_uncertainty_s is None:
+        outcome, standing = "undecided", Text("against")
+    elif abs(lead_s) <= lead_uncertainty_s:
+        outcome, standing = "level", Text("level with")
+    elif lead_s > 0:
+        outcome, standing = "ahead", Text("better than")
+    else:
+        outcome, standing = "behind", Text("worse than")
+    return outcome, Text(
+        "The model scores {model_s:.1f} s, {standing} each arrival's own histogram at {histogram_s:.1f} s. "
+        "It foretold {foretold:.1%} punctual; {observed:.1%} were.",
+        model_s=score_s["model"],
+        standing=standing,
+        histogram_s=score_s["histogram"],
+        foretold=forecast.punctuality,
+        observed=after.punctuality,
+    )
+
+
 def backtest(
-    records: Records, split: dt.date | str, plan: Plan | None = None, delays: DelayModel | None = None, **options: Any
+    records: Records,
+    split: dt.date | str,
+    plan: Plan | None = None,
+    delays: DelayModel | None = None,
+    *,
+    estimator: Estimator = "primary",
+    method: Method = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
 ) -> Backtest:
-    """Fit on the days before `split`, and score each arrival from then on. `options` are those of `fit`."""
+    """Say how well a model fitted to the days before `split` foretells each arrival from then on.
+
+    Args:
+        records: Running records, from `read_records`.
+        split: The first day to score, as a date or as YYYY-MM-DD.
+        plan, delays, estimator: As in `fit`.
+        method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+
+    Returns:
+        The `verdict` and its `outcome`; `score_s`, the ranked probability score in seconds of the model and of three
+        simpler forecasts, where lower is better; `by_station`, `by_hour`, and the `fit`.
+
+    Raises:
+        InputError: The plan has errors, or no later arrival has 20 earlier ones of its train at its station.
+
+    >>> import pathlib, railslack as rs
+    >>> rows = ["date,train,station,planned_arrival,actual_arrival,planned_departure,actual_departure"]
+    >>> for day in range(1, 31):
+    ...     rows += [f"2026-01-{day:02},1,A,,,8:00,8:00", f"2026-01-{day:02},1,B,8:30,8:3{day % 5 * 2},,"]
+    >>> _ = pathlib.Path("records.csv").write_text("\\n".join(rows))
+    >>> summary = rs.backtest(rs.read_records("records.csv"), "2026-01-26", samples=200).summary()
+    >>> summary.arrivals, summary.after.mean_delay_s
+    (5, 240.0)
+    """
     split = dt.date.fromisoformat(split) if isinstance(split, str) else split
     earlier = records.before(split)
-    earlier.require_some(f"a measurement before {split}", "Choose a later split.")
+    earlier.require_some(Text("a measurement before {split}", split=split), "Choose a later split.")
     arrivals = records.only(records.is_arrival & ~records.passing & ~np.isnan(records.delay_s), "no arrival")
     delay_s, is_later = np.maximum(arrivals.delay_s, 0), arrivals.day >= split.toordinal()
     minute = np.minimum(delay_s // 60, MINUTES).astype(np.int64)
     _, call = np.unique(arrivals.train.astype(np.int64) * len(records.stations) + arrivals.station, return_inverse=True)
     scored = is_later & (np.bincount(call, ~is_later)[call] >= LEAST_EARLIER_DAYS)
     if not scored.any():
-        cause = f"No arrival from {split} on has {LEAST_EARLIER_DAYS} earlier ones of its train at its station."
+        cause = Text(
+            "No arrival from {split} on has {count} earlier ones of its train at its station.",
+            split=split,
+            count=LEAST_EARLIER_DAYS,
+        )
         raise InputError(
             error(
                 "no-records",
@@ -97,7 +168,19 @@ def backtest(
                 "Choose a split with at least a month before it and some days after.",
             )
         )
-    fitted = fit(earlier, plan, delays, **options)
+    fitted = fit(
+        earlier,
+        plan,
+        delays,
+        estimator=estimator,
+        method=method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
     result, late_s = fitted.forecast, fitted.forecast._propagation.options.punctual_under_s
 
     counts = np.zeros((call.max() + 1, MINUTES + 1), np.int32)
@@ -149,26 +232,23 @@ def backtest(
 
     found = list(fitted.diagnostics)
     if unknown := int((event < 0).sum()):
-        cause = (
-            f"{unknown:,} scored arrivals are not in the timetable; the pooled histogram stands in for the model there."
+        cause = Text(
+            "{count:,} scored arrivals are not in the timetable; the pooled histogram stands in for the model there.",
+            count=unknown,
         )
         found.append(info("model-coverage", records.origin, cause, "Give a timetable that has them."))
     if abs(after.punctuality - before.punctuality) > 0.03:
-        cause = (
-            f"Punctuality went from {before.punctuality:.1%} before the split to {after.punctuality:.1%} after it. "
-            "No fit on the earlier days can know that."
+        cause = Text(
+            "Punctuality went from {before:.1%} before the split to {after:.1%} after it. No fit on the earlier "
+            "days can know that.",
+            before=before.punctuality,
+            after=after.punctuality,
         )
         found.append(warning("season-changed", records.origin, cause, "Fit on days like those to be forecast."))
-    standing = (
-        "level with" if doubt_s is None or abs(lead_s) <= doubt_s else "better than" if lead_s > 0 else "worse than"
-    )
-    verdict = (
-        f"The model scores {score_s['model']:.1f} s, {standing if doubt_s is not None else 'against'} each arrival's "
-        "own histogram at "
-        f"{score_s['histogram']:.1f} s. It foretold {foretold.punctuality:.1%} punctual; {after.punctuality:.1%} were."
-    )
+    standing, verdict = _verdict(score_s, doubt_s, foretold, after)
     summary = BacktestSummary(
         verdict=verdict,
+        outcome=standing,
         split=split,
         arrivals=len(event),
         score_s=score_s,
@@ -180,4 +260,4 @@ def backtest(
         by_hour=by_hour.to_dicts(),
         diagnostics=in_reading_order(found),
     )
-    return Backtest(verdict, score_s, fitted, by_station, by_hour, summary)
+    return Backtest(verdict, standing, score_s, fitted, by_station, by_hour, summary)

@@ -38,7 +38,23 @@ class Check(Summary):
 
 
 def check(plan: Plan, delays: DelayModel | None = None) -> Check:
-    """Report every problem of a plan. A delay model adds its headways and has its rules checked."""
+    """Report every problem of a plan. A plan with errors is a result, and raises nothing.
+
+    Args:
+        plan: A plan, from `read_plan` or `Plan.build`.
+        delays: A delay model. It adds its headways, and has its rules checked.
+
+    Returns:
+        The counts of `trains`, `events` and `links`; the `diagnostics`; and `ok`, unless there is an error among them.
+
+    Raises:
+        InputError: The plan is beyond one of the `limits`.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder()
+    >>> rs.check(rs.read_plan(demo / "timetable.xml", crew=demo / "crew.xml")).ok
+    True
+    """
     return prepare(plan, delays or DelayModel())[0]
 
 

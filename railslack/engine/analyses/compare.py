@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import polars as pl
@@ -12,20 +12,26 @@ import polars as pl
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.forecast import Forecast, forecast_together
+from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, counted, in_reading_order, warning
 from railslack.engine.display import Shown
 from railslack.engine.plan.duties import driven_runs
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Method, Options
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
+from railslack.engine.text import Sentence, Text
 
 if TYPE_CHECKING:
     from railslack.engine.learning.records import Records
 
 # No delay model is good enough to tell plans apart that differ by less than this share of their mean delay.
 SMALLEST_DIFFERENCE = 0.0025
+
+# In a trade-off the plan with least mean delay is less punctual than the next.
+ComparisonOutcome = Literal["clear_winner", "trade_off", "too_close"]
 
 
 class CrewLink(Summary):
@@ -65,7 +71,8 @@ class Variant(Summary):
 
 
 class ComparisonSummary(Summary):
-    verdict: str
+    verdict: Sentence
+    outcome: ComparisonOutcome
     best: str | None
     method: str
     samples: int | None
@@ -81,7 +88,8 @@ class ComparisonSummary(Summary):
 class Comparison(Shown):
     """`variants` and `forecasts` are in the order given. `best` is None if the lead is too small to call."""
 
-    verdict: str
+    verdict: Sentence
+    outcome: ComparisonOutcome
     best: str | None
     method: str
     variants: list[Variant] = field(repr=False)
@@ -92,7 +100,7 @@ class Comparison(Shown):
     def summary(self) -> ComparisonSummary:
         reference = self.forecasts[0].summary()
         shared = {key: getattr(reference, key) for key in ("samples", "punctual_under_s", "date", "trains", "events")}
-        own = {key: getattr(self, key) for key in ("verdict", "best", "method", "variants", "diagnostics")}
+        own = {key: getattr(self, key) for key in ("verdict", "outcome", "best", "method", "variants", "diagnostics")}
         return ComparisonSummary(**shared, **own)
 
 
@@ -103,25 +111,60 @@ def compare(
     worst: int = 10,
     observed: "Records | None" = None,
     curves: dict[str, Any] | None = None,
-    **options: Any,
+    method: Method | Literal["observed"] = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
 ) -> Comparison:
-    """Compare variants with the first and rank them by mean delay. `options` are those of `forecast`.
+    """Say which plan runs with least delay, by how much, and which crew changes are to blame.
 
-    The method "observed" works from the `observed` records of the first plan, with these settings for its `curves`.
+    Args:
+        plans: Two or more variants. Each is compared with the first.
+        delays: The delay model. Without one, primary delays are assumed.
+        worst: How many of its costliest crew links each variant lists.
+        observed: For the method "observed": running records of the days on which the first plan ran.
+        curves: For that method: the settings of its curves, which are the keywords of `Fit.curves`.
+        method: As in `forecast`, or "observed".
+        samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+
+    Returns:
+        The `verdict` and its `outcome`, the name of the `best` plan, and the `variants` with their `forecasts`.
+
+    Raises:
+        InputError: A plan has errors.
+        ValueError: There are fewer than two plans, or only one of method="observed" and `observed` is given.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder()
+    >>> plans = [rs.read_plan(demo / "timetable.xml", crew=demo / name) for name in ("crew.xml", "crew-cheap.xml")]
+    >>> result = rs.compare(plans, rs.read_delays(demo / "delays.toml"), method="simulation", samples=200)
+    >>> result.outcome, result.best
+    ('clear_winner', 'crew.xml')
     """
     plans = list(plans)
     if len(plans) < 2:
         raise ValueError("A comparison needs at least two plans.")
-    if (options.get("method") == "observed") != (observed is not None):
+    if (method == "observed") != (observed is not None):
         raise ValueError('method="observed" and observed= go together.')
+    options = Options(
+        method="auto" if method == "observed" else method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
     if observed is not None:
         from railslack.engine.analyses.observed import forecast_from_curves
         from railslack.engine.learning.curves import CurveSettings
 
-        del options["method"]
-        forecasts = forecast_from_curves(plans, delays, observed, CurveSettings(**(curves or {})), Options(**options))
+        forecasts = forecast_from_curves(plans, delays, observed, CurveSettings(**(curves or {})), options)
     else:
-        forecasts = forecast_together(plans, delays, Options(**options), measure=Kind.CREW)
+        forecasts = forecast_together(plans, delays, options, measure=Kind.CREW)
     names = distinct_names([plan.name for plan in plans])
     ranking = sorted(range(len(plans)), key=lambda i: (forecasts[i].mean_delay_s, -forecasts[i].punctuality))
     links = [_crew_links(result) for result in forecasts]
@@ -148,8 +191,8 @@ def compare(
         [result.plan for result in forecasts], names
     )
     best = None if lead.too_small_to_call else names[ranking[0]]
-    verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
-    return Comparison(verdict, best, forecasts[0].method, variants, forecasts, in_reading_order(found), lead)
+    outcome, verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
+    return Comparison(verdict, outcome, best, forecasts[0].method, variants, forecasts, in_reading_order(found), lead)
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -194,19 +237,35 @@ def _difference(forecasts: Sequence[Forecast], index: int, less: int) -> Differe
     )
 
 
-def plus_minus(uncertainty: float | None) -> str:
-    return "" if uncertainty is None else f" ± {max(uncertainty, 0.1):.1f}"
-
-
-def _verdict(best: str, second: str, lead: Difference) -> str:
-    gap = f"{lead.mean_delay_s:.1f}{plus_minus(lead.mean_delay_uncertainty_s)} s"
+def _verdict(best: str, second: str, lead: Difference) -> tuple[ComparisonOutcome, Text]:
+    facts = {
+        "best": best,
+        "second": second,
+        "lead_s": lead.mean_delay_s,
+        "doubt": plus_minus(lead.mean_delay_uncertainty_s),
+    }
     if lead.too_small_to_call:
-        return f"Too close to call: {best} and {second} differ by only {gap} in mean delay."
-    points, doubt = f"{abs(lead.punctuality) * 100:.2f} points", max(lead.punctuality_uncertainty or 0, 5e-5)
-    if lead.punctuality > doubt:
-        return f"{best} has {gap} less mean delay per arrival than {second}, but {points} less punctuality."
-    gain = f", and {points} more punctuality" if -lead.punctuality > doubt else ""
-    return f"{best} runs best: {gap} less mean delay per arrival than {second}{gain}."
+        return "too_close", Text(
+            "Too close to call: {best} and {second} differ by only {lead_s:.1f}{doubt} s in mean delay.", **facts
+        )
+    points, noise = abs(lead.punctuality) * 100, max(lead.punctuality_uncertainty or 0, 5e-5)
+    if lead.punctuality > noise:
+        return "trade_off", Text(
+            "{best} has {lead_s:.1f}{doubt} s less mean delay per arrival than {second}, but {points:.2f} "
+            "points less punctuality.",
+            points=points,
+            **facts,
+        )
+    if -lead.punctuality > noise:
+        return "clear_winner", Text(
+            "{best} runs best: {lead_s:.1f}{doubt} s less mean delay per arrival than {second}, and "
+            "{points:.2f} points more punctuality.",
+            points=points,
+            **facts,
+        )
+    return "clear_winner", Text(
+        "{best} runs best: {lead_s:.1f}{doubt} s less mean delay per arrival than {second}.", **facts
+    )
 
 
 def _unequal_cover(plans: Sequence[Plan], names: Sequence[str]) -> list[Diagnostic]:
@@ -215,7 +274,12 @@ def _unequal_cover(plans: Sequence[Plan], names: Sequence[str]) -> list[Diagnost
     found = []
     for name, own in zip(names[1:], driven[1:], strict=True):
         if differing := len(np.setxor1d(driven[0], own)):
-            cause = f"{counted(differing, 'run')}: a driver in only one of {names[0]} and {name}."
+            cause = Text(
+                "{runs}: a driver in only one of {first} and {second}.",
+                runs=counted(differing, "run"),
+                first=names[0],
+                second=name,
+            )
             fix = "Compare plans that cover the same work; the one that covers less looks too good."
             found.append(warning("variants-cover-different-work", NOWHERE, cause, fix))
     return found

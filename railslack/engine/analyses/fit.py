@@ -23,8 +23,10 @@ from railslack.engine.learning.records import Records
 from railslack.engine.learning.rules import histogram_rules, kerner_rules
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.propagation.methods import Options
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.propagation.network import Network
+from railslack.engine.text import Sentence, Text
 
 Estimator = Literal["primary", "kerner"]
 _FEW_DAYS = 20
@@ -36,7 +38,7 @@ class Figures(Summary):
 
 
 class FitSummary(Summary):
-    verdict: str
+    verdict: Sentence
     estimator: str
     observed: Figures
     fitted: Figures
@@ -48,7 +50,7 @@ class FitSummary(Summary):
     last_day: dt.date
     rows: int
     rows_used: int
-    left_out: dict[str, int]
+    left_out: dict[Sentence, int]
     trains: int
     rules: int
     diagnostics: list[Diagnostic]
@@ -64,6 +66,10 @@ class Fit(Shown):
     forecast: Forecast = field(repr=False)
     _observations: Observations = field(repr=False)
     _summary: FitSummary = field(repr=False)
+
+    @property
+    def verdict(self) -> Sentence:
+        return self._summary.verdict
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -136,24 +142,76 @@ def _usual_minima(network: Network, found: Estimate) -> dict[str, float]:
     return usual
 
 
+def _verdict(fitted: Figures, observed: Figures) -> Text:
+    return Text(
+        "The model gives {punctuality:.1%} punctual and {mean_delay_s:.0f} s mean delay, against "
+        "{observed_punctuality:.1%} and {observed_mean_delay_s:.0f} s in its own records.",
+        punctuality=fitted.punctuality,
+        mean_delay_s=fitted.mean_delay_s,
+        observed_punctuality=observed.punctuality,
+        observed_mean_delay_s=observed.mean_delay_s,
+    )
+
+
+def _few_days(records: Records, days: int) -> Diagnostic:
+    span = Text("{count} days", count=days) if days > 1 else Text("{count} day", count=days)
+    cause = Text("The records cover only {days}; one bad day more or less would change the model.", days=span)
+    return warning("few-days", records.origin, cause, Text("Use at least {count}.", count=_FEW_DAYS))
+
+
 def fit(
     records: Records,
     plan: Plan | None = None,
     delays: DelayModel | None = None,
     *,
     estimator: Estimator = "primary",
-    **options: Any,
+    method: Method = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
 ) -> Fit:
-    """Fit a delay model. Without a plan, the timetable is derived from the records.
+    """Learn a delay model from planned and actual times.
 
-    `delays` supplies the minimum times to start from; its rules are not used. `options` are `forecast`'s.
+    Args:
+        records: Running records, from `read_records`.
+        plan: The plan that ran. Without one, the timetable is derived from the records.
+        delays: Supplies the minimum times to start from; its rules are not used.
+        estimator: "primary" estimates from day to day, and "kerner" from mean delays.
+        method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+
+    Returns:
+        The model as `delays`, the `observed` and the `fitted` figures, their `verdict`, and the table `by_event`.
+
+    Raises:
+        InputError: The plan has errors, or the records hold no measured arrival of its trains.
+        ValueError: The estimator is not known.
+
+    >>> import pathlib, railslack as rs
+    >>> rows = ["date,train,station,planned_arrival,actual_arrival,planned_departure,actual_departure"]
+    >>> for day in range(1, 31):
+    ...     rows += [f"2026-01-{day:02},1,A,,,8:00,8:00", f"2026-01-{day:02},1,B,8:30,8:3{day % 5 * 2},,"]
+    >>> _ = pathlib.Path("records.csv").write_text("\\n".join(rows))
+    >>> round(rs.fit(rs.read_records("records.csv"), samples=200).observed.mean_delay_s)
+    240
     """
     if estimator not in ("primary", "kerner"):
         raise ValueError("The estimator is 'primary' or 'kerner'.")
-    settings, observations = Options(**options), observe(records, plan)
+    settings = Options(
+        method=method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
+    observations = observe(records, plan)
     plan, records, days = observations.plan, observations.records, observations.days
     records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
-        "an arrival", "Punctuality is taken at arrivals."
+        Text("an arrival"), "Punctuality is taken at arrivals."
     )
     delay_s = knock_on.bridged_s(observations)
     base = DelayModel(defaults=(delays or DelayModel()).defaults)
@@ -188,16 +246,9 @@ def fit(
     fitted = Figures(punctuality=result._outcome.punctual @ weight, mean_delay_s=result._outcome.mean_s @ weight)
     notes = [*records.diagnostics, *(d for d in result.diagnostics if d.code != "model-coverage")]
     if len(dates) < _FEW_DAYS:
-        cause = (
-            f"The records cover only {len(dates)} day{'s' * (len(dates) > 1)}; one bad day more or less would change "
-            "the model."
-        )
-        notes.append(warning("few-days", records.origin, cause, f"Use at least {_FEW_DAYS}."))
+        notes.append(_few_days(records, len(dates)))
     summary = FitSummary(
-        verdict=(
-            f"The model gives {fitted.punctuality:.1%} punctual and {fitted.mean_delay_s:.0f} s mean delay, "
-            f"against {observed.punctuality:.1%} and {observed.mean_delay_s:.0f} s in its own records."
-        ),
+        verdict=_verdict(fitted, observed),
         estimator=estimator,
         observed=observed,
         fitted=fitted,

@@ -150,10 +150,31 @@ def forecast(
     punctual_under_s: float = 360,
     threads: int | None = None,
 ) -> Forecast:
-    """Forecast a plan's delays. Raises InputError, with every finding, if the plan has errors.
+    """Say how punctually a plan will run.
 
-    `auto` convolves, unless delays often meet by two paths or a short simulation disagrees.
-    Without `samples`, their number follows the size of the plan.
+    Args:
+        plan: A plan, from `read_plan` or `Plan.build`. A periodic one is unrolled to a day.
+        delays: The delay model. Without one, primary delays are assumed.
+        method: "convolution" or "simulation". "auto" convolves, unless delays often meet by two paths or a short
+            simulation disagrees.
+        samples: The days to simulate. By default their number follows the size of the plan.
+        seed: Of the random numbers. The same seed gives the same figures.
+        step_s, horizon_s: The step and the end of the convolution's grid, in seconds.
+        punctual_under_s: An arrival with less delay than this, in seconds, is punctual.
+        threads: How many to use; by default one for each core.
+
+    Returns:
+        `punctuality` as a share and `mean_delay_s`, with their uncertainties, and tables such as `by_train`.
+
+    Raises:
+        InputError: The plan has errors. It carries every finding.
+        ValueError: An option is out of range.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder()
+    >>> plan = rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml", demo / "crew.xml")
+    >>> round(rs.forecast(plan, rs.read_delays(demo / "delays.toml"), samples=200).punctuality, 1)
+    0.9
     """
     options = Options(
         method=method,

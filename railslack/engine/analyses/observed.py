@@ -15,6 +15,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Options, Propagation
 from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.text import Text
 
 
 def forecast_from_curves(
@@ -35,9 +36,11 @@ def forecast_from_curves(
             )
             return carry_added_links(network, curves, added, request)
 
-        cause = (
-            f"Curves come from {len(observations.dates)} days; {curves.borrowed.mean():.0%} of events borrow their "
-            "category's. This method cannot take a removed link's delay out again, so it favours the reference."
+        cause = Text(
+            "Curves come from {days} days; {share:.0%} of events borrow their category's. This method cannot "
+            "take a removed link's delay out again, so it favours the reference.",
+            days=len(observations.dates),
+            share=curves.borrowed.mean(),
         )
         notes = [
             *records.diagnostics,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -10,6 +10,7 @@ import polars as pl
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
 from railslack.engine.analyses.forecast import forecast_together
+from railslack.engine.analyses.phrases import Duration
 from railslack.engine.analyses.stability import Stability, StabilitySummary, stability
 from railslack.engine.clock import format_duration
 from railslack.engine.delays.model import DelayModel
@@ -18,12 +19,16 @@ from railslack.engine.display import Shown
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.plan import Plan
-from railslack.engine.propagation.methods import Options
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Method, Options
+from railslack.engine.text import Sentence, Text
 from railslack.engine.works.apply import apply_measures
 from railslack.engine.works.journeys import MIN_CHANGE_S, running_times_s, travel_times_s
 from railslack.engine.works.measures import Measures
 
 _PAIRS_SHOWN = 10
+
+ReplacementOutcome = Literal["recommended", "none_stable", "no_variants"]
 
 
 class Loss(Summary):
@@ -44,7 +49,8 @@ class ReplacementVariant(StabilitySummary):
 
 
 class ReplacementSummary(Summary):
-    verdict: str
+    verdict: Sentence
+    outcome: ReplacementOutcome
     recommended: str | None
     method: str | None
     change_penalty_s: float
@@ -57,7 +63,8 @@ class ReplacementSummary(Summary):
 class Replacement(Shown):
     """`variants` and `stabilities` have the normal plan first."""
 
-    verdict: str
+    verdict: Sentence
+    outcome: ReplacementOutcome
     recommended: str | None
     method: str | None
     change_penalty_s: float
@@ -87,13 +94,51 @@ def replacement(
     period_s: float | None = None,
     start_s: float | None = None,
     change_penalty_s: float | None = None,
-    **options: Any,
+    method: Method = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
 ) -> Replacement:
-    """Rate each variant, and recommend the stable one that serves passengers best. `options` are `forecast`'s."""
+    """Rate each timetable for a time of works, and recommend the stable one that serves passengers best.
+
+    Args:
+        normal: The normal plan: a periodic one, or a day to cut a period from.
+        variants: Plans of their own, or measures from `read_measures` to apply to the normal plan.
+        delays: The delay model, with its minimum times. Without one, primary delays are assumed.
+        period_s, start_s: As in `stability`, in seconds.
+        change_penalty_s: Seconds added to a journey for each change. By default the source's, or 0.
+        method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+
+    Returns:
+        The `verdict` and its `outcome`, the name of the `recommended` variant, and the `variants` after the normal
+        plan, each with its reserve, service intention index and punctuality.
+
+    Raises:
+        InputError: A plan has errors, a measure does not fit, or the normal plan serves no journey.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder("works")
+    >>> normal = rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml")
+    >>> variants = [rs.read_measures(demo / name) for name in ("slow-zone.toml", "short-turn.toml")]
+    >>> rs.replacement(normal, variants, rs.read_delays(demo / "delays.toml"), samples=200).recommended
+    'short turn'
+    """
+    options = Options(
+        method=method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
     normal = one_period(normal, period_s, start_s)
     t, defaults = normal.day.timetable, (delays or DelayModel()).defaults
     stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
-    within_limit("station_pairs", len(stations) ** 2, "pairs of stations", Origin(t.file))
+    within_limit("station_pairs", len(stations) ** 2, Text("pairs of stations"), Origin(t.file))
     plans = [normal]
     for variant in variants:
         if isinstance(variant, Measures):
@@ -102,7 +147,7 @@ def replacement(
             plans.append(one_period(variant, variant.timetable.period_s or normal.timetable.period_s, start_s))
     analyses = [stability(plan, delays) for plan in plans]
     runnable = [index for index, analysis in enumerate(analyses) if not analysis.deadlock]
-    forecasts = forecast_together([plans[index] for index in runnable], delays, Options(**options)) if runnable else []
+    forecasts = forecast_together([plans[index] for index in runnable], delays, options) if runnable else []
     forecast_of = dict(zip(runnable, forecasts, strict=True))
 
     penalty_s = t.passengers.change_penalty_s if change_penalty_s is None else change_penalty_s
@@ -133,10 +178,20 @@ def replacement(
         rated,
         [[*a.diagnostics, *(forecast_of[i].diagnostics if i in forecast_of else ())] for i, a in enumerate(analyses)],
     )
-    best, verdict = _recommendation(rated)
-    method, weighted = forecasts[0].method if forecasts else None, t.passengers.demand is not None
+    outcome, best, verdict = _recommendation(rated)
+    used, weighted = forecasts[0].method if forecasts else None, t.passengers.demand is not None
     return Replacement(
-        verdict, best, method, penalty_s, weighted, rated, in_reading_order(found), analyses, stations, journeys_s
+        verdict,
+        outcome,
+        best,
+        used,
+        penalty_s,
+        weighted,
+        rated,
+        in_reading_order(found),
+        analyses,
+        stations,
+        journeys_s,
     )
 
 
@@ -165,11 +220,17 @@ def _losses(
     ]
 
 
+def _within(variant: str, cause: str) -> Text:
+    # As a plain string the sentence would pass for a name, and stay English.
+    sentence = cause if isinstance(cause, Text) else Text(cause.replace("{", "{{").replace("}", "}}"))
+    return Text("In {variant}: {cause}", variant=variant, cause=sentence)
+
+
 def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> list[Diagnostic]:
     """Variants made by measures share the normal plan's files, so a finding must say whose it is."""
     normal = set(found[0])
     return found[0] + [
-        d if variant.name in d.cause else replace(d, cause=f"In {variant.name}: {d.cause}")
+        d if variant.name in d.cause else replace(d, cause=_within(variant.name, d.cause))
         for variant, own in zip(rated[1:], found[1:], strict=True)
         for d in own
         if d not in normal
@@ -194,32 +255,40 @@ def _weights(normal: Plan, stations: list[str], journeys_s: np.ndarray) -> tuple
         )
     found = []
     if weight.sum() < wanted * (1 - 1e-9):
-        cause = (
-            f"{1 - weight.sum() / wanted:.1%} of the journeys cannot be made in the normal plan, and are not counted."
+        cause = Text(
+            "{share:.1%} of the journeys cannot be made in the normal plan, and are not counted.",
+            share=1 - weight.sum() / wanted,
         )
         found.append(warning("no-journeys", origin, cause, "Check that lines meet at stations of the same name."))
     if passengers.changes is None and not passengers.min_change_s:
-        cause = f"Passengers are taken to need {format_duration(MIN_CHANGE_S)} to change trains."
+        cause = Text("Passengers are taken to need {time} to change trains.", time=format_duration(MIN_CHANGE_S))
         found.append(info("change-time-assumed", origin, cause, "A connection's minTransfer allows a quicker change."))
     return weight, found
 
 
-def _recommendation(rated: list[ReplacementVariant]) -> tuple[str | None, str]:
+def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome, str | None, Text]:
     if len(rated) == 1:
-        return None, "There is no variant to choose from."
+        return "no_variants", None, Text("There is no variant to choose from.")
     # Without a cycle no delay comes round again, so such a variant recovers too.
     stable = [variant for variant in rated[1:] if variant.state in ("stable", None)]
     if not stable:
-        return None, "No variant is stable: none would recover from delay."
+        return "none_stable", None, Text("No variant is stable: none would recover from delay.")
     best = max(stable, key=lambda v: (round(v.service_intention_index, 6), v.punctuality))
     reserve = (
-        "has no cycle to rate" if best.reserve_s is None else f"keeps {format_duration(best.reserve_s)} in reserve"
+        Text("has no cycle to rate")
+        if best.reserve_s is None
+        else Text("keeps {reserve_s} in reserve", reserve_s=Duration(best.reserve_s))
     )
     rank = (
-        "the only stable variant" if len(stable) == 1 else f"the best for passengers of {len(stable)} stable variants"
+        Text("the only stable variant")
+        if len(stable) == 1
+        else Text("the best for passengers of {count} stable variants", count=len(stable))
     )
-    return (
-        best.name,
-        f"Choose {best.name}, {rank}. It {reserve}, at a service intention index of "
-        f"{best.service_intention_index:.2f}.",
+    verdict = Text(
+        "Choose {name}, {rank}. It {reserve}, at a service intention index of {index:.2f}.",
+        name=best.name,
+        rank=rank,
+        reserve=reserve,
+        index=best.service_intention_index,
     )
+    return "recommended", best.name, verdict

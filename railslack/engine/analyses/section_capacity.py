@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.analyses.line_capacity import LineCapacity, line_capacity
+from railslack.engine.analyses.line_capacity import LineCapacity, line_capacity, line_verdict
+from railslack.engine.analyses.phrases import Duration
 from railslack.engine.capacity.buffer_fit import fit_buffers
 from railslack.engine.capacity.buffers import Buffer
 from railslack.engine.capacity.line import Formula, LineModel
 from railslack.engine.capacity.sections import Succession, successions
 from railslack.engine.capacity.visits import FREIGHT, is_freight
-from railslack.engine.clock import format_duration
 from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import (
     Diagnostic,
@@ -31,6 +31,7 @@ from railslack.engine.diagnostics import (
     warning,
 )
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text, joined
 
 _LEAST_GAPS = 3
 _USUAL = {"headway_s": 180, "delay_share": 0.5, "mean_delay_s": 300}
@@ -108,20 +109,50 @@ def section_capacity(
     from_s: float = 0,
     until_s: float = math.inf,
 ) -> SectionCapacity:
-    """Rate one section, from a station to the next, or all. `ranks` lists categories, the first with most priority."""
+    """Rate the sections of a plan by their own buffer times, and rank them.
+
+    Args:
+        plan: A plan, from `read_plan` or `Plan.build`.
+        section: A station and the next, to rate that section alone.
+        headway_s: The minimum headway in seconds, for trains without their own. By default 180.
+        delay_share: The share of trains that enter late. By default 0.5.
+        mean_delay_s: Their mean delay in seconds. By default 300.
+        ranks: Train categories, the first with most priority.
+        freight: The categories that count as freight.
+        from_s, until_s: Count the trains that leave between these times, in seconds of the operating day.
+
+    Returns:
+        What `line_capacity` gives, for the worst section; and all of them in `sections` and `table`, worst first.
+
+    Raises:
+        InputError: The plan has errors, no train runs over the section, or too few do.
+
+    >>> import railslack as rs
+    >>> rs.section_capacity(rs.read_plan(rs.demo_folder() / "timetable.xml"), headway_s=120).outcome
+    'copes'
+    """
     raise_on_errors(plan.diagnostics)
     t, origin, found = plan.day.timetable, Origin(plan.timetable.file), list(plan.diagnostics)
     given = {"headway_s": headway_s, "delay_share": delay_share, "mean_delay_s": mean_delay_s}
     used = {key: _USUAL[key] if value is None else value for key, value in given.items()}
     own_s = np.array(t.headway_s, dtype=float)
     is_needed = dict.fromkeys(given, True) | {"headway_s": bool(np.isnan(own_s).any())}
-    if assumed := [f"{key} = {used[key]}" for key in given if given[key] is None and is_needed[key]]:
+    if assumed := [
+        Text("{key} = {value}", key=key, value=used[key]) for key in given if given[key] is None and is_needed[key]
+    ]:
         fix = "Give your own with --headway, --delay-share and --mean-delay."
-        found.append(warning("line-assumed", origin, f"The rating assumes {', '.join(assumed)}.", fix))
-    if unknown := [name for name in (*ranks, *(() if freight is FREIGHT else freight)) if name not in t.categories]:
-        cause = f"No train has the category {some(unknown)}."
         found.append(
-            warning("unknown-name", origin, cause, f"The categories are {some(sorted(set(t.categories)), 12)}.")
+            warning("line-assumed", origin, Text("The rating assumes {values}.", values=joined(", ", assumed)), fix)
+        )
+    if unknown := [name for name in (*ranks, *(() if freight is FREIGHT else freight)) if name not in t.categories]:
+        cause = Text("No train has the category {names}.", names=some(unknown))
+        found.append(
+            warning(
+                "unknown-name",
+                origin,
+                cause,
+                Text("The categories are {names}.", names=some(sorted(set(t.categories)), 12)),
+            )
         )
     rank = np.array([ranks.index(own) if own in ranks else len(ranks) for own in t.categories])
     passenger = np.array([not is_freight(own, freight) for own in t.categories])
@@ -150,34 +181,58 @@ def section_capacity(
     found += _notes(sections, few, origin)
     name = f"{worst.from_station} → {worst.to_station}"
     result = line_capacity(line.model_copy(update={"name": name}).read_from((origin,), ()))
-    over = sum(own.quality_factor > 1 for own in sections)
-    verdict = result.verdict.replace("The line", name)
-    if section is None:
-        verdict = (
-            f"Overloaded sections: {over:,} of {len(sections):,}. The worst rated is {name}, at a quality factor of "
-            f"{worst.quality_factor:.2f}: it has {worst.trains} trains in {format_duration(worst.period_s)}, and "
-            f"can take {worst.nominal_capacity:.1f}."
-        )
+    verdict = _verdict(result, sections, is_ranking=section is None)
     return SectionCapacity(**dict(result, verdict=verdict, diagnostics=in_reading_order(found)), sections=sections)
+
+
+def _verdict(line: LineCapacity, sections: list[Section], *, is_ranking: bool) -> Text:
+    if not is_ranking:
+        return line_verdict(line.name, line.nominal_capacity, line.trains, line.period_s, line.quality_factor)[1]
+    worst = sections[0]
+    return Text(
+        "Overloaded sections: {overloaded:,} of {sections:,}. The worst rated is {name}, at a quality "
+        "factor of {quality_factor:.2f}: it has {trains} trains in {period_s}, and can take {capacity:.1f}.",
+        overloaded=sum(own.quality_factor > 1 for own in sections),
+        sections=len(sections),
+        name=line.name,
+        quality_factor=worst.quality_factor,
+        trains=worst.trains,
+        period_s=Duration(worst.period_s),
+        capacity=worst.nominal_capacity,
+    )
 
 
 def _nothing_to_rate(section: tuple[str, str] | None, known: list[Succession], few: bool, origin: Origin) -> Diagnostic:
     if section is None or few:
-        cause = f"No section that was asked for has more than {_LEAST_GAPS} trains in these hours."
+        cause = Text("No section that was asked for has more than {count} trains in these hours.", count=_LEAST_GAPS)
         return error("no-trains", origin, cause, "Choose a longer time, or another day.")
     start, end = section
     onward = [own.end for own in known if own.start == start]
-    fix = f"From there trains go to {some(onward)}." if onward else did_you_mean(start, (own.start for own in known))
-    return error("unknown-station", origin, f"No train runs from {start} straight to {end}.", fix or "Check the names.")
+    fix = (
+        Text("From there trains go to {stations}.", stations=some(onward))
+        if onward
+        else did_you_mean(start, (own.start for own in known))
+    )
+    return error(
+        "unknown-station",
+        origin,
+        Text("No train runs from {start} straight to {end}.", start=start, end=end),
+        fix or "Check the names.",
+    )
 
 
 def _notes(sections: list[Section], few: list[str], origin: Origin) -> list[Diagnostic]:
     found = []
     if few:
-        cause = f"{counted(len(few), 'section')} with too few trains for a fit: {some(few)}."
+        cause = Text(
+            "{sections} with too few trains for a fit: {names}.", sections=counted(len(few), "section"), names=some(few)
+        )
         found.append(info("sections-left-out", origin, cause, "They are not rated."))
     if close := [f"{own.from_station} → {own.to_station}" for own in sections if own.too_close]:
-        cause = f"Trains follow at less than the headway, or overtake, on {some(close)}. Their buffer counts as 0."
+        cause = Text(
+            "Trains follow at less than the headway, or overtake, on {sections}. Their buffer counts as 0.",
+            sections=some(close),
+        )
         fix = "Check the headway. A section with more than one track each way cannot be rated."
         found.append(warning("trains-too-close", origin, cause, fix))
     return found

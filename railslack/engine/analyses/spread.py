@@ -1,13 +1,19 @@
 """What one delay does to a periodic timetable, period by period."""
 
+from typing import Literal
+
 import numpy as np
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.clock import format_duration
+from railslack.engine.analyses.phrases import Duration
 from railslack.engine.maxplus.paths import NOTHING_S
 from railslack.engine.maxplus.system import System
+from railslack.engine.text import Sentence, Text
 
 _MOST_CELLS = 4_000_000
+
+# A delay that "outlasts" the periods followed dies out later. The last two never do.
+SpreadOutcome = Literal["dies_out", "outlasts", "stays", "builds_up"]
 
 
 class SpreadPeriod(Summary):
@@ -19,13 +25,35 @@ class SpreadPeriod(Summary):
 
 
 class Spread(Summary):
-    verdict: str
+    verdict: Sentence
+    outcome: SpreadOutcome
     train: str
     station: str
     initial_delay_s: float
     dies_out: bool
     dies_out_after_s: float | None  # None if it never does, or only after the periods followed
     periods: list[SpreadPeriod]
+
+
+def _fate(can_run: bool, stays: bool, after_s: float | None, periods: int) -> tuple[SpreadOutcome, Text]:
+    if not can_run:
+        return "builds_up", Text("never dies out: the timetable builds up delay by itself")
+    if stays:
+        return "stays", Text("never dies out: it reaches a cycle without slack")
+    if after_s is None:
+        return "outlasts", Text("outlasts {periods} periods", periods=periods)
+    return "dies_out", Text("has died out after {after_s}", after_s=Duration(after_s))
+
+
+def _verdict(delay_s: float, event: str, reached: int, trains: int, fate: Text) -> Text:
+    return Text(
+        "{delay_s} of delay where {event} reaches {reached} of {trains} trains and {fate}.",
+        delay_s=Duration(delay_s),
+        event=event,
+        reached=reached,
+        trains=trains,
+        fate=fate,
+    )
 
 
 def spread_of(s: System, event: int, delay_s: float) -> Spread:
@@ -55,20 +83,11 @@ def spread_of(s: System, event: int, delay_s: float) -> Spread:
         )
         for index in range(period.max(initial=0) + 1)
     ]
-    if not s.can_run:
-        outcome = "never dies out: the timetable builds up delay by itself"
-    elif stays:
-        outcome = "never dies out: it reaches a cycle without slack"
-    else:
-        outcome = (
-            f"has died out after {format_duration(after_s)}" if after_s is not None else f"outlasts {periods} periods"
-        )
-    verdict = (
-        f"{format_duration(delay_s)} of delay where {day.describe(event)} reaches "
-        f"{len(np.unique(day.train[events]))} of {len(day.timetable.numbers)} trains and {outcome}."
-    )
+    outcome, fate = _fate(s.can_run, stays, after_s, periods)
+    trains = len(np.unique(day.train[events]))
     return Spread(
-        verdict=verdict,
+        verdict=_verdict(delay_s, day.describe(event), trains, len(day.timetable.numbers), fate),
+        outcome=outcome,
         train=day.number_at(event),
         station=day.station_at(event),
         initial_delay_s=delay_s,

@@ -5,9 +5,9 @@ import polars as pl
 
 from railslack.engine.analyses.check import Summary, describe_deadlock
 from railslack.engine.analyses.cycles import Component, State, Step, component_of, further_cycles, steps_of
+from railslack.engine.analyses.phrases import Duration
 from railslack.engine.analyses.spread import Spread, spread_of
 from railslack.engine.analyses.tables import event_labels
-from railslack.engine.clock import format_duration
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import Defaults, DelayModel
 from railslack.engine.diagnostics import (
@@ -28,11 +28,12 @@ from railslack.engine.maxplus.system import System
 from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Sentence, Text
 
 
 class StabilitySummary(Summary):
     name: str
-    verdict: str
+    verdict: Sentence
     period_s: float
     cycle_time_s: float | None  # None without any cycle, and with a deadlock
     reserve_s: float | None
@@ -43,7 +44,7 @@ class StabilitySummary(Summary):
     events: int
     units: int | None  # needed by the closed circulations
     counted: dict[str, int]
-    assumptions: list[str]
+    assumptions: list[Sentence]
     components: list[Component]
     next_cycles: list[Component]
     cannot_run_as_planned: list[Step]
@@ -55,7 +56,6 @@ class Stability(StabilitySummary, Shown):
     """The summary's figures, and further questions to the same timetable."""
 
     _system: System
-    _defaults: Defaults
 
     def summary(self) -> StabilitySummary:
         return StabilitySummary(**dict(self))
@@ -73,12 +73,16 @@ class Stability(StabilitySummary, Shown):
     def _event(self, train: str, station: str | None, arrival: bool) -> int:
         day, origin = self.plan.day, Origin(self.plan.timetable.file)
         if train not in day.train_of:
-            fix = f"{did_you_mean(train, day.train_of)}One train of the period is {day.number_at(0)}."
-            raise InputError(error("unknown-train", origin, f"The period has no train {train}.", fix))
+            fix = Text(
+                "{hint}One train of the period is {train}.",
+                hint=did_you_mean(train, day.train_of),
+                train=day.number_at(0),
+            )
+            raise InputError(error("unknown-train", origin, Text("The period has no train {train}.", train=train), fix))
         index = day.train_of[train]
         events = [day.ends(index)[arrival]] if station is None else day.calls(index, station, None, arrival=arrival)
         if not events:
-            raise InputError(day.unknown_call(index, str(station), None, "The question", origin, arrival=arrival))
+            raise InputError(day.unknown_call(index, str(station), None, Text("The question"), origin, arrival=arrival))
         return events[0]
 
     def compressed_timetable(self) -> pl.DataFrame:
@@ -103,23 +107,18 @@ class Stability(StabilitySummary, Shown):
         return spread_of(self._runnable(), self._event(train, station, arrival), delay_s)
 
 
-def assumed_times(defaults: Defaults) -> dict[str, str]:
-    return {
-        "margin": f"{defaults.running_margin:.0%}",
-        "dwell": format_duration(defaults.min_dwell_s),
-        "turn": format_duration(defaults.min_turn_s),
-    }
-
-
-def assumptions(s: System) -> list[str]:
-    """Return the sentences that apply, with gaps for `assumed_times`."""
+def _assumptions(s: System, defaults: Defaults) -> list[str]:
     t, a, plan = s.graph.day.timetable, s.graph.activities, s.graph.plan
     stated = {
-        "Runs without a minimum can be {margin} quicker than planned.": np.isnan(t.min_run_s) & ~t.is_first,
-        "Dwells without a minimum can be cut to {dwell}.": (
+        Text(
+            "Runs without a minimum can be {margin:.0%} quicker than planned.", margin=defaults.running_margin
+        ): np.isnan(t.min_run_s) & ~t.is_first,
+        Text("Dwells without a minimum can be cut to {dwell}.", dwell=Duration(defaults.min_dwell_s)): (
             np.isnan(t.min_dwell_s) & ~t.is_first & ~t.is_last & ~t.passing
         ),
-        "Turns without a minimum can be cut to {turn}.": np.isnan(plan.vehicles.links.minimum_s),
+        Text("Turns without a minimum can be cut to {turn}.", turn=Duration(defaults.min_turn_s)): np.isnan(
+            plan.vehicles.links.minimum_s
+        ),
         "A headway is cut to the planned gap where that is shorter.": (a.kind == Kind.HEADWAY) & (a.owner < 0),
         "Connections are always held, also beyond their longest wait.": np.isfinite(a.max_wait_s[s.activity]),
         "Links that no train waits for are not counted.": (a.source >= 0) & (a.max_wait_s == 0),
@@ -131,20 +130,40 @@ def _missing_cycles(s: System, has_cycles: bool) -> list[Diagnostic]:
     origin, has_turns = Origin(s.graph.plan.timetable.file), np.any(s.kind == Kind.VEHICLE)
     fix = "Close the circulations." if has_turns else "Give circulations with --vehicles, or use --infer-turns."
     if not has_cycles:
-        why = "No circulation leads back to its first train" if has_turns else "There are no circulations"
-        return [warning("no-cycles", origin, f"{why}, so no delay ever comes round again.", fix)]
+        cause = (
+            "No circulation leads back to its first train, so no delay ever comes round again."
+            if has_turns
+            else "There are no circulations, so no delay ever comes round again."
+        )
+        return [warning("no-cycles", origin, cause, fix)]
     cause = "No turns are counted. They are often what limits a timetable, so the true reserve may be far less."
     return [] if has_turns else [warning("no-turns", origin, cause, fix)]
 
 
-def _verdict(period_s: float, worst: Component) -> str:
-    needs = f"needs {format_duration(worst.cycle_time_s)} of each {format_duration(period_s)}"
-    reserve = format_duration(abs(worst.reserve_s)) if abs(worst.reserve_s) >= 1 else "under a second"
-    return {
-        "stable": f"Stable: the critical cycle {needs}, which leaves {reserve} in reserve.",
-        "critical": f"Critical: the critical cycle {needs}, so a delay on it never dies out.",
-        "unstable": f"Unstable: the critical cycle {needs}, so delay grows by {reserve} every period.",
-    }[worst.state]
+def _verdict(period_s: float, worst: Component | None, deadlock: list[Step]) -> Text:
+    if deadlock:
+        return Text("Deadlock: some trains wait for one another within one period, so none of them can ever run.")
+    if worst is None:
+        return Text("No cycle time: the dependencies form no cycle.")
+    times = {"cycle_time_s": Duration(worst.cycle_time_s), "period_s": Duration(period_s)}
+    gap = Duration(abs(worst.reserve_s)) if abs(worst.reserve_s) >= 1 else Text("under a second")
+    if worst.state == "stable":
+        return Text(
+            "Stable: the critical cycle needs {cycle_time_s} of each {period_s}, which leaves {reserve_s} in reserve.",
+            reserve_s=gap,
+            **times,
+        )
+    if worst.state == "critical":
+        return Text(
+            "Critical: the critical cycle needs {cycle_time_s} of each {period_s}, so a delay on it never dies out.",
+            **times,
+        )
+    return Text(
+        "Unstable: the critical cycle needs {cycle_time_s} of each {period_s}, so delay grows by {growth_s} "
+        "every period.",
+        growth_s=gap,
+        **times,
+    )
 
 
 @collector_paused()
@@ -156,7 +175,28 @@ def stability(
     start_s: float | None = None,
     cycles: int = 5,
 ) -> Stability:
-    """Analyse a periodic plan, or one period cut from a day plan. Only the delay model's minimum times are used."""
+    """Say whether a periodic timetable recovers from delay, and which cycle of dependencies limits it.
+
+    Args:
+        plan: A periodic plan, or a day to cut one period from.
+        delays: Supplies the minimum times; its rules are not used.
+        period_s: The period in seconds, where the plan states none.
+        start_s: Where to cut the period from a day, in seconds of the operating day.
+        cycles: How many cycles to list at most, the critical one included.
+
+    Returns:
+        The `verdict` and the `state`, `cycle_time_s` and `reserve_s`, and the `components` with their critical
+        cycles. An unstable timetable and a `deadlock` are results.
+
+    Raises:
+        InputError: The plan has errors, or no period can be cut from it.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder("works")
+    >>> plan = rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml")
+    >>> rs.stability(plan, rs.read_delays(demo / "delays.toml")).state
+    'stable'
+    """
     plan = one_period(plan, period_s, start_s)
     raise_on_errors(plan.diagnostics)
     defaults = (delays or DelayModel()).defaults
@@ -166,17 +206,15 @@ def stability(
         components = [component_of(s, cycle.arcs) for cycle in s.ratios.cycles]
         worst = next(iter(components), None)
         state = worst.state if worst else None
-        verdict = _verdict(s.period_s, worst) if worst else "No cycle time: the dependencies form no cycle."
         found += _missing_cycles(s, worst is not None)
     except DeadlockError as stuck:
         deadlock, state = steps_of(s, stuck.arcs), "unstable"
-        verdict = "Deadlock: some trains wait for one another within one period, so none of them can ever run."
         found.append(warning("deadlock", *describe_deadlock(s, stuck)))
     kinds = np.bincount(s.kind, minlength=len(Kind))
     short = np.flatnonzero(s.slack_s < 0)
     result = Stability(
         name=plan.name,
-        verdict=verdict,
+        verdict=_verdict(s.period_s, worst, deadlock),
         period_s=s.period_s,
         cycle_time_s=worst and worst.cycle_time_s,
         reserve_s=worst and worst.reserve_s,
@@ -187,14 +225,14 @@ def stability(
         events=s.events,
         units=_units(s),
         counted={kind.label: kinds[kind] for kind in Kind if kind not in (Kind.ENTRY, Kind.SIGN_ON)},
-        assumptions=[sentence.format(**assumed_times(defaults)) for sentence in assumptions(s)],
+        assumptions=_assumptions(s, defaults),
         components=components,
         next_cycles=further_cycles(s, cycles) if worst else [],
         cannot_run_as_planned=steps_of(s, short[np.argsort(s.slack_s[short], kind="stable")]),
         deadlock=deadlock,
         diagnostics=in_reading_order(found),
     )
-    result._system, result._defaults = s, defaults
+    result._system = s
     return result
 
 

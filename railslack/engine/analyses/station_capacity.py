@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.phrases import Duration, Load, coping
 from railslack.engine.capacity import queues
 from railslack.engine.capacity.balance import solve
 from railslack.engine.capacity.chain import Chain
 from railslack.engine.capacity.queues import Element
 from railslack.engine.capacity.station import StationModel
-from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order, warning
 from railslack.engine.display import Shown
+from railslack.engine.text import Sentence, Text
 
 # A queue that is full this often comes out some 5 % too short.
 _OFTEN_FULL = 0.002
@@ -63,7 +64,11 @@ class _Solver:
         is_near = 0.5 < trains / self._trains < 2
         chances, residual, sweeps = solve(chain, trains, self._chances if is_near else None, tolerance)
         if not residual < 100 * tolerance:
-            cause = f"The station's chain does not settle for {trains:.1f} trains: its residual is {residual:.1e}."
+            cause = Text(
+                "The station's chain does not settle for {trains:.1f} trains: its residual is {residual:.1e}.",
+                trains=trains,
+                residual=residual,
+            )
             raise InputError(
                 error("not-converged", station.origin_of(0), cause, "Check the rates; they are per minute.")
             )
@@ -104,7 +109,8 @@ def _reaching_one(quality: Callable[[float], float], trains: float, most: float)
 
 
 class StationCapacity(Summary, Shown):
-    verdict: str
+    verdict: Sentence
+    outcome: Load
     trains: float
     period_s: float
     capacity: float
@@ -140,12 +146,16 @@ def _finite(value: float) -> float | None:
 
 def _doubts(station: StationModel, points: dict[float, _Point]) -> list[Diagnostic]:
     found = []
+    cause: str
     for trains, point in points.items():
         name, chance = max(point.exponential.full_probability.items(), key=lambda item: item[1])
         if chance > _OFTEN_FULL:
-            cause = (
-                f"With {trains:.1f} trains the waiting places at {name} are full {chance:.1%} of the time. "
-                "The model then turns trains away, so its figures are too favourable."
+            cause = Text(
+                "With {trains:.1f} trains the waiting places at {throat} are full {share:.1%} of the time. The "
+                "model then turns trains away, so its figures are too favourable.",
+                trains=trains,
+                throat=name,
+                share=chance,
             )
             found.append(warning("waiting-places-full", station.origin_of(0), cause, "Raise waiting_places."))
     if max(station.arrival_cv, *(throat.arrival_cv for throat in station.throat)) > 1.2:
@@ -156,11 +166,50 @@ def _doubts(station: StationModel, points: dict[float, _Point]) -> list[Diagnost
     return found
 
 
+def _verdict(capacity: float, trains: float, period_s: float, bottleneck: str, factor: float) -> tuple[Load, Text]:
+    outcome: Load = "overloaded" if trains > capacity * 1.0001 else "copes"
+    limit = (
+        Text("the platform tracks set the limit")
+        if bottleneck == queues.TRACKS
+        else Text("throat {name} sets the limit", name=bottleneck)
+    )
+    return outcome, Text(
+        "The station can take {capacity:.1f} trains in {period_s}; {limit}. With {trains:.4g} it {coping}, "
+        "at a quality factor of {quality_factor:.2f}.",
+        capacity=capacity,
+        period_s=Duration(period_s),
+        limit=limit,
+        trains=trains,
+        coping=coping(outcome),
+        quality_factor=factor,
+    )
+
+
 def station_capacity(station: StationModel, trains: float | None = None) -> StationCapacity:
-    """Find the capacity, and rate the station for its own trains or for `trains` in the same mix."""
+    """Say how many trains a station can take, and which part of it sets the limit.
+
+    Args:
+        station: Its throats and platform tracks, from `read_station` or `station_in`, or built by hand.
+        trains: Rate it for this many trains in its period, in the same mix. By default for its own.
+
+    Returns:
+        The `verdict` and its `outcome`, the `capacity` in trains per period, the `bottleneck`, the `quality_factor`,
+        of which 1 is permitted, and the `elements` with their `curve`.
+
+    Raises:
+        InputError: `trains` is out of range, or the station's Markov chain is too large or does not settle.
+
+    >>> import railslack as rs
+    >>> throat = {"name": "east", "trains": 4, "service_rate": 0.5}
+    >>> terminus = rs.StationModel(tracks=2, passenger_share=1, dwell_rate=0.1, throat=[throat])
+    >>> rs.station_capacity(terminus).bottleneck
+    'platform tracks'
+    """
     trains = station.trains if trains is None else trains
     if not 1e-3 <= trains <= 1e6:
-        raise InputError(error("bad-value", NOWHERE, f"{trains} is no number of trains.", "Give one above 0."))
+        raise InputError(
+            error("bad-value", NOWHERE, Text("{trains} is no number of trains.", trains=trains), "Give one above 0.")
+        )
     saturated = 1 / max(queues.loads(station, 1))
     alone = _reaching_one(lambda n: _worst(queues.isolated(station, n)).quality_factor, saturated / 2, saturated)
     solver, tried = _Solver(station), {}
@@ -176,17 +225,18 @@ def station_capacity(station: StationModel, trains: float | None = None) -> Stat
     bottleneck = _worst(at_capacity.elements).name
     if _worst(at_capacity.elements).quality_factor < 0.99:
         bottleneck = at_capacity.elements[int(np.argmax(queues.loads(station, 1)))].name
-        cause = f"No limit is reached before {bottleneck} is busy all the time, so that load is given as the capacity."
+        element = Text("platform tracks") if bottleneck == queues.TRACKS else bottleneck
+        cause = Text(
+            "No limit is reached before {element} is busy all the time, so that load is given as the capacity.",
+            element=element,
+        )
         found.append(warning("limit-not-reached", station.origin_of(0), cause, "Take it as an upper bound."))
     parts = zip(point.elements, queues.isolated(station, trains), queues.loads(station, trains), strict=True)
     factor = _worst(point.elements).quality_factor
-    where = f"the {bottleneck} set" if bottleneck == queues.TRACKS else f"throat {bottleneck} sets"
+    outcome, verdict = _verdict(capacity, trains, station.period_s, bottleneck, factor)
     result = StationCapacity(
-        verdict=(
-            f"The station can take {capacity:.1f} trains in {format_duration(station.period_s)}; {where} the limit. "
-            f"With {trains:.4g} it {'is overloaded' if trains > capacity * 1.0001 else 'copes'}, "
-            f"at a quality factor of {factor:.2f}."
-        ),
+        verdict=verdict,
+        outcome=outcome,
         trains=trains,
         period_s=station.period_s,
         capacity=capacity,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from scipy.special import erfcx, ndtr
 
 from railslack.engine.settings import Settings
+from railslack.engine.text import Text
 
 Duration = Annotated[float, Field(ge=0, le=7 * 86_400)]
 _NEEDS = {
@@ -21,6 +22,14 @@ _NEEDS = {
     "phase_type": {"start", "rates_per_s"},
     "empirical": {"values_s"},
 }
+
+
+def _and(first: str, second: str) -> str:
+    return Text("{first} and {second}", first=first, second=second)
+
+
+def _or(first: str, second: str) -> str:
+    return Text("{first} or {second}", first=first, second=second)
 
 
 def cut_normal_mean(cv: np.ndarray | float) -> np.ndarray:
@@ -47,21 +56,21 @@ class Buffer(Settings):
         given = {key for key, value in self if value is not None} - {"distribution"}
         needed = _NEEDS[self.distribution]
         if missing := sorted(needed - given):
-            raise ValueError(f"{self.distribution} buffers need {' and '.join(missing)}")
+            raise ValueError(Text("{law} buffers need {keys}", law=self.distribution, keys=reduce(_and, missing)))
         if surplus := sorted(given - needed - {"mean_s"} - ({"weights"} if self.values_s else set())):
-            raise ValueError(f"{self.distribution} buffers have no {' or '.join(surplus)}")
+            raise ValueError(Text("{law} buffers have no {keys}", law=self.distribution, keys=reduce(_or, surplus)))
         if self.distribution == "erlang" and self.shape and self.shape % 1:
-            raise ValueError("an Erlang distribution's shape is a whole number; or call it gamma")
+            raise ValueError(Text("an Erlang distribution's shape is a whole number; or call it gamma"))
         if (
             self.values_s
             and self.weights is not None
             and (len(self.weights) != len(self.values_s) or not any(self.weights))
         ):
-            raise ValueError("give one weight for each value, not all 0")
+            raise ValueError(Text("give one weight for each value, not all 0"))
         if self.start and self.rates_per_s is not None:
             _check_phases(np.array(self.start), self.rates_per_s)
         if not self.mean >= 0.001 or not self._unit[0] > 0:
-            raise ValueError("the mean buffer must be above 0")
+            raise ValueError(Text("the mean buffer must be above 0"))
         return self
 
     @cached_property
@@ -106,10 +115,10 @@ def _cut_normal(s: float, cv: float) -> float:
 
 def _check_phases(start: np.ndarray, rows: tuple[tuple[float, ...], ...]) -> None:
     if [len(row) for row in rows] != [len(start)] * len(start) or start.sum() > 1 + 1e-9:
-        raise ValueError("start holds one chance for each phase, and rates_per_s a square of rates")
+        raise ValueError(Text("start holds one chance for each phase, and rates_per_s a square of rates"))
     rates = np.array(rows)
     is_sound = (rates - np.diag(rates.diagonal()) >= 0).all() and (rates.sum(axis=1) <= 1e-12).all()
     if not is_sound or np.abs(rates).max() > 1e6 or np.linalg.eigvals(rates).real.max() > -1e-9:
         raise ValueError(
-            "rates_per_s needs no negative rate off its diagonal, no row above 0, and an end to every phase"
+            Text("rates_per_s needs no negative rate off its diagonal, no row above 0, and an end to every phase")
         )

@@ -13,6 +13,7 @@ import numpy as np
 from railslack.engine.capacity.station import StationModel
 from railslack.engine.diagnostics import InputError, error
 from railslack.engine.limits import within_limit
+from railslack.engine.text import Text
 
 AT_ONCE = 600.0  # the paper's rate for a train that may start: a tenth of a second
 PLAIN = -1  # a move that takes no train from a queue; the others are 2 * side + kind
@@ -109,10 +110,10 @@ def _check_size(station: StationModel, queue_states: int) -> None:
     sides = len(station.throat)
     most_insides = (3 if sides == 1 else 13) * math.comb(station.tracks + 2 * sides, 2 * sides)
     needed = most_insides * (8 * VECTORS * queue_states + 2000)
-    what = f"bytes in this station's chain ({needed:,}); fewer waiting places need less"
+    what = Text("bytes in this station's chain ({needed:,}); fewer waiting places need less", needed=needed)
     within_limit("chain_bytes", needed, what, station.origin_of(0))
     if hasattr(os, "sysconf") and needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
-        cause = f"This station's chain needs {needed / 2**30:,.0f} GiB, more than this machine has."
+        cause = Text("This station's chain needs {size:,.0f} GiB, more than this machine has.", size=needed / 2**30)
         raise InputError(error("too-large", station.origin_of(0), cause, "Give it fewer waiting places."))
 
 

@@ -11,6 +11,7 @@ from railslack.engine.capacity.buffers import Buffer
 from railslack.engine.capacity.queues import strictness
 from railslack.engine.capacity.station import Period, Share
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text
 
 Time = Annotated[float, Field(ge=1, le=86_400)]
 _OF_MEANS = ("passenger_share", "delay_share", "mean_delay_s", "headway_s")
@@ -47,16 +48,30 @@ class LineModel(Located):
     def _is_one_or_the_other(self) -> Self:
         if not self.train:
             if missing := [key for key in _OF_MEANS if getattr(self, key) is None]:
-                raise ValueError(f"give {', '.join(missing)}, or else [[train]] tables")
+                raise ValueError(Text("give {keys}, or else [[train]] tables", keys=", ".join(missing)))
             return self
         if surplus := [key for key in (*_OF_MEANS, *_OF_RANKS) if getattr(self, key) is not None]:
-            raise ValueError(f"model trains bring their own {', '.join(surplus)}")
+            raise ValueError(Text("model trains bring their own {keys}", keys=", ".join(surplus)))
         if wrong := [train.name for train in self.train if len(train.headways_s) != len(self.train)]:
-            raise ValueError(f"{wrong[0]} needs one headway for each of the {len(self.train)} model trains")
+            raise ValueError(
+                Text(
+                    "{name} needs one headway for each of the {count} model trains",
+                    name=wrong[0],
+                    count=len(self.train),
+                )
+            )
         z = np.array([train.headways_s for train in self.train])
         for first, between, last in np.argwhere(z[:, :, None] + z[None] < z[:, None] - 1e-9)[:1]:
             a, b, c = (self.train[index].name for index in (first, between, last))
-            raise ValueError(f"{c} could follow {a} sooner with {b} between them than without, so a headway is wrong")
+            raise ValueError(
+                Text(
+                    "{last} could follow {first} sooner with {between} between them than without, "
+                    "so a headway is wrong",
+                    last=c,
+                    first=a,
+                    between=b,
+                )
+            )
         return self
 
 

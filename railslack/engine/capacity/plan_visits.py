@@ -11,6 +11,7 @@ from railslack.engine.capacity.visits import Movement, StationLayout, Visit, sta
 from railslack.engine.clock import format_clock, format_duration
 from railslack.engine.diagnostics import InputError, Origin, counted, did_you_mean, error, info, raise_on_errors, some
 from railslack.engine.plan.plan import Plan
+from railslack.engine.text import Text, joined
 
 _LONGEST_TURN_S = 3600  # a unit that stands longer is taken to the sidings
 
@@ -62,41 +63,69 @@ def _sides(stays: list[_Stay]) -> dict[str, int]:
 def station_in(
     plan: Plan, name: str, layout: StationLayout | None = None, *, start_s: float | None = None
 ) -> StationModel:
-    """Derive a station's model from a plan's busiest hour, or from the period that begins at `start_s`."""
+    """Derive a station's model from the trains of a plan, for `station_capacity`.
+
+    Args:
+        plan: A plan. Without circulations its turns are inferred.
+        name: The station.
+        layout: What a plan does not say: tracks, throats, route conflicts, and blocking times in seconds.
+        start_s: Where the period begins, in seconds of the operating day. By default the busiest one is taken.
+
+    Returns:
+        The model, with what was assumed in its `diagnostics`.
+
+    Raises:
+        InputError: The plan has errors, no train stops at the station, or the layout lacks its tracks or a neighbour.
+
+    >>> import railslack as rs
+    >>> plan = rs.read_plan(rs.demo_folder() / "timetable.xml", rs.demo_folder() / "vehicles.xml")
+    >>> station = rs.station_in(plan, "Aldwick", rs.StationLayout(tracks=4))
+    >>> station.period_s, len(station.throat)  # a terminus
+    (3600.0, 1)
+    """
     layout, origin = layout or StationLayout(), Origin(plan.timetable.file)
     raise_on_errors(plan.diagnostics)
     plan = plan if plan.circulations else plan.with_inferred_turns()
     t, found = plan.day.timetable, list(plan.diagnostics)
     stays = list(_stays(plan, t.stations.index(name), layout.stand_s)) if name in t.stations else []
     if not stays:
-        fix = f"{did_you_mean(name, t.stations)}The plan has {some(t.stations)}."
-        raise InputError(error("unknown-station", origin, f"No train calls at {name}.", fix))
+        fix = Text("{hint}The plan has {stations}.", hint=did_you_mean(name, t.stations), stations=some(t.stations))
+        raise InputError(error("unknown-station", origin, Text("No train calls at {station}.", station=name), fix))
     throat_of = {station: throat.name for throat in layout.throat for station in throat.neighbours}
     sides = _sides(stays)
     if not throat_of:
         members = [sorted(name for name in sides if sides[name] == side) for side in sorted(set(sides.values()))]
         throat_of = {station: f"{own[0]} side" for own in members for station in own}
-        cause = f"The throats are guessed from the trains' routes: {'; '.join(map(', '.join, members))}."
+        cause = Text(
+            "The throats are guessed from the trains' routes: {sides}.",
+            sides=joined("; ", (joined(", ", own) for own in members)),
+        )
         found.append(info("station-assumed", origin, cause, "Give each throat's neighbours in a layout file."))
     if missing := sorted(sides.keys() - throat_of.keys()):
-        cause = f"The layout does not say on which side {some(missing)} lies."
+        cause = Text("The layout does not say on which side {stations} lies.", stations=some(missing))
         raise InputError(error("bad-station", layout.origin_of(0), cause, "Add it to a throat's neighbours."))
 
     period_s = t.period_s or layout.period_s or 3600
     if t.period_s:
-        stays, when = [stay._replace(arrival_s=stay.arrival_s % period_s) for stay in stays], "one period"
+        stays, when = [stay._replace(arrival_s=stay.arrival_s % period_s) for stay in stays], Text("one period")
     else:
         times_s = np.sort([stay.arrival_s for stay in stays])
         busiest = np.argmax(np.searchsorted(times_s, times_s + period_s) - np.arange(len(times_s)))
         first_s = times_s[busiest] if start_s is None else start_s
         stays = [stay for stay in stays if first_s <= stay.arrival_s < first_s + period_s]
-        when = f"{format_clock(first_s)} to {format_clock(first_s + period_s)}"
-    cause = (
-        f"The trains are those of {when}. An entry blocks its route for {format_duration(layout.entry_s)}, an exit "
-        f"for {format_duration(layout.exit_s)}."
+        when = Text("{first} to {last}", first=format_clock(first_s), last=format_clock(first_s + period_s))
+    cause = Text(
+        "The trains are those of {when}. An entry blocks its route for {entry}, an exit for {exit}.",
+        when=when,
+        entry=format_duration(layout.entry_s),
+        exit=format_duration(layout.exit_s),
     )
     if shunted := sum(None in (stay.before, stay.after) for stay in stays):
-        cause += f" {counted(shunted, 'train')} to or from the sidings stand {format_duration(layout.stand_s)} each."
+        cause += Text(
+            " {trains} to or from the sidings stand {time} each.",
+            trains=counted(shunted, "train"),
+            time=format_duration(layout.stand_s),
+        )
     found.append(info("station-assumed", origin, cause, "Change these with --start and a layout file."))
 
     visits = []

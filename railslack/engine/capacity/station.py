@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Variation = Annotated[float, Field(ge=0, le=10)]
@@ -43,11 +44,11 @@ class StationModel(Located):
     def _can_be_worked(self) -> Self:
         first, *others = self.throat
         if self.trains < 1e-3:
-            raise ValueError("no train arrives")
+            raise ValueError(Text("no train arrives"))
         if others and others[0].name == first.name:
-            raise ValueError("the throats need different names")
+            raise ValueError(Text("the throats need different names"))
         if not others and (first.through_share or first.turn_share not in (None, 1)):
-            raise ValueError("with one throat every train turns; add the other throat, or leave the shares out")
+            raise ValueError(Text("with one throat every train turns; add the other throat, or leave the shares out"))
         return self
 
     @property

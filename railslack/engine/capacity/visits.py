@@ -12,6 +12,7 @@ from railslack.engine.capacity.station import Period, StationModel, Throat, Trac
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, info, some, warning
 from railslack.engine.settings import Located, Settings
+from railslack.engine.text import Text
 
 FREIGHT = ("GV", "SGV", "G", "freight", "cargo")
 
@@ -86,10 +87,19 @@ def _throat(
     conflicts = [pair for throat in layout.throat if throat.name == name for pair in throat.conflicts]
     routes = sorted({move.route for move, _ in moves})
     if not conflicts:
-        cause = f"Throat {name} is rated at its worst, with all routes in conflict: {some(routes, 12)}."
+        cause = Text(
+            "Throat {throat} is rated at its worst, with all routes in conflict: {routes}.",
+            throat=name,
+            routes=some(routes, 12),
+        )
         found.append(warning("conflicts-assumed", origin, cause, "List the conflicts in a layout file."))
     elif unknown := sorted({route for pair in conflicts for route in pair} - set(routes)):
-        cause = f"No train takes {some(unknown)} through throat {name}; its routes are {some(routes, 12)}."
+        cause = Text(
+            "No train takes {unknown} through throat {throat}; its routes are {routes}.",
+            unknown=some(unknown),
+            throat=name,
+            routes=some(routes, 12),
+        )
         found.append(warning("unknown-name", layout.origin_of(0), cause, "Check the names in the conflicts."))
     own = [visit for visit in visits if visit.entry.throat == name]
     stopping = [visit for visit in own if visit.dwell_s]
@@ -116,22 +126,42 @@ def station_of(
     names = list(dict.fromkeys(move.throat for visit in visits for move in (visit.entry, visit.exit)))
     tracks = layout.tracks or len({visit.track for visit in stopping} - {None})
     if not stopping:
-        raise refuse(f"No train stops at {name} in this period.", "Rate it as a line, or choose another period.")
+        raise refuse(
+            Text("No train stops at {station} in this period.", station=name),
+            "Rate it as a line, or choose another period.",
+        )
     if len(names) > 2:
-        raise refuse(f"The trains use {len(names)} throats: {some(names)}.", "Group them into two at most.")
+        raise refuse(
+            Text("The trains use {count} throats: {throats}.", count=len(names), throats=some(names)),
+            "Group them into two at most.",
+        )
     if not tracks:
-        raise refuse(f"The number of platform tracks at {name} is not known.", "Give it with --tracks.")
+        raise refuse(
+            Text("The number of platform tracks at {station} is not known.", station=name), "Give it with --tracks."
+        )
     if any(not visit.dwell_s and visit.entry.throat == visit.exit.throat for visit in visits):
         raise refuse("A train enters and leaves by one throat without stopping.", "Correct its throats or its times.")
     if unknown := [throat.name for throat in layout.throat if throat.conflicts and throat.name not in names]:
-        cause = f"The layout has conflicts for {some(unknown)}, but the trains use {some(names)}."
+        cause = Text(
+            "The layout has conflicts for {unknown}, but the trains use {throats}.",
+            unknown=some(unknown),
+            throats=some(names),
+        )
         found.append(warning("unknown-name", layout.origin_of(0), cause, "Use the same names."))
     span_s = float(np.ptp([visit.arrival_s for visit in visits]))
     period_s = layout.period_s or 3600 * (span_s // 3600 + 1)
     if span_s > period_s:
-        raise refuse(f"The trains arrive over {format_duration(span_s)}, more than the period.", "Correct period_s.")
+        raise refuse(
+            Text("The trains arrive over {span}, more than the period.", span=format_duration(span_s)),
+            "Correct period_s.",
+        )
     if layout.period_s is None or layout.tracks is None:
-        cause = f"The {len(visits)} trains are taken to repeat every {format_duration(period_s)}, on {tracks} tracks."
+        cause = Text(
+            "The {count} trains are taken to repeat every {period}, on {tracks} tracks.",
+            count=len(visits),
+            period=format_duration(period_s),
+            tracks=tracks,
+        )
         found.append(info("station-assumed", origin, cause, "Set period_s and tracks in a layout file."))
     try:
         station = StationModel(
@@ -147,6 +177,10 @@ def station_of(
         )
     except ValidationError as problems:
         first = problems.errors()[0]
-        cause = f"The trains give {' '.join(map(str, first['loc']))} beyond the model's range. {first['msg']}."
+        cause = Text(
+            "The trains give {key} beyond the model's range. {problem}.",
+            key=" ".join(map(str, first["loc"])),
+            problem=first["msg"],
+        )
         raise refuse(cause, "Check their times.") from None
     return station.read_from((origin,), tuple(found))

@@ -16,6 +16,7 @@ from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
 from railslack.engine.plan.unroll import unroll
+from railslack.engine.text import Text
 
 _RUNS_AT_ONCE = 20_000
 
@@ -23,7 +24,7 @@ _RUNS_AT_ONCE = 20_000
 def derive_plan(records: Records) -> Plan:
     """Give each train the route and times that it had most often. It runs every day."""
     r, starts = records, records.run_starts
-    r.require_some("a measurement", "Check the files and the settings.")
+    r.require_some(Text("a measurement"), "Check the files and the settings.")
     signature = np.empty(len(starts) - 1, np.uint64)
     for first in range(0, len(signature), _RUNS_AT_ONCE):
         bounds = starts[first : first + _RUNS_AT_ONCE + 1]
@@ -56,9 +57,9 @@ def derive_plan(records: Records) -> Plan:
         if len(stops) > 1:
             builder.add(r.trains[train], stops, category=r.labels[train][0], line=r.labels[train][1])
     timetable = builder.build()
-    cause = (
-        f"The timetable is derived from the records: {counted(len(timetable.numbers), 'train')}, each as it ran most "
-        "often."
+    cause = Text(
+        "The timetable is derived from the records: {trains}, each as it ran most often.",
+        trains=counted(len(timetable.numbers), "train"),
     )
     note = info(
         "timetable-derived",
@@ -133,7 +134,7 @@ def events_of(records: Records, plan: Plan) -> np.ndarray:
 def observe(records: Records, plan: Plan | None = None) -> Observations:
     plan = unroll(plan) if plan else derive_plan(records)
     raise_on_errors(plan.diagnostics)
-    records.require_some("a measurement", "Check the files and the settings.")
+    records.require_some(Text("a measurement"), "Check the files and the settings.")
     # Knock-on delay is told by the plan's links, so a day on which other duties ran cannot be used.
     calendars = {duty.calendar for duty in plan.circulations} | {duty.calendar for duty in plan.shifts}
     marks = {day: [runs_on(c, dt.date.fromordinal(day)) for c in calendars] for day in np.unique(records.day).tolist()}
@@ -144,12 +145,14 @@ def observe(records: Records, plan: Plan | None = None) -> Observations:
     events = events_of(records, plan)
     if (events < 0).any():
         records, events = records.only(events >= 0, "not in the timetable"), events[events >= 0]
-    records.require_some("a measurement at a train and station of the timetable", "Check that both use the same names.")
+    records.require_some(
+        Text("a measurement at a train and station of the timetable"), "Check that both use the same names."
+    )
     days = np.unique(records.day)
     within_limit(
         "observations",
         len(days) * plan.day.events,
-        "events times days, as when trains get a new number every day",
+        Text("events times days, as when trains get a new number every day"),
         records.origin,
     )
     delay_s = np.full((plan.day.events, len(days)), np.nan, np.float32)

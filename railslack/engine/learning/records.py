@@ -10,6 +10,7 @@ import numpy as np
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error
+from railslack.engine.text import Text, joined
 
 _EVENT_COLUMNS = ("day", "train", "station", "is_arrival", "passing", "planned_s", "delay_s", "row")
 
@@ -57,12 +58,17 @@ class Records:
         return replace(self, left_out=dict(Counter(self.left_out) + Counter({reason: lost})), **columns)
 
     def before(self, date: dt.date) -> "Records":
-        return self.only(self.day < date.toordinal(), f"from {date} on")
+        return self.only(self.day < date.toordinal(), Text("from {date} on", date=date))
 
     def require_some(self, what: str, fix: str) -> None:
         if np.isnan(self.delay_s).all():
-            reasons = "".join(f" {rows:,} {reason};" for reason, rows in self.left_out.items()).rstrip(";")
-            cause = f"None of the {self.rows:,} rows is {what}." + (f" Left out:{reasons}." if reasons else "")
+            cause = Text("None of the {rows:,} rows is {what}.", rows=self.rows, what=what)
+            if self.left_out:
+                counts = (
+                    Text("{rows:,} {reason}", rows=rows, reason=reason if isinstance(reason, Text) else Text(reason))
+                    for reason, rows in self.left_out.items()
+                )
+                cause += Text(" Left out: {reasons}.", reasons=joined("; ", counts))
             raise InputError(*self.diagnostics, error("no-records", self.origin, cause, fix))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railslack.engine.maxplus.policy import group_arcs, iterate_policies, prove, strong_components
+from railslack.engine.text import Text
 
 # Unsigned, so that compiled code need not allow for indices that count from the end.
 _INDEX = np.uint32
@@ -55,7 +56,7 @@ class DeadlockError(ValueError):
         self.arcs = arcs
 
     def __str__(self) -> str:
-        return f"The arcs {self.arcs.tolist()} form a cycle without a token."
+        return Text("The arcs {arcs} form a cycle without a token.", arcs=self.arcs.tolist())
 
 
 def grouped(key: np.ndarray, groups: int, keep: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
@@ -96,9 +97,23 @@ def _scaled(weight: np.ndarray, tokens: np.ndarray) -> tuple[np.ndarray, Fractio
 
 
 def max_cycle_ratio(source: ArrayLike, target: ArrayLike, weight: ArrayLike, tokens: ArrayLike) -> CycleRatios:
-    """Return the greatest Σ weight / Σ tokens over the cycles of each component. Nodes count from 0.
+    """Find the greatest Σ weight / Σ tokens over the cycles of each strongly connected component.
 
-    Raises DeadlockError, a ValueError, if some cycle has no token.
+    Args:
+        source, target: The two nodes of each arc. Nodes count from 0.
+        weight: Each arc's weight in any one unit, such as its minimum time in seconds.
+        tokens: Each arc's whole number of tokens, such as the periods that it spans.
+
+    Returns:
+        The greatest `ratio` as an exact fraction, or None without a cycle; the critical `cycles`; and the
+        `potential` of each node, which proves them.
+
+    Raises:
+        ValueError: The arrays do not fit together, or a cycle has no token. That is a `DeadlockError` with its `arcs`.
+
+    >>> import railslack as rs
+    >>> rs.max_cycle_ratio([0, 1], [1, 0], weight=[50, 55], tokens=[1, 1]).ratio
+    Fraction(105, 2)
     """
     tail, head, count = (
         _whole_numbers(*given) for given in ((source, "source"), (target, "target"), (tokens, "tokens"))

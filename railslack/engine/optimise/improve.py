@@ -4,13 +4,14 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.analyses.compare import Comparison, compare, plus_minus
+from railslack.engine.analyses.compare import Comparison, compare
 from railslack.engine.analyses.fit import Figures
+from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.clock import format_clock
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, counted, error, in_reading_order, warning
@@ -21,11 +22,16 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Leg, Shift
 from railslack.engine.plan.tasks import BREAK, usual_kind
+from railslack.engine.propagation.convolution import HORIZON_S
+from railslack.engine.propagation.methods import Method, Options
+from railslack.engine.text import Sentence, Text
 from railslack.engine.whatif.changes import tail_swap
 from railslack.engine.whatif.study import Study
 
 # Nobody would rewrite two shifts for less delay than this, summed over a day's arrivals.
 LEAST_GAIN_S = 5.0
+
+ImprovementOutcome = Literal["improved", "too_small", "not_confirmed", "none"]
 
 
 class Swap(Summary):
@@ -38,7 +44,8 @@ class Swap(Summary):
 
 
 class ImprovementSummary(Summary):
-    verdict: str
+    verdict: Sentence
+    outcome: ImprovementOutcome
     before: Figures
     after: Figures
     gain_s: float
@@ -55,7 +62,8 @@ class ImprovementSummary(Summary):
 class Improvement(Shown):
     """`before`, `after` and `comparison` come from days that the search never saw."""
 
-    verdict: str
+    verdict: Sentence
+    outcome: ImprovementOutcome
     before: Figures
     after: Figures
     swaps: list[Swap] = field(repr=False)
@@ -136,6 +144,32 @@ def _candidates(study: Study, anywhere: bool) -> Iterator[tuple[_Cut, _Cut]]:
     return ((a, b) for _, a, b in sorted(offers, key=lambda offer: -offer[0]))
 
 
+def _verdict(
+    swaps: int, finished: bool, before: Figures, after: Figures, gain_s: float, doubt_s: float
+) -> tuple[ImprovementOutcome, Text]:
+    if not swaps and finished:
+        return "none", Text("No swap was found that cuts delay.")
+    if not swaps:
+        return "none", Text("The time ran out before any swap was found.")
+    made = counted(swaps, "swap")
+    if gain_s <= doubt_s:
+        return "not_confirmed", Text(
+            "{swaps} seemed to cut delay, but fresh days do not confirm it: keep the old plan.", swaps=made
+        )
+    if gain_s < 0.05:
+        return "too_small", Text("With {swaps}, mean delay falls by less than 0.1 s: too little to matter.", swaps=made)
+    return "improved", Text(
+        "With {swaps}, mean delay falls by {gain_s:.1f}{doubt} s to {mean_delay_s:.1f} s, and punctuality "
+        "goes from {before:.1%} to {after:.1%}.",
+        swaps=made,
+        gain_s=gain_s,
+        doubt=plus_minus(doubt_s),
+        mean_delay_s=after.mean_delay_s,
+        before=before.punctuality,
+        after=after.punctuality,
+    )
+
+
 def improve(
     plan: Plan,
     delays: DelayModel | None = None,
@@ -145,16 +179,51 @@ def improve(
     longest_spell_s: float | None = None,
     sign_off_anywhere: bool = False,
     allow: Callable[[Shift], bool] | None = None,
-    **options: Any,
+    method: Method = "auto",
+    samples: int | None = None,
+    seed: int = 0,
+    step_s: float = 6,
+    horizon_s: float = HORIZON_S,
+    punctual_under_s: float = 360,
+    threads: int | None = None,
 ) -> Improvement:
-    """Search for tail swaps until none gains, or for `time_limit_s`. `options` are those of `forecast`.
+    """Cut a plan's delay by swapping the tails of shifts that meet at a station, until no swap gains.
 
-    The same legs are covered by as many shifts, with every task, and no shift loses its last break. No shift
-    and no spell without a break gets longer than the limits, by default the longest there are.
-    `allow` is asked about every new shift.
+    The same legs are covered by as many shifts, with every task, and no shift loses its last break.
+
+    Args:
+        plan: A plan with shifts.
+        delays: The delay model. Without one, primary delays are assumed.
+        time_limit_s: Stop searching after this many seconds.
+        longest_shift_s, longest_spell_s: No shift, and no spell without a break, grows beyond these, in seconds.
+            By default they are the longest in the plan.
+        sign_off_anywhere: Whether a shift may end at another station than before.
+        allow: Is asked about every new shift, and refuses it by returning False.
+        method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+
+    Returns:
+        The `verdict` and its `outcome`, the new `plan`, its `swaps`, and the figures `before` and `after`.
+
+    Raises:
+        InputError: The plan has errors, or no shifts.
+
+    >>> import railslack as rs
+    >>> demo = rs.demo_folder()
+    >>> plan = rs.read_plan(demo / "timetable.xml", demo / "vehicles.xml", demo / "crew-cheap.xml")
+    >>> rs.improve(plan, rs.read_delays(demo / "delays.toml"), method="simulation", samples=200).outcome
+    'improved'
     """
     deadline = time.monotonic() + time_limit_s
-    study = Study(plan, delays, **options)
+    options = Options(
+        method=method,
+        samples=samples,
+        seed=seed,
+        step_s=step_s,
+        horizon_s=horizon_s,
+        punctual_under_s=punctual_under_s,
+        threads=threads,
+    )
+    study = Study(plan, delays, **dict(options))
     original = study.plan
     if not original.crew.legs:
         raise InputError(error("no-duties", NOWHERE, "The plan has no shifts to improve.", "Give them with --crew."))
@@ -200,26 +269,12 @@ def improve(
 
     # The search has picked what looked good on its own days, so only fresh ones give a fair figure.
     better = original.with_crew(study.plan.shifts, "improved", original.crew_notes)
-    fresh = {**options, "method": "simulation", "seed": options.get("seed", 0) + 1}
+    fresh: dict[str, Any] = dict(options, method="simulation", seed=options.seed + 1)
     comparison = compare([original, better], study.delays, **fresh)
     old, new = comparison.variants
     assert new.difference is not None
     gain_s, doubt_s = -new.difference.mean_delay_s, new.difference.mean_delay_uncertainty_s or 0
     found = [*comparison.diagnostics]
-    if not swaps:
-        verdict = "No swap was found that cuts delay." if in_time else "The time ran out before any swap was found."
-    elif gain_s <= doubt_s:
-        verdict = (
-            f"{counted(len(swaps), 'swap')} seemed to cut delay, but fresh days do not confirm it: keep the old plan."
-        )
-    elif gain_s < 0.05:
-        verdict = f"With {counted(len(swaps), 'swap')}, mean delay falls by less than 0.1 s: too little to matter."
-    else:
-        verdict = (
-            f"With {counted(len(swaps), 'swap')}, mean delay falls by {gain_s:.1f}{plus_minus(doubt_s)} s to "
-            f"{new.mean_delay_s:.1f} s, "
-            f"and punctuality goes from {old.punctuality:.1%} to {new.punctuality:.1%}."
-        )
     if not in_time:
         found.append(
             warning(
@@ -227,8 +282,10 @@ def improve(
             )
         )
     before, after = (Figures(punctuality=v.punctuality, mean_delay_s=v.mean_delay_s) for v in (old, new))
+    outcome, verdict = _verdict(len(swaps), in_time, before, after, gain_s, doubt_s)
     summary = ImprovementSummary(
         verdict=verdict,
+        outcome=outcome,
         before=before,
         after=after,
         gain_s=gain_s,
@@ -240,4 +297,4 @@ def improve(
         longest_spell_s=most_s[1],
         diagnostics=in_reading_order(found),
     )
-    return Improvement(verdict, before, after, swaps, better, comparison, summary)
+    return Improvement(verdict, outcome, before, after, swaps, better, comparison, summary)

@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -47,7 +47,10 @@ def _workbook(path: Path) -> Iterator[Any]:
     path.write_bytes(packed.getbuffer())
 
 
-def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path, name: str) -> None:
+def write_workbook(
+    sheets: Mapping[str, pl.DataFrame], path: Path, name: str, header_of: Callable[[str, str], str] | None = None
+) -> None:
+    """A column's name decides its format. `header_of` gives another header for a sheet's title and that name."""
     for title, frame in sheets.items():
         if len(frame) > _SHEET_ROWS:
             cause = f"The table {title} has {len(frame):,} rows, more than a sheet holds."
@@ -71,8 +74,9 @@ def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path, name: str) ->
                 longest = (
                     max((len(text or "") for text in column.head(200)), default=0) if column.dtype == pl.String else 8
                 )
-                sheet.set_column(index, index, min(max(longest, len(column.name) + 2) + 2, 60), style)
-                sheet.write_string(0, index, column.name, bold)
+                header = header_of(title, column.name) if header_of else column.name
+                sheet.set_column(index, index, min(max(longest, len(header) + 2) + 2, 60), style)
+                sheet.write_string(0, index, header, bold)
             for line, row in enumerate(frame.iter_rows(), start=1):
                 for index, cell in enumerate(row):
                     if isinstance(cell, bool):
