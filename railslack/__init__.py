@@ -50,6 +50,7 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 __all__ = sorted(_MODULE_OF)
 
 if TYPE_CHECKING:
+    from railslack import results as results
     from railslack.batches.batch import batch as batch
     from railslack.engine.analyses.backtest import backtest as backtest
     from railslack.engine.analyses.check import check as check
@@ -100,6 +101,8 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "results":
+        return import_module("railslack.results")
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'railslack' has no attribute '{name}'")
     globals()[name] = value = getattr(import_module(f"railslack.{_MODULE_OF[name]}"), name)
@@ -107,7 +110,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "results", "__version__"]
 
 
 display.as_html = lambda result: import_module("railslack.reports.write").for_notebook(result)

@@ -1,0 +1,143 @@
+"""The types that the library returns, and their parts. Each is imported on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+_EXPORTS = {
+    "batches.batch": ("Batch", "BatchOutcome"),
+    "batches.cases": ("CaseResult",),
+    "engine.analyses.backtest": ("Backtest", "BacktestOutcome", "BacktestSummary"),
+    "engine.analyses.check": ("Check",),
+    "engine.analyses.compare": (
+        "Comparison",
+        "ComparisonOutcome",
+        "ComparisonSummary",
+        "CrewLink",
+        "Difference",
+        "Variant",
+    ),
+    "engine.analyses.cycles": ("Component", "State", "Step"),
+    "engine.analyses.fit": ("Figures", "Fit", "FitSummary"),
+    "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
+    "engine.analyses.line_capacity": ("LineCapacity",),
+    "engine.analyses.phrases": ("Load",),
+    "engine.analyses.replacement": (
+        "Loss",
+        "Replacement",
+        "ReplacementOutcome",
+        "ReplacementSummary",
+        "ReplacementVariant",
+    ),
+    "engine.analyses.section_capacity": ("Section", "SectionCapacity"),
+    "engine.analyses.spread": ("Spread", "SpreadOutcome", "SpreadPeriod"),
+    "engine.analyses.stability": ("Stability", "StabilitySummary"),
+    "engine.analyses.station_capacity": ("Exponential", "Rated", "StationCapacity"),
+    "engine.capacity.buffers": ("Buffer",),
+    "engine.capacity.line": ("LineModel", "ModelTrain"),
+    "engine.capacity.station": ("StationModel", "Throat"),
+    "engine.capacity.visits": ("StationLayout", "ThroatLayout"),
+    "engine.delays.model": ("Defaults", "DelayModel", "DelayRule", "Fitted"),
+    "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
+    "engine.learning.records": ("Records",),
+    "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
+    "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary", "Swap"),
+    "engine.plan.plan": ("Plan",),
+    "engine.text": ("Text",),
+    "engine.whatif.study": ("StudySummary", "Trial", "TrialSummary"),
+    "engine.works.measures": (
+        "Bus",
+        "Cancel",
+        "Closure",
+        "DropConnection",
+        "Measures",
+        "Retime",
+        "ShortTurn",
+        "SingleTrack",
+        "SkipStop",
+        "SlowZone",
+    ),
+    "io.inspection": ("FileReading", "Inspection", "SheetReading"),
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+
+# Written out, since type checkers read it without running it.
+# fmt: off
+__all__ = [
+    "Backtest", "BacktestOutcome", "BacktestSummary", "Batch", "BatchOutcome", "Buffer", "Bus", "Cancel", "CaseResult",
+    "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component", "CrewLink", "Cycle",
+    "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic", "Difference", "DropConnection",
+    "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast", "ForecastSummary",
+    "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "LineCapacity", "LineModel", "Load",
+    "Loss", "Measures", "ModelTrain", "Origin", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome",
+    "ReplacementSummary", "ReplacementVariant", "Retime", "Section", "SectionCapacity", "Severity", "SheetReading",
+    "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability",
+    "StabilitySummary", "State", "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap",
+    "Text", "Throat", "ThroatLayout", "Trial", "TrialSummary", "Variant",
+]
+# fmt: on
+
+if TYPE_CHECKING:
+    from railslack.batches.batch import Batch, BatchOutcome
+    from railslack.batches.cases import CaseResult
+    from railslack.engine.analyses.backtest import Backtest, BacktestOutcome, BacktestSummary
+    from railslack.engine.analyses.check import Check
+    from railslack.engine.analyses.compare import (
+        Comparison,
+        ComparisonOutcome,
+        ComparisonSummary,
+        CrewLink,
+        Difference,
+        Variant,
+    )
+    from railslack.engine.analyses.cycles import Component, State, Step
+    from railslack.engine.analyses.fit import Figures, Fit, FitSummary
+    from railslack.engine.analyses.forecast import Forecast, ForecastSummary
+    from railslack.engine.analyses.line_capacity import LineCapacity
+    from railslack.engine.analyses.phrases import Load
+    from railslack.engine.analyses.replacement import (
+        Loss,
+        Replacement,
+        ReplacementOutcome,
+        ReplacementSummary,
+        ReplacementVariant,
+    )
+    from railslack.engine.analyses.section_capacity import Section, SectionCapacity
+    from railslack.engine.analyses.spread import Spread, SpreadOutcome, SpreadPeriod
+    from railslack.engine.analyses.stability import Stability, StabilitySummary
+    from railslack.engine.analyses.station_capacity import Exponential, Rated, StationCapacity
+    from railslack.engine.capacity.buffers import Buffer
+    from railslack.engine.capacity.line import LineModel, ModelTrain
+    from railslack.engine.capacity.station import StationModel, Throat
+    from railslack.engine.capacity.visits import StationLayout, ThroatLayout
+    from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
+    from railslack.engine.diagnostics import Diagnostic, Origin, Severity
+    from railslack.engine.learning.records import Records
+    from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
+    from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary, Swap
+    from railslack.engine.plan.plan import Plan
+    from railslack.engine.text import Text
+    from railslack.engine.whatif.study import StudySummary, Trial, TrialSummary
+    from railslack.engine.works.measures import (
+        Bus,
+        Cancel,
+        Closure,
+        DropConnection,
+        Measures,
+        Retime,
+        ShortTurn,
+        SingleTrack,
+        SkipStop,
+        SlowZone,
+    )
+    from railslack.io.inspection import FileReading, Inspection, SheetReading
+else:  # hidden from type checkers, which would take any misspelt name for an attribute
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'railslack.results' has no attribute '{name}'")
+        globals()[name] = value = getattr(import_module(f"railslack.{_MODULE_OF[name]}"), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
