@@ -12,7 +12,7 @@ FUNCTIONS = {name: getattr(rs, name) for name in rs.__all__ if inspect.isfunctio
 FUNCTIONS |= {"Study": rs.Study} | {
     f"{owner.__name__}.{name}": method
     for owner in (rs.Plan, rs.Study)
-    for name, method in inspect.getmembers(owner, inspect.isroutine)
+    for name, method in inspect.getmembers(owner, lambda member: inspect.isfunction(member) or inspect.ismethod(member))
     if not name.startswith("_")
 }
 

@@ -187,7 +187,9 @@ class _Runs:
                 events=counted(self.slack, "event"),
             ),
             Text("The crew rides as passengers on {legs}.", legs=counted(self.rides, "leg")) if self.rides else "",
-            Text("Left out for having no train: {runs} ({names}).", runs=counted(len(idle), "run"), names=some(idle))
+            Text(
+                "Left out for having no train: {runs} ({names}).", runs=counted(len(idle), "crew run"), names=some(idle)
+            )
             if idle
             else "",
         ]
