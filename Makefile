@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: demo test lint
+.PHONY: demo test lint mutation
 
 demo: $(VENV)/.installed
 	@$(VENV)/bin/railslack demo
@@ -14,6 +14,10 @@ lint: $(VENV)/.installed-lint
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+# About half an hour on two cores, so CI leaves it out.
+mutation: $(VENV)/.installed-test
+	$(VENV)/bin/python -m benchmarks.mutation
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "railslack needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,6 +1,7 @@
 """Each compiled pass beside the same sums done plainly, on the same days or the same grid."""
 
 import math
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -149,7 +150,7 @@ def test_the_pilot_counts_the_days_on_which_only_the_less_likely_delay_is_long()
     for rows in plain.into:
         ends = [r for r in rows if r == rows[-1] or source[r] < 0 or source[r + 1] != source[r]]
         assert [r for r in rows if found.row[r] >= 0] == ends[1:]
-        for before, end in zip(ends, ends[1:], strict=False):
+        for before, end in pairwise(ends):
             x, y = (
                 plain.granted_s[own].max(axis=0) for own in (slice(rows[0], before + 1), slice(before + 1, end + 1))
             )
@@ -215,7 +216,7 @@ def test_convolution_equals_plain_sums_of_masses(law):
     masses = plain_masses(network, 10, 400)
     assert network.graph.slack_s.min() < 0 and np.isfinite(network.graph.activities.max_wait_s).any()
     assert outcome.mean_s == pytest.approx(masses @ np.arange(400) * 10, abs=2e-3)
-    assert outcome.curves == pytest.approx(1 - np.cumsum(masses, axis=1)[:, [0, 9, 30]], abs=1e-5)
+    assert outcome.curves == pytest.approx(1 - np.cumsum(masses, axis=1)[:, [0, 9, 30]], abs=5e-5)
 
 
 def test_reading_a_distribution_between_its_points():

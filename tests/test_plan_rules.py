@@ -62,7 +62,7 @@ def test_weekly_calendars_split_into_weekly_patterns():
 
 @pytest.mark.parametrize("arguments", [("",), ("111",), ("12", MONDAY), ("11", dt.date.max)])
 def test_what_is_no_calendar_is_refused(arguments):
-    with pytest.raises(ValueError, match="days|not"):
+    with pytest.raises(ValueError, match=r"days|not"):
         rs.Calendar(*arguments)
 
 

@@ -17,8 +17,10 @@ def test_every_method_gives_the_worked_answer(folder, method):
     options = {"method": method, "samples": 131_072}
     forecast, study = rs.forecast(plan, delays, **options), rs.Study(plan, delays, **options)
 
-    def close(values):
-        return pytest.approx(values, rel=expected["tolerance"], abs=1e-6)
+    def close(value):
+        if isinstance(value, dict):
+            return {key: close(own) for key, own in value.items()}
+        return value if isinstance(value, str) else pytest.approx(value, rel=expected["tolerance"], abs=1e-6)
 
     arrivals = forecast.by_event.filter(event="arrival").select(expected["arrival"][0].keys())
     assert arrivals.to_dicts() == list(map(close, expected["arrival"]))

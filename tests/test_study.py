@@ -49,10 +49,12 @@ def test_every_link_that_is_priced_can_be_removed(seed):
     links = study.prices().drop_nulls("cost_s")
 
     assert set(links["kind"]) == {"vehicle", "crew", "connection", "headway"}
-    for index, link in enumerate(links.to_dicts()):
+    for link in links.to_dicts():
         which = {key: link[key] for key in ("kind", "station", "duty")}
         left = accepted(study, study.remove_link(link["from_train"], link["to_train"], **which)).prices()
-        others = [row for at, row in enumerate(links.select(named).rows()) if at != index]
+        # Two trains can keep a headway on arriving and on leaving, and both go.
+        same = ("from_train", "to_train", *which)
+        others = [tuple(map(row.get, named)) for row in links.to_dicts() if any(row[k] != link[k] for k in same)]
         assert sorted(left.drop_nulls("cost_s").select(named).rows()) == sorted(others)
 
 
