@@ -61,7 +61,7 @@ class Block(NamedTuple):
 
 
 class Through(NamedTuple):
-    """The file says that a unit goes on from one stretch to another."""
+    """The file says that a unit goes on from one stretch to another: the next day's, if that is 12 hours earlier."""
 
     before: Stretch
     after: Stretch
@@ -69,6 +69,15 @@ class Through(NamedTuple):
     minimum_s: float | None = None
     days: Calendar | None = None
     overrules_block: bool = False
+
+
+class Coupled(NamedTuple):
+    """Two trains run as one over these stretches, which start at the same station."""
+
+    one: Stretch
+    other: Stretch
+    origin: Origin
+    days: Calendar | None = None
 
 
 class Piece(NamedTuple):
@@ -132,10 +141,15 @@ class Contents:
     # Stated on the file's own trains.
     blocks: Sequence[Block] = ()
     through: Sequence[Through] = ()
+    coupled: Sequence[Coupled] = ()
     duties: Sequence[Duty] = ()
     reliefs: Mapping[tuple[int, int], Relief] = field(default_factory=dict)  # by train and stop
     # Trains that the reader could make nothing of: number, reason and place.
     unusable: Sequence[tuple[str, str, Origin]] = ()
+    # What would change the result and is not read: its name in the file, and where it stands.
+    ignored: Sequence[tuple[str, Origin]] = ()
+    # Where times are those of the station clock, the zone in which that is put forward and back.
+    timezone: str | None = None
     # Made by a planning system or laid out for print, and not kept in one of our own forms.
     is_export: bool = False
     # Its trains have made-up names, which mean nothing to another timetable.
