@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from railslack.cli.options import Output, Reading
-from railslack.engine.diagnostics import InputError
+from railslack.engine.diagnostics import InputError, trains_lost
 from railslack.io.files.source import decoded_together, files_read
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def show(
     else:
         from railslack.cli.terminal import Terminal
 
-        for_people(terminal := Terminal(), result)
+        for_people(terminal := Terminal(caveats=trains_lost(getattr(result, "diagnostics", ()))), result)
         for name in files:
             terminal.say()
             terminal.say(f"The {'report is' if name == output.report else 'tables are'} in {name}")

@@ -92,6 +92,9 @@ class Formats:
     tolerance: Annotated[float, seconds_option("Tables: how far a duty's times may be off.", least=0)] = 120
     time_unit: Annotated[float | None, seconds_option("LinTim: its unit of time. Default: 60.", least=0.001)] = None
     as_given: Annotated[bool, typer.Option("--as-given", help="LinTim: count every row as one precedence.")] = False
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse a file instead of leaving out what is faulty.")] = (
+        False
+    )
 
     def for_readers(self) -> dict[str, Any]:
         return {
@@ -101,8 +104,9 @@ class Formats:
             "tolerance_s": self.tolerance,
             "time_unit_s": self.time_unit,
             "as_given": self.as_given,
-            # Only where it is given, since a batch's journal knows its cases by these keys.
+            # Only where they are given, since a batch's journal knows its cases by these keys.
             **({"encoding": self.encoding} if self.encoding else {}),
+            **({"strict": True} if self.strict else {}),
         }
 
 

@@ -25,7 +25,8 @@ def _literal(value: object) -> str:
 
 
 class Terminal:
-    def __init__(self, *, stderr: bool = False) -> None:
+    def __init__(self, *, stderr: bool = False, caveats: Sequence[str] = ()) -> None:
+        self._caveats = list(caveats)
         stream = sys.stderr if stderr else sys.stdout
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -46,6 +47,8 @@ class Terminal:
 
     def verdict(self, text: str) -> None:
         self.say(text, "bold")
+        while self._caveats:
+            self.say(self._caveats.pop(0), "yellow")
 
     def table(self, title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Print rows under a title. A header that starts with > is for numbers, and set flush right."""

@@ -87,6 +87,23 @@ def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
     return any(d.severity is Severity.ERROR for d in diagnostics)
 
 
+_TRAINS_LOST = ("train-left-out", "trips-left-out", "train-shortened")
+_OTHERS_LOST = (
+    *("transfers-left-out", "interchange-left-out", "reference-ignored", "leg-left-out", "untimed-passing-points"),
+    *("sheet-left-out", "rows-left-out", "cells-left-out"),
+)
+
+
+def is_loss(diagnostic: Diagnostic) -> bool:
+    """Tell whether a finding says that something faulty was left out in reading."""
+    return diagnostic.severity is Severity.WARNING and diagnostic.code in (*_TRAINS_LOST, *_OTHERS_LOST)
+
+
+def trains_lost(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """Return what must stand beside a verdict: that it is not about all the trains of the file."""
+    return list(dict.fromkeys(d.cause for d in diagnostics if is_loss(d) and d.code in _TRAINS_LOST))
+
+
 class InputError(ValueError):
     """The input cannot be analysed. Its message lists the first errors.
 

@@ -29,6 +29,7 @@ class ReadOptions:
     columns: PathLike | Source | None = None  # tables: a TOML file that maps their headers and sheets
     tolerance_s: float = TOLERANCE_S  # tables: how far a duty's times may lie from its vehicle's
     encoding: str | None = None  # of the files that are not UTF-8
+    strict: bool = False  # what is left out is an error
 
 
 @dataclass(frozen=True)

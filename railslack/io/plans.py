@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from railslack.engine.collector import collector_paused
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, info, some, warning
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Severity, error, info, is_loss, some, warning
 from railslack.engine.plan.plan import Plan
 from railslack.engine.text import Text
 from railslack.io import formats
@@ -39,6 +39,7 @@ def read_plan(
     columns: File | None = None,
     tolerance_s: float = TOLERANCE_S,
     encoding: str | None = None,
+    strict: bool = False,
 ) -> Plan:
     """Read a timetable with its circulations and shifts. Formats are recognised by their content.
 
@@ -57,6 +58,7 @@ def read_plan(
         columns: Tables: a TOML file that maps their headers and sheets.
         tolerance_s: Tables: how far a duty's times may lie from the timetable's, in seconds.
         encoding: The code page of files that are not UTF-8.
+        strict: Make an error of every train, link or leg that would otherwise be left out with a warning.
 
     Returns:
         The plan. Its faults stay with it: `check` lists them, and an analysis refuses a plan with errors.
@@ -85,6 +87,7 @@ def read_plan(
         columns=columns,
         tolerance_s=tolerance_s,
         encoding=encoding,
+        strict=strict,
     )[0]
 
 
@@ -146,9 +149,17 @@ def read_variants(
             )
             for source, roster, name in zip(crew_files, rosters, names, strict=True)
         ]
+    plans = list(map(_refusing, plans)) if reading.strict else plans
     if failures:
         raise InputError(*failures, *(d for plan in plans for d in plan.diagnostics))
     return plans
+
+
+def _refusing(plan: Plan) -> Plan:
+    def as_errors(notes: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
+        return tuple(replace(d, severity=Severity.ERROR) if is_loss(d) else d for d in notes)
+
+    return _on_its_day(plan, notes=as_errors(plan.notes), crew_notes=as_errors(plan.crew_notes))
 
 
 def _on_its_day(plan: Plan, **changes: Any) -> Plan:
@@ -172,7 +183,7 @@ def _unused_mapping(reading: ReadOptions, files: list[Source]) -> list[Diagnosti
 
 
 def _contents(source: Source, request: Request) -> Contents:
-    return assembly.settled(formats.read(source, request), source.found)
+    return assembly.settled(formats.read(source, request), source.found, request.options.date)
 
 
 def _duties(source: Source, request: Request) -> Sequence[assembly.Stated]:
@@ -231,4 +242,4 @@ def with_duties(
         plan = replace(plan, circulations=circulations, notes=(*plan.notes, *source.found))
     if source := sources[1]:
         plan = plan.with_crew(assembly.fitted(shifts, plan, reading.tolerance_s, source.found), notes=source.found)
-    return plan
+    return _refusing(plan) if reading.strict else plan

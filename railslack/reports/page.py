@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from railslack.engine.diagnostics import Diagnostic
+from railslack.engine.diagnostics import Diagnostic, trains_lost
 
 Json = dict[str, Any]
 
@@ -71,3 +71,7 @@ class Page:
     pictures: Callable[[], Iterable[Chart | Table]]
     basis: Basis
     diagnostics: Sequence[Diagnostic]
+
+    @property
+    def caveats(self) -> list[str]:
+        return trains_lost(self.diagnostics)

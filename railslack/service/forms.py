@@ -33,6 +33,7 @@ class Files(Asked):
     tolerance_s: float = Field(120, ge=0, le=DAY_S)
     time_unit_s: float | None = Field(None, ge=0.001, le=DAY_S)
     as_given: bool = False
+    strict: bool = False
 
     def read_with(self, crews: list[UploadFile]) -> tuple[list[Plan], DelayModel | None]:
         timetable = _source(self.timetable)
@@ -47,7 +48,7 @@ class Files(Asked):
             columns=_source(self.columns) if self.columns else None,
             modes=tuple(self.modes),
             **self.model_dump(
-                include={"encoding", "infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given"}
+                include={"encoding", "infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given", "strict"}
             ),
         )
         return plans, delays

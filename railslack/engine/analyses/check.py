@@ -4,6 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, ConfigDict
 
+from railslack.engine.analyses.standing import standing_delay, undisturbed
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
@@ -29,6 +30,7 @@ class Check(Summary):
     events: int
     links: dict[str, int]
     inferred_turns: int
+    standing_delay_s: float | None = None  # the mean with no disturbance; None for a period, or a plan with errors
     diagnostics: list[Diagnostic]
 
     @property
@@ -45,7 +47,8 @@ def check(plan: Plan, delays: DelayModel | None = None) -> Check:
         delays: A delay model. It adds its headways, and has its rules checked.
 
     Returns:
-        The counts of `trains`, `events` and `links`; the `diagnostics`; and `ok`, unless there is an error among them.
+        The counts of `trains`, `events` and `links`; the `diagnostics`; `ok`, unless there is an error among them;
+        and `standing_delay_s`, the mean delay in seconds when nothing disturbs the plan.
 
     Raises:
         InputError: The plan is beyond one of the `limits`.
@@ -76,6 +79,10 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     if plan.day.events and not plan.day.counted.any():
         cause = "No train stops anywhere, so there is no arrival to be punctual at."
         found.append(error("no-trains", Origin(plan.timetable.file), cause, "Mark the stops as stops."))
+    standing_s = None
+    if order is not None and not has_errors(found):
+        standing_s, about = standing_delay(graph, undisturbed(graph, order))
+        found += about
     report = Check(
         name=plan.name,
         date=plan.calendar_date,
@@ -83,6 +90,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         events=plan.day.events,
         links=graph.link_counts(),
         inferred_turns=sum(plan.circulations[owner].inferred for owner in plan.vehicles.links.owner.tolist()),
+        standing_delay_s=standing_s,
         diagnostics=in_reading_order(found),
     )
     return report, Network(graph, primary, order) if order is not None and report.ok else None

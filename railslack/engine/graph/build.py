@@ -60,7 +60,7 @@ def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     parts = [*along_trains(day, defaults), plan.links]
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
-        parts.append(_headways(day, headway_s))
+        parts.append(_unless_reversed(_headways(day, headway_s), plan.links, day.events))
     joined = Links.joined(parts)
     by_events = (joined.target * (day.events + 1) + joined.source + 1) * len(Kind) + joined.kind
     rows = np.argsort(by_events, kind="stable")
@@ -84,6 +84,15 @@ def _sort_twins(activities: Links, slack_s: np.ndarray, by_events: np.ndarray) -
     order = np.lexsort((-activities.minimum_s[twins], -activities.max_wait_s[twins], slack_s[twins], by_events[twins]))
     for column in (slack_s, *vars(activities).values()):
         column[twins] = column[twins[order]]
+
+
+def _unless_reversed(headways: Links, stated: Links, events: int) -> Links:
+    """Of two trains that are level, as coupled ones are, the plan may say which leads."""
+    own = (stated.kind == Kind.HEADWAY) & (stated.minimum_s == 0)
+    if not own.any():
+        return headways
+    is_reversed = np.isin(headways.source * events + headways.target, stated.target[own] * events + stated.source[own])
+    return headways.take(np.flatnonzero(~is_reversed | (headways.minimum_s > 0) | (headways.extra_periods > 0)))
 
 
 def _headways(day: Day, headway_s: np.ndarray) -> Links:

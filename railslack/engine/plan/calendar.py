@@ -60,6 +60,15 @@ def runs_on(calendar: Calendar | None, date: dt.date | None) -> bool:
     return calendar is None or date is None or calendar.runs_on(date)
 
 
+def moved_by(calendar: Calendar | None, days: int) -> Calendar | None:
+    """Return the calendar in which each day is so many days later."""
+    if calendar is None or not days:
+        return calendar
+    if calendar.valid_from is None:
+        return Calendar(calendar.days[-days % 7 :] + calendar.days[: -days % 7])
+    return Calendar(calendar.days, dt.date.fromordinal(max(calendar.valid_from.toordinal() + days, 1)))
+
+
 def common_days(first: Calendar | None, second: Calendar | None) -> Calendar | None:
     if first is None or second is None or first == second:
         return first or second

@@ -109,6 +109,11 @@ class Timetable:
             return self
         return self.take(np.flatnonzero(keep))
 
+    def with_stops(self, keep: np.ndarray) -> "Timetable":
+        """Return the timetable with the stops that the mask marks."""
+        columns = {name: getattr(self, name)[keep] for name in _STOP_COLUMNS}
+        return replace(self, first_stop=np.append(0, np.cumsum(keep))[self.first_stop], **columns)
+
     def take(self, trains: np.ndarray) -> "Timetable":
         """Return the timetable with these trains, in this order; one may be taken several times."""
         lengths = np.diff(self.first_stop)[trains]

@@ -30,6 +30,12 @@ class DaySets:
             return sum({1 << date.weekday() for date in calendar.dates()})
         return (days << min(offset, self._count) if offset >= 0 else days >> -offset) & self.every_day
 
+    def eves_of(self, days: int) -> int:
+        """Return the days that one of these follows."""
+        if days == self.every_day and self._has_daily:
+            return days
+        return days >> 1 if self._is_dated else days >> 1 | (days & 1) << 6
+
     def _calendar(self, days: int) -> Calendar | None:
         if days == self.every_day and (self._has_daily or not self._is_dated):
             return None

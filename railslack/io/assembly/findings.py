@@ -87,6 +87,67 @@ class Finding(Enum):
         "Shifts that sign on the evening before the operating day are taken to sign on at 00:00: {examples}.",
         "Count their trains' times on past 24:00, or their first train may look later than it is.",
     )
+    DAY_BEFORE = (
+        partial(info, "past-midnight"),
+        "Trains that start on the eve of their operating day, or follow one of that evening, are analysed with the day "
+        "before: {examples}.",
+        "Choose that day with --date to see them.",
+    )
+    DAY_ENDS = (
+        partial(info, "link-across-days"),
+        "No delay passes into the next operating day, after a pause of over an hour: {examples}.",
+        "Put both trains on one operating day, with times past 24:00, to link them.",
+    )
+    LINK_CUT = (
+        partial(warning, "link-across-days"),
+        "The day has to end somewhere, so these links into the next one are left out: {examples}.",
+        "Put both trains on one operating day, with times past 24:00, to link them.",
+    )
+    CLOCKS_APPLIED = (
+        partial(info, "clocks-change"),
+        "Times are moved by the hour that the clocks change, so that running times are true: {examples}.",
+        "Compare them with the station clock before you pass them on.",
+    )
+    CLOCKS_NOT_APPLIED = (
+        partial(warning, "clocks-change"),
+        "The clocks change while these trains run. They keep the running times of their other nights: {examples}.",
+        "Give them times of their own for that night, or choose another date.",
+    )
+    ONE_TIME = (
+        partial(info, "one-time-only"),
+        "One time stands for both arrival and departure: {examples}.",
+        "Give both times to add a dwell.",
+    )
+    DWELL_PLACED = (
+        partial(info, "one-time-only"),
+        "Where a stop has one time, the other is taken to lie its least dwell away: {examples}.",
+        "Give both times to add a dwell.",
+    )
+    NO_TIME = (
+        partial(warning, "untimed-passing-points"),
+        "Stops without a time make no event: {examples}.",
+        "Export their times to include them.",
+    )
+    SHORTENED = (
+        partial(warning, "train-shortened"),
+        "Trains are cut short where their first or last stops have no time: {examples}.",
+        "Export their times to include them.",
+    )
+    LINK_WITHOUT_TIME = (
+        partial(warning, "reference-ignored"),
+        "Links at stops without a time are left out: {examples}.",
+        "Export their times to include them.",
+    )
+    COUPLED = (
+        partial(info, "through-portions"),
+        "Trains that run coupled wait for each other where they join: {examples}.",
+        "Give a least turn there if coupling takes longer than a turn.",
+    )
+    IGNORED = (
+        partial(warning, "element-ignored"),
+        "Not read, although it could change the result: {examples}.",
+        "If it matters, convert the plan and add it there.",
+    )
     NIGHT = (
         partial(info, "link-across-days"),
         "Night duties that go on the next morning are two duties each, with no link between them: {examples}.",

@@ -25,7 +25,7 @@ HALF_DAY_S = DAY_S / 2
 # A train that starts earlier may belong to the evening before.
 SMALL_HOURS_S = 4 * 3600
 # A unit or crew that waits longer for a train after midnight has rested, and starts a new day.
-_LONGEST_WAIT_S = 4 * 3600
+LONGEST_WAIT_S = 4 * 3600
 
 
 def counted_on(times_s: Sequence[float], days: Sequence[int | None] | None = None, first_day: int = 0) -> list[float]:
@@ -60,7 +60,7 @@ def listed_after_midnight(starts_s: Sequence[float]) -> list[int]:
                 end += 1
             # Without a morning train to follow, any pause short of a night's rest is outdone.
             goes_on = end < len(starts_s) and starts_s[end] >= SMALL_HOURS_S
-            next_s = starts_s[end] if goes_on else starts_s[end - 1] + _LONGEST_WAIT_S
+            next_s = starts_s[end] if goes_on else starts_s[end - 1] + LONGEST_WAIT_S
             late += range(
                 index, index + int(np.diff([starts_s[index - 1] - DAY_S, *starts_s[index:end], next_s]).argmax())
             )
@@ -92,7 +92,7 @@ def with_late_trains(t: Timetable, duties: Iterable[Circulation | Shift | Roster
 
     def reach(from_s: float, train: int, origin: Origin) -> bool:
         """Tell whether the way to a train leads over midnight."""
-        if starts_s[train] < SMALL_HOURS_S and starts_s[train] + DAY_S - from_s <= _LONGEST_WAIT_S:
+        if starts_s[train] < SMALL_HOURS_S and starts_s[train] + DAY_S - from_s <= LONGEST_WAIT_S:
             reached.setdefault(train, origin)
         return bool(from_s - starts_s[train] > HALF_DAY_S)
 
@@ -149,7 +149,7 @@ def with_sign_times(day: Day, shift: Shift, notes: Notes) -> Shift:
     if ends:
         first_s, last_s = float(day.planned_s[ends[0].departure]), float(day.planned_s[ends[-1].arrival])
         # Some duties stand by for half a day before their first train, but none signs on hours after it.
-        if on_s is not None and on_s + DAY_S < first_s + _LONGEST_WAIT_S:
+        if on_s is not None and on_s + DAY_S < first_s + LONGEST_WAIT_S:
             on_s += DAY_S
         elif on_s is not None and on_s > first_s + HALF_DAY_S:
             on_s -= DAY_S

@@ -1,8 +1,11 @@
 """Turns what files say into a timetable, circulations and shifts."""
 
+import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from railslack.engine.diagnostics import Diagnostic, Origin
 from railslack.engine.limits import within_limit
@@ -11,8 +14,13 @@ from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Text, joined
 from railslack.io.assembly import faults, midnight
+from railslack.io.assembly.clock_changes import over_clock_changes
+from railslack.io.assembly.coupling import waiting_for_each_other
 from railslack.io.assembly.crews import shifts_of
+from railslack.io.assembly.findings import Finding
 from railslack.io.assembly.names import respelled
+from railslack.io.assembly.open_times import Untimed, with_all_times
+from railslack.io.assembly.overnight import on_operating_days
 from railslack.io.assembly.rosters import Rosters
 from railslack.io.assembly.stretches import Trains
 from railslack.io.assembly.units import Units
@@ -22,23 +30,36 @@ from railslack.io.files.notes import Notes
 Stated = Circulation | Shift | Roster
 
 
-def settled(contents: Contents, found: list[Diagnostic]) -> Contents:
+def settled(contents: Contents, found: list[Diagnostic], date: dt.date | None = None) -> Contents:
     """Decide all that a file's own trains decide. What is left is a timetable, and duties stated leg by leg."""
     _refuse_long_names(contents)
-    if (t := contents.timetable) is None:
-        return contents
     notes = Notes()
+    for name, origin in contents.ignored:
+        notes.add(Finding.IGNORED, name, origin)
+    if (t := contents.timetable) is None:
+        found += notes.diagnostics()
+        return contents
+    # A planner's own table has its own ways with midnight and with empty cells.
+    is_exchange = contents.is_export and not t.has_clock_times and t.period_s is None
+    untimed = np.zeros(len(t.station), bool)
+    if is_exchange:
+        t, untimed = with_all_times(over_clock_changes(t, contents.timezone, date, notes), notes)
     left_out = faults.to_leave_out(contents, t, notes)
-    circulations: list[Any] = []
-    shifts: list[Any] = []
-    if contents.blocks or contents.through or contents.duties:
+    circulations: Sequence[Any] = []
+    shifts: Sequence[Any] = []
+    if contents.blocks or contents.through or contents.coupled or contents.duties:
         trains = Trains(t, left_out, notes)
-        units = Units(trains, contents.blocks, contents.through)
+        joining, headways = waiting_for_each_other(trains, contents.coupled)
+        units = Units(trains, contents.blocks, [*joining, *contents.through])
         circulations, shifts = units.circulations(), list(shifts_of(trains, contents, units.workings))
-    t, gone = faults.without_trains(t, left_out)
+        t = replace(t, headways=(*t.headways, *headways)) if headways else t
+    timed = Untimed(t, untimed & ~np.isin(t.stop_train, left_out) if untimed.any() else untimed, notes)
+    t, gone = faults.without_trains(timed.timetable(), left_out)
     t = replace(t, connections=respelled(t.connections, t, found), headways=respelled(t.headways, t, found))
-    circulations += faults.without_legs(contents.circulations, gone, notes)
-    shifts += faults.without_legs(contents.shifts, gone, notes)
+    circulations = timed.duties([*circulations, *faults.without_legs(contents.circulations, gone, notes)])
+    shifts = timed.duties([*shifts, *faults.without_legs(contents.shifts, gone, notes)])
+    if is_exchange:
+        t, circulations, shifts = on_operating_days(t, circulations, shifts, notes)
     found += _under_own_codes(notes, contents)
     return Contents(t, circulations, shifts, names_are_made_up=contents.names_are_made_up)
 

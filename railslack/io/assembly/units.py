@@ -12,6 +12,7 @@ from railslack.engine.plan.records import Circulation
 from railslack.engine.text import Text
 from railslack.io.assembly.days import alike_days
 from railslack.io.assembly.findings import Finding
+from railslack.io.assembly.midnight import is_next_morning
 from railslack.io.assembly.stretches import Key, Trains, Turn, turn_of
 from railslack.io.contents import Block, Stretch, Through
 
@@ -33,13 +34,21 @@ class Units:
     def __init__(self, trains: Trains, blocks: Sequence[Block], through: Sequence[Through]) -> None:
         self._trains = trains
         self._turns_s = {turn_of(t.before, t.after): t.minimum_s for t in through}
+        # A block is one day's, so it has nothing to say against a link into the next.
+        through = [t._replace(overrules_block=False) if self._is_overnight(t) else t for t in through]
         self.workings = [
             w for group in _groups(blocks, [t for t in through if t.overrules_block]) for w in self._of(*group)
         ]
         self._portions = list(self._not_yet_linked([t for t in through if not t.overrules_block]))
 
+    def _is_overnight(self, link: Through) -> bool:
+        return is_next_morning(self._trains.end_s(link.before), self._trains.start_s(link.after))
+
     def _days(self, link: Through) -> int:
-        return self._trains.days_of(link.before) & self._trains.days_of(link.after) & self._trains.sets.of(link.days)
+        trains = self._trains
+        after = trains.days_of(link.after)
+        after = trains.sets.eves_of(after) if self._is_overnight(link) else after
+        return trains.days_of(link.before) & after & trains.sets.of(link.days)
 
     def _of(self, blocks: list[Block], links: list[Through]) -> list[Working]:
         trains = self._trains
