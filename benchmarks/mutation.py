@@ -28,6 +28,8 @@ FIRST_TESTS = {
     "whatif": "study whatif",
 }
 OTHER_TESTS = "compare replacement periodic_formats own_xml tables railml gtfs"
+# An endless loop is ended by its processor time, so that a busy machine does not pass for a test that bites.
+LIMITED_PYTEST = "import pytest, resource as r; r.setrlimit(r.RLIMIT_CPU, (600, 600)); raise SystemExit(pytest.main())"
 SWAPS: dict[type, type] = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
@@ -99,13 +101,10 @@ def faults_in(path: Path) -> Iterator[Fault]:
 
 def tests_pass(folder: Path, first: str = "") -> bool:
     names = dict.fromkeys(" ".join([first, *FIRST_TESTS.values(), OTHER_TESTS]).split())
-    command = [sys.executable, "-m", "pytest", "-xq", *(f"tests/test_{name}.py" for name in names)]
+    command = [sys.executable, "-c", LIMITED_PYTEST, "-xq", *(f"tests/test_{name}.py" for name in names)]
     # Outside data is left out, so that the result is the same on every machine.
     environment = os.environ | {"RAILSLACK_DATA": str(folder / "none"), "PYTHONPATH": str(folder)}
-    try:
-        return not subprocess.run(command, cwd=folder, env=environment, capture_output=True, timeout=400).returncode
-    except subprocess.TimeoutExpired:
-        return False
+    return not subprocess.run(command, cwd=folder, env=environment, capture_output=True).returncode
 
 
 def forget_callers(folder: Path, path: Path) -> None:

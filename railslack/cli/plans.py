@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 from functools import partial
+from pathlib import PurePath
 from typing import Annotated, Any
 
 import typer
@@ -35,6 +36,11 @@ class Form(StrEnum):
     CSV = "csv"
     XLSX = "xlsx"
     GRAPHML = "graphml"
+    RAILML = "railml"
+    GTFS = "gtfs"
+
+
+_BY_ENDING = {".xlsx": Form.XLSX, ".graphml": Form.GRAPHML, ".railml": Form.RAILML, ".zip": Form.GTFS}
 
 
 def check(timetable: o.TimetableFile, reading: o.Reading, crew: o.CrewFile = None, as_json: o.AsJson = False) -> None:
@@ -95,18 +101,18 @@ def compare(
 
 def convert(
     timetable: o.TimetableFile,
-    out: Annotated[str, typer.Option(metavar="PATH", help="A folder for xml and csv; a file for xlsx and graphml.")],
+    out: Annotated[str, typer.Option(metavar="PATH", help="A folder for xml, csv and gtfs; else a file.")],
     reading: o.Reading,
     crew: o.CrewFile = None,
     to: Annotated[Form | None, typer.Option(help="Default: by the ending of --out, else xml.")] = None,
     as_json: o.AsJson = False,
 ) -> None:
-    """Write a plan as XML or tables, or its event graph as GraphML."""
+    """Write a plan as XML, tables, railML or GTFS, or its event graph as GraphML."""
     from railslack.cli.plan_text import Conversion, print_conversion
     from railslack.engine.diagnostics import in_reading_order, raise_on_errors
     from railslack.io.convert import what_is_lost
 
-    form: Any = (to or next((f for f in (Form.XLSX, Form.GRAPHML) if out.lower().endswith(f".{f}")), Form.XML)).value
+    form: Any = (to or _BY_ENDING.get(PurePath(out).suffix.lower(), Form.XML)).value
     with c.reporting(as_json):
         (plan,), model = c.read_inputs(timetable, [crew], reading)
         read = [*plan.notes, *plan.crew_notes]

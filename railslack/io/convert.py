@@ -1,6 +1,8 @@
 """Writes a plan in another form, and says what that form cannot hold."""
 
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Literal
 
 from lxml import etree
@@ -14,7 +16,12 @@ from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.formats.own.write import unwritable_names, write_xml
 
-Form = Literal["xml", "csv", "xlsx", "graphml"]
+Form = Literal["xml", "csv", "xlsx", "graphml", "railml", "gtfs"]
+_EXCHANGE = ("railml", "gtfs")
+
+
+def _writer(form: str) -> ModuleType:
+    return import_module(f"railslack.io.formats.{form}.write")
 
 
 def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayModel | None = None) -> list[Path]:
@@ -22,16 +29,16 @@ def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayMode
 
     Args:
         plan: The plan. All its days are written, except as "graphml", which is the event graph of its one day.
-        path: A folder for "xml" and "csv"; a file for "xlsx" and "graphml".
-        form: "xml", "csv", "xlsx" or "graphml".
+        path: A folder for "xml" and "csv"; a file for "xlsx", "graphml" and "railml"; a folder or a .zip for "gtfs".
+        form: "xml", "csv", "xlsx", "graphml", "railml" or "gtfs".
         delays: For "graphml": the model with the minimum times that the plan does not give.
 
     Returns:
         The files that were written.
 
     Raises:
-        InputError: A file cannot be written or would replace one of the plan's own; or, for "graphml", the plan has
-            errors.
+        InputError: A file cannot be written or would replace one of the plan's own; for "graphml", the plan has
+            errors; for "railml" and "gtfs", it is periodic.
         ValueError: There is no such form.
 
     >>> import railslack as rs
@@ -43,8 +50,11 @@ def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayMode
         return write_xml(plan, path)
     if form == "graphml":
         return [_write_graph(plan, Path(path), delays or DelayModel())]
+    if form in _EXCHANGE:
+        files: list[Path] = getattr(_writer(form), f"write_{form}")(plan, Path(path))
+        return files
     if form not in ("csv", "xlsx"):
-        raise ValueError("The form is xml, csv, xlsx or graphml.")
+        raise ValueError("The form is xml, csv, xlsx, graphml, railml or gtfs.")
     from railslack.io.files.table_files import write_csv, write_workbook
     from railslack.io.formats.sheets.write import plan_tables
 
@@ -73,6 +83,7 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
         Text("any day but the one analysed"): form == "graphml" and calendars,
         Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }
+    lost |= dict.fromkeys(_writer(form).not_held(plan) if form in _EXCHANGE else (), True)
     origin, fix = Origin(t.file), "Keep the original if you need it."
     found = [
         warning("not-converted", origin, Text("The {form} form does not hold {what}.", form=form, what=what), fix)
