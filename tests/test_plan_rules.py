@@ -68,7 +68,7 @@ def test_what_is_no_calendar_is_refused(arguments):
 
 def findings(trains=PAIR, **records):
     found = rs.check(rs.Plan.build(trains, **records)).diagnostics
-    return [f"{d.code}: {d.cause} {d.fix}" for d in found if d.code != "section-without-driver"]
+    return [f"{d.code}: {d.cause} {d.fix}" for d in found if d.code not in ("section-without-driver", "standing-delay")]
 
 
 def shift(*items, **options):

@@ -188,7 +188,7 @@ def test_a_minimum_beyond_the_planned_time_is_pointed_out(change, found):
 
     accepted(study, trial := study.set_minimum(*change))
 
-    assert codes(trial) == found
+    assert [code for code in codes(trial) if code != "standing-delay"] == found
 
 
 def test_a_minimum_that_cannot_be_set_is_refused():
@@ -209,7 +209,10 @@ def test_a_handover_elsewhere_is_not_reported_anew():
 
     accepted(study, trial := study.replace_shifts(["third"], [rs.Shift("third", [rs.Leg("1", "C", prepare_s=70)])]))
 
-    assert "stands 1 min at C" in said(trial, "handover-too-short") and len(trial.diagnostics) == 1
+    assert "stands 1 min at C" in said(trial, "handover-too-short") and codes(trial) == [
+        "handover-too-short",
+        "standing-delay",
+    ]
 
 
 @pytest.mark.parametrize(("driver_s", "guard_s"), [(0, 120), (120, 0), (0, 0)])
