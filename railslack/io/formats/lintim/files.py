@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import dropwhile
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from railslack.engine.diagnostics import Origin, error, raise_on_errors
+from railslack.engine.diagnostics import Origin, error, raise_on_errors, some
 from railslack.engine.keys import as_typed
 from railslack.engine.plan.records import LONGEST_S
 from railslack.engine.text import Text
@@ -15,8 +16,9 @@ from railslack.io.files.source import Source
 from railslack.io.files.tables import loose_rows
 from railslack.io.files.values import parse_number
 from railslack.io.formats.lintim import EVENTS
+from railslack.io.formats.lintim.config import Config
 
-ACTIVITIES = ("activities.csv", "activities-periodic.giv")
+_ACTIVITIES = ("activities.csv", "activities-periodic.giv")
 _TIMETABLE = ("timetable.csv", "timetable-periodic.tim")
 
 
@@ -44,8 +46,8 @@ def parsed_rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iter
         cause = "The header's first column stands further right, so the columns are not in LinTim's order."
         raise source.failure("broken-table", cause, "Put them back: they are read by their position.", 1)
     rows = [(number, list(map(as_typed, cells))) for number, cells in loose_rows(source)]
-    if parsers[1] is not str:  # all tables but the settings start with a number, after any title or header
-        rows = list(dropwhile(lambda row: not any(cell[:1].isdigit() for cell in row[1][:2]) or len(row[1]) < 2, rows))
+    # The rows start with a number, after any title or header
+    rows = list(dropwhile(lambda row: not any(cell[:1].isdigit() for cell in row[1][:2]) or len(row[1]) < 2, rows))
     for number, cells in rows:
         try:
             if len(cells) < len(parsers):
@@ -62,13 +64,20 @@ def parsed_rows(source: Source, parsers: Sequence[Callable[[str], Any]]) -> Iter
             )
 
 
+def _refuse_two_networks(folder: Folder) -> None:
+    """Their files have the same names, and would be mixed."""
+    paths = [PurePath(member.name) for member in folder.all if PurePath(member.name).name.lower() in EVENTS]
+    nearest = [path for path in paths if len(path.parts) == len(paths[0].parts)]
+    if len({path.parent for path in nearest}) > 1:
+        cause = Text("There are several networks: {files}.", files=some(map(str, nearest)))
+        raise folder.source.failure("wrong-kind-of-file", cause, "Give the folder of one of them.")
+
+
 class PeriodicNetwork:
     def __init__(self, folder: Folder, options: ReadOptions) -> None:
         self.found = folder.source.found
-        config_file = folder.get("config.csv", "config.cnf")
-        self._config = (
-            {row[0].lower(): (row[1], at) for row, at in parsed_rows(config_file, [str, str])} if config_file else {}
-        )
+        _refuse_two_networks(folder)
+        self.config = config = Config(folder)
         self.unit_s = options.time_unit_s or 60 / max(self.setting("time_units_per_minute") or 1, 1e-3)
         self.period_s = (self.setting("period_length") or 0) * self.unit_s or options.period_s or 0
         if not 1 <= self.period_s <= LONGEST_S:
@@ -76,16 +85,23 @@ class PeriodicNetwork:
             raise folder.source.failure(
                 "wrong-period", "The files do not say how long the period is: no Config has a period_length.", fix
             )
-        self.events = {}
-        for (key, kind, stop, line, *rest), origin in parsed_rows(folder.need(*EVENTS), [str, str.lower, str, str]):
+        self.events: dict[str, _Event] = {}
+        events = config.need("default_events_periodic_file", *EVENTS)
+        for (key, kind, stop, line, *rest), origin in parsed_rows(events, [str, str.lower, str, str]):
+            if key in self.events and self.events[key][:3] != (kind, stop, line):
+                self.fail(origin, Text("An earlier row says something else of event {event}.", event=key))
             way = next((index for index, cell in enumerate(rest) if cell in ("<", ">")), len(rest))
             self.events[key] = _Event(kind, stop, line, line + "".join(rest[way : way + 2]), origin)
             if kind not in ("arrival", "departure") or not stop or not line:
                 self.fail(origin, Text("Event {event} is no arrival or departure of a line at a stop.", event=key))
-        self.time_s = {row[0]: row[1] for row, _ in parsed_rows(folder.need(*_TIMETABLE), [str, self.seconds])}
+        self.time_s: dict[str, float] = {}
+        times = config.need("default_timetable_periodic_file", *_TIMETABLE)
+        for (key, time_s, *_), origin in parsed_rows(times, [str, self.seconds]):
+            if self.time_s.setdefault(key, time_s) != time_s:
+                self.fail(origin, Text("An earlier row says something else of event {event}.", event=key))
         if self.events and not self.time_s and not self.found:
             cause, fix = "No row has both an event's number and its time.", "Give the two columns event_id and time."
-            raise folder.need(*_TIMETABLE).failure("missing-column", cause, fix, 1)
+            raise times.failure("missing-column", cause, fix, 1)
         for key, event in self.events.items():
             if key not in self.time_s:
                 self.found.append(
@@ -104,14 +120,15 @@ class PeriodicNetwork:
                 period_s=self.period_s,
             )
             raise folder.source.failure("wrong-period", cause, "Check --period, in seconds, and --time-unit.")
-        self.activities = list(self._activities(folder.need(*ACTIVITIES)))
+        self.source = config.need("default_activities_periodic_file", *_ACTIVITIES)
+        self.activities = list(self._activities(self.source))
         raise_on_errors(self.found)
 
     def setting(self, key: str) -> float | None:
         try:
-            return parse_number(self._config[key][0]) if key in self._config else None
+            return parse_number(self.config.settings[key][0]) if key in self.config.settings else None
         except ValueError as problem:
-            self.fail(self._config[key][1], Text("For {key}, {problem}.", key=key, problem=problem))
+            self.fail(self.config.settings[key][1], Text("For {key}, {problem}.", key=key, problem=problem))
             return None
 
     def fail(self, origin: Origin, cause: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from math import nan
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_errors, some, warning
@@ -14,7 +15,7 @@ from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source, as_source
 from railslack.io.files.values import parse_number
 from railslack.io.formats.lintim import EVENTS
-from railslack.io.formats.lintim.files import ACTIVITIES, Activity, PeriodicNetwork, parsed_rows
+from railslack.io.formats.lintim.files import Activity, PeriodicNetwork, parsed_rows
 
 _ALONG = {"drive": "departure", "wait": "arrival"}  # the kind of event that each starts from
 
@@ -81,7 +82,8 @@ def _trains(network: PeriodicNetwork, builder: TimetableBuilder) -> tuple[dict[s
 
 
 def read_lintim(folder: Folder, options: ReadOptions) -> Contents:
-    network, source = PeriodicNetwork(folder, options), folder.need(*ACTIVITIES)
+    network = PeriodicNetwork(folder, options)
+    source = network.source
     if (
         options.variant_of is not None
         and (normal := as_source(options.variant_of)).is_folder
@@ -153,8 +155,12 @@ def read_lintim(folder: Folder, options: ReadOptions) -> Contents:
         builder.connections += [change for change in changes if change.origin.file]
     _account(network, source, left_out + Counter(a.kind for a in others if a.kind == "change"), options)
     penalty_s = max(network.setting("ean_change_penalty") or 0, 0) * network.unit_s
-    passengers = Passengers(_demand(folder), penalty_s, tuple(changes))
-    return Contents(builder.build(period_s, passengers), tuple(turns))
+    passengers = Passengers(
+        _demand(network.config.file("default_od_file", "od.csv", "od.giv")), penalty_s, tuple(changes)
+    )
+    units = network.config.file("default_vehicle_schedule_file", "vehicle_schedules.vs")
+    ignored = [(PurePath(units.name).name, units.at(None))] if units else []
+    return Contents(builder.build(period_s, passengers), tuple(turns), ignored=ignored)
 
 
 def _account(network: PeriodicNetwork, source: Source, left_out: Counter[str], options: ReadOptions) -> None:
@@ -188,8 +194,7 @@ def _account(network: PeriodicNetwork, source: Source, left_out: Counter[str], o
         )
 
 
-def _demand(folder: Folder) -> dict[tuple[str, str], float] | None:
-    source = folder.get("od.csv", "od.giv")
+def _demand(source: Source | None) -> dict[tuple[str, str], float] | None:
     if source is None:
         return None
     demand: dict[tuple[str, str], float] = {}
