@@ -108,6 +108,16 @@ class _Cut:
         return tuple(kept)
 
 
+def _at_all_hours(plan: Plan) -> Plan:
+    """One period stands for every period, so it has to hold the trains of the busiest."""
+    cause = Text(
+        "The period counts the trains that run for only part of the day, as if all ran at once: {trains}.",
+        trains=some(plan.timetable.hours),
+    )
+    note = info("period-cut", Origin(plan.timetable.file), cause, "For the other hours, remove these trains.")
+    return replace(plan, timetable=replace(plan.timetable, hours={}), notes=(*plan.notes, note))
+
+
 def one_period(plan: Plan, period_s: float | None = None, start_s: float | None = None) -> Plan:
     """Return a periodic plan: the plan itself if it is one, else one period of its day.
 
@@ -120,7 +130,7 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
         )
         raise InputError(error("wrong-period", origin, cause, "Leave out --period, or correct the file."))
     if own_s is not None:
-        return plan
+        return _at_all_hours(plan) if plan.timetable.hours else plan
     is_assumed, period_s = period_s is None, period_s or 3600.0
     every = Text("{period} (assumed)", period=format_duration(period_s)) if is_assumed else format_duration(period_s)
     day, t = plan.day, plan.day.timetable

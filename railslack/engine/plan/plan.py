@@ -112,7 +112,7 @@ class Plan:
         """Guess the turns where circulations are missing: first in, first out at each station, within a line.
 
         Args:
-            min_turn_s: The shortest turn, in seconds.
+            min_turn_s: The shortest turn, in seconds, after trains for which the timetable states none.
             max_turn_s: The longest turn, in seconds. A periodic plan has no longest.
 
         Returns:
@@ -147,6 +147,8 @@ class Plan:
             turns=counted(turns, "turn"),
             shortest=format_duration(min_turn_s),
         )
+        if self.timetable.min_turn_s:
+            cause += Text(" Where the timetable states a least turn, that holds instead.")
         note = info("turns-inferred", Origin(self.timetable.file), cause, "Give the real circulations if you can.")
         return replace(self, circulations=tuple(circulations), notes=(*self.notes, note))
 

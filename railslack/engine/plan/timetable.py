@@ -19,6 +19,9 @@ from railslack.engine.text import Text
 _TRAIN_LISTS = ("numbers", "categories", "lines", "calendars", "headway_s")
 _STOP_COLUMNS = ("station", "arrival_s", "departure_s", "min_run_s", "min_dwell_s", "passing", "stop_line")
 
+# Spans of the day in seconds, with both ends included. One that ends before it starts runs over midnight.
+Hours = tuple[tuple[float, float], ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Passengers:
@@ -58,6 +61,9 @@ class Timetable:
     passengers: Passengers = field(default_factory=Passengers)
     has_clock_times: bool = False  # from cells, in which 00:10 may be the night after as well as the morning
     is_unrolled: bool = False  # the numbers are a periodic train's, an @ and the time
+    hours: Mapping[str, Hours] = field(default_factory=dict)  # by number: a periodic train starts only within these
+    min_turn_s: Mapping[str, float] = field(default_factory=dict)  # by number: after that train, if turns are inferred
+    station_ids: Mapping[str, str] = field(default_factory=dict)  # the source's ids of stops, each with its station
 
     @cached_property
     def stop_train(self) -> np.ndarray:

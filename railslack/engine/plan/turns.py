@@ -1,9 +1,11 @@
 """Guesses turns for trains that have no circulation."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Vehicles
 from railslack.engine.plan.records import Circulation, Leg
@@ -21,7 +23,7 @@ def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn
     for train in range(len(t.numbers)):
         first, last = day.ends(train)
         if last not in linked:
-            moments.append((day.planned_s[last] + min_turn_s, False, train, last))
+            moments.append((day.planned_s[last] + t.min_turn_s.get(t.numbers[train], min_turn_s), False, train, last))
         if first not in linked:
             moments.append((day.planned_s[first], True, train, first))
 
@@ -42,7 +44,9 @@ def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn
         chain = [train]
         while chain[-1] in successor:
             chain.append(successor[chain[-1]])
-        legs = tuple(Leg(t.numbers[member]) for member in chain)
+        numbers = [t.numbers[member] for member in chain]
+        turns = (Leg(after, min_turn_s=t.min_turn_s.get(before)) for before, after in pairwise(numbers))
+        legs = (Leg(numbers[0]), *turns)
         circulations.append(Circulation(f"inferred-{t.numbers[train]}", legs, inferred=True))
     return circulations
 
@@ -64,13 +68,23 @@ def infer_periodic_circulations(
         train = day.train_of[piece.leg.train]
         return t.lines[train], t.categories[train]
 
-    turns = join_nearest(day, pieces, pieces, min_turn_s, line_of)
-    # Some sources give each direction a line name of its own.
-    turns += join_nearest(
-        day, pieces, pieces, min_turn_s, lambda p: frozenset(day.station[p.departure : p.arrival + 1])
-    )
-    turns += join_nearest(day, pieces, pieces, min_turn_s, lambda p: frozenset(day.station[[p.departure, p.arrival]]))
+    by_minimum: defaultdict[float, list[Piece]] = defaultdict(list)
     for piece in pieces:
-        if piece.follows:
-            piece.leg = replace(piece.leg, min_turn_s=min_turn_s)
-    return [*circulations, *duties_of(pieces)], turns
+        by_minimum[t.min_turn_s.get(piece.leg.train, min_turn_s)].append(piece)
+    groups: list[Callable[[Piece], Hashable]] = [
+        line_of,
+        # Some sources give each direction a line name of its own.
+        lambda p: frozenset(day.station[p.departure : p.arrival + 1]),
+        lambda p: frozenset(day.station[[p.departure, p.arrival]]),
+    ]
+    turns = sum(
+        join_nearest(day, ends, pieces, least_s, group) for group in groups for least_s, ends in by_minimum.items()
+    )
+    for least_s, ends in by_minimum.items():
+        for onward in filter(None, (piece.onward for piece in ends)):
+            onward.leg = replace(onward.leg, min_turn_s=least_s)
+    guessed = duties_of(pieces)
+    if day.date is not None and any(t.calendars):
+        # On another day other trains run, and turn otherwise.
+        guessed = [replace(circulation, calendar=Calendar("1", day.date)) for circulation in guessed]
+    return [*circulations, *guessed], turns

@@ -7,16 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from railslack.engine.clock import format_clock
-from railslack.engine.diagnostics import Origin, info, raise_on_errors
+from railslack.engine.clock import DAY_S, format_clock
+from railslack.engine.diagnostics import Origin, info, raise_on_errors, some, warning
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.relinking import Piece, pieces_of
+from railslack.engine.plan.timetable import Hours
 from railslack.engine.text import Text
 
 FIRST_S, LAST_S = 5 * 3600.0, 24 * 3600.0
+
+
+def _is_within(time_s: float, hours: Hours) -> bool:
+    return any(
+        (time_s - start_s) % DAY_S <= (end_s - start_s if end_s >= start_s else end_s - start_s + DAY_S)
+        for start_s, end_s in hours
+    )
 
 
 class _Unrolling:
@@ -25,9 +33,14 @@ class _Unrolling:
     def __init__(self, plan: Plan, period_s: float, start_s: float, end_s: float) -> None:
         self.day, self.period_s = plan.day, period_s
         leaves_s = self.day.planned_s[self.day.first_event[:-1]].tolist()
-        self.turns = [range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s]
+        self.turns: list[Sequence[int]] = [
+            range(*(math.ceil((bound_s - s) / period_s) for bound_s in (start_s, end_s))) for s in leaves_s
+        ]
         within_limit("frequency_trains", sum(map(len, self.turns)), Text("trains in the unrolled day"))
         within_limit("events", self.day.events * max(map(len, self.turns)), Text("events in the unrolled day"))
+        for train, number in enumerate(self.day.timetable.numbers):
+            if hours := self.day.timetable.hours.get(number):
+                self.turns[train] = [k for k in self.turns[train] if _is_within(leaves_s[train] + k * period_s, hours)]
         self.names = {
             (train, turn): f"{self.day.timetable.numbers[train]}@{format_clock(leaves_s[train] + turn * period_s)}"
             for train, turns in enumerate(self.turns)
@@ -82,7 +95,8 @@ def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
         end_s: They start before this time, in seconds after midnight; 24:00 by default.
 
     Returns:
-        A plan of one day. Each train is named by its number, an @ and the time when it starts.
+        A plan of one day. Each train is named by its number, an @ and the time when it starts. One that
+        runs for part of the day is there only if it starts within its hours.
 
     Raises:
         InputError: The plan has errors, or the day would be too large.
@@ -119,13 +133,25 @@ def unroll(plan: Plan, start_s: float = FIRST_S, end_s: float = LAST_S) -> Plan:
         headways=tuple(headways),
         period_s=None,
         is_unrolled=True,
+        hours={},
+        min_turn_s={
+            name: t.min_turn_s[t.numbers[train]]
+            for (train, _), name in u.names.items()
+            if t.numbers[train] in t.min_turn_s
+        },
     )
     cause = Text(
         "The period is repeated for trains that start from {start} until {end}.",
         start=format_clock(start_s),
         end=format_clock(end_s),
     )
-    note = info("period-unrolled", Origin(t.file), cause, "For other hours, call unroll in Python.")
+    if t.hours:
+        cause += Text(" Those for part of the day start only within their hours.")
+    fix = "For other hours, call unroll in Python."
+    notes = [info("period-unrolled", Origin(t.file), cause, fix)]
+    if never := [number for number, own in zip(t.numbers, u.turns, strict=True) if not own and number in t.hours]:
+        cause = Text("Left out, since they run only at other hours: {trains}.", trains=some(never))
+        notes.append(warning("train-left-out", Origin(t.file), cause, fix))
     circulations = tuple(u.duties([plan.circulations[index] for index in plan.vehicles.legs]))
     shifts = tuple(u.duties([plan.shifts[index] for index in plan.crew.legs]))
-    return Plan(timetable, circulations, shifts, name=plan.name, notes=(*plan.diagnostics, note))
+    return Plan(timetable, circulations, shifts, plan.calendar_date, plan.name, (*plan.diagnostics, *notes))

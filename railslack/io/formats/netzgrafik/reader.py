@@ -3,40 +3,21 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.diagnostics import counted, error, info, raise_on_errors, some, warning
+from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_errors, some, warning
 from railslack.engine.keys import bare
+from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import Circulation, Connection, Leg
 from railslack.engine.plan.relinking import extra_periods
-from railslack.engine.plan.timetable import Passengers, StopRow, TimetableBuilder
+from railslack.engine.plan.timetable import Hours, Passengers, StopRow, TimetableBuilder
 from railslack.engine.text import Text
 from railslack.io.contents import Contents
 from railslack.io.files.source import Source
-from railslack.io.formats.netzgrafik.schema import Section, Time, Trainrun, load
-
-
-class _Run(NamedTuple):
-    """A section in one direction."""
-
-    section: Section
-    forward: bool
-
-    @property
-    def ports(self) -> tuple[int, ...]:
-        return (self.section.source_port_id, self.section.target_port_id)[:: 1 if self.forward else -1]
-
-    @property
-    def nodes(self) -> tuple[int, ...]:
-        return (self.section.source_node_id, self.section.target_node_id)[:: 1 if self.forward else -1]
-
-    @property
-    def times(self) -> tuple[Time, Time, Time]:
-        s = self.section
-        if self.forward:
-            return s.source_departure, s.target_arrival, s.travel_time
-        return s.target_departure, s.source_arrival, s.backward_travel_time or s.travel_time
+from railslack.io.formats.netzgrafik.paths import End, Paths, Run
+from railslack.io.formats.netzgrafik.schema import Trainrun, load, origin_of, origins_of
 
 
 class _Call(NamedTuple):
@@ -58,68 +39,99 @@ class _Reader:
             for n in file.nodes
         }
         self.categories = {category.id: category for category in file.metadata.trainrun_categories}
-        self.every_s = {frequency.id: 60 * frequency.frequency for frequency in file.metadata.trainrun_frequencies}
-        self.sections: defaultdict[int, list[Section]] = defaultdict(list)
-        for section in file.trainrun_sections:
-            self.sections[section.trainrun_id].append(section)
+        self.frequencies = {frequency.id: frequency for frequency in file.metadata.trainrun_frequencies}
+        self.every_s = {own.id: 60 * own.frequency for own in self.frequencies.values() if own.frequency}
+        self.time_categories = {category.id: category for category in file.metadata.trainrun_time_categories}
         self.without_dwell: set[str] = set()
+        self.emptied: dict[str, None] = {}  # inputs that are needed and empty
         self._check_references()
         self.period_s = math.lcm(3600, *(self.every_s[run.frequency_id] for run in file.trainruns))
         if self.period_s > DAY_S:
             raise source.failure("wrong-period", "The frequencies have no common period within a day.", "Align them.")
-        self.through = {
-            (node.id, a): (b, pair.is_non_stop_transit)
-            for node in file.nodes
-            for pair in node.transitions
-            for a, b in ((pair.port1_id, pair.port2_id), (pair.port2_id, pair.port1_id))
-        }
+        self.paths = Paths(file)
         self.builder = TimetableBuilder(source.name)
-        # By node, port and whether they are arrivals.
-        self.calls: defaultdict[tuple[int, int, bool], list[_Call]] = defaultdict(list)
+        self.hours: dict[str, Hours] = {}
+        self.min_turn_s: dict[str, float] = {}
+        # By the end of a section, and whether they are arrivals.
+        self.calls: defaultdict[tuple[End, bool], list[_Call]] = defaultdict(list)
         self.numbers: Counter[str] = Counter()
         self.contradicted: set[int] = set()
         self.short_dwells = 0
 
     def _check_references(self) -> None:
-        runs = {run.id for run in self.file.trainruns}
-        broken = [
-            Text("Section {id}", id=s.id)
-            for s in self.file.trainrun_sections
-            if s.trainrun_id not in runs or not {s.source_node_id, s.target_node_id} <= self.nodes.keys()
+        runs = {run.id: run for run in self.file.trainruns}
+        faults: list[tuple[str, tuple[str, int], str, str]] = []
+
+        def dangling(what: str, place: tuple[str, int]) -> None:
+            cause = Text("{what} refers to something that is not in the file.", what=what)
+            faults.append(("unknown-reference", place, cause, "Export it again."))
+
+        for index, s in enumerate(self.file.trainrun_sections):
+            ways = [Run(index, s, True), Run(index, s, False)]
+            if s.trainrun_id not in runs or not {s.source_node_id, s.target_node_id} <= self.nodes.keys():
+                dangling(Text("Section {id}", id=s.id), ("trainrunSections", index))
+            elif not (any if runs[s.trainrun_id].direction == "one_way" else all)(way.minutes() for way in ways):
+                faults.append(("missing-time", ("trainrunSections", index), *_untimed(s.id)))
+        for index, run in enumerate(self.file.trainruns):
+            if run.category_id not in self.categories or run.frequency_id not in self.frequencies:
+                dangling(Text("Train run {id}", id=run.id), ("trainruns", index))
+            elif run.frequency_id not in self.every_s:
+                cause = Text("The frequency of train run {id} has no minutes.", id=run.id)
+                faults.append(("missing-value", ("trainruns", index), cause, "Fill it in."))
+        origins = origins_of(self.source, [fault[1] for fault in faults])
+        self.source.found += [
+            error(code, origin, cause, fix) for (code, _, cause, fix), origin in zip(faults, origins, strict=True)
         ]
-        broken += [
-            Text("Train run {id}", id=run.id)
-            for run in self.file.trainruns
-            if run.category_id not in self.categories or run.frequency_id not in self.every_s
-        ]
-        causes = (Text("{what} refers to something that is not in the file.", what=what) for what in broken)
-        self.source.found += [error("unknown-reference", self.origin, cause, "Export it again.") for cause in causes]
         raise_on_errors(self.source.found)
 
-    def paths(self, trainrun: Trainrun) -> Iterator[list[_Run]]:
-        """Chain a train run's sections. They need not point in running order."""
-        runs = [_Run(section, forward) for forward in (True, False) for section in self.sections[trainrun.id]]
-        leaving = {(run.nodes[0], run.ports[0]): run for run in runs}
-        used: set[int] = set()
-        for start in sorted(runs, key=lambda run: (run.nodes[0], run.ports[0]) in self.through):
-            path: list[_Run] = []
-            run: _Run | None = start
-            while run is not None and run.section.id not in used:
-                used.add(run.section.id)
-                path.append(run)
-                port, _ = self.through.get((run.nodes[1], run.ports[1]), (-1, False))
-                run = leaving.get((run.nodes[1], port))
-            if path:
-                yield path
+    def _minutes(self, run: Run) -> tuple[float, float, float]:
+        if (minutes := run.minutes()) is None:
+            line = origin_of(self.source, "trainrunSections", run.place).line
+            raise self.source.failure("missing-time", *_untimed(run.section.id), line)
+        if any(own.time is None for own in run.times):
+            self.emptied[Text("a time of section {id}", id=run.section.id)] = None
+        return minutes
 
-    def _stops(self, trainrun: Trainrun, path: list[_Run]) -> list[StopRow]:
-        first = path[0].times[0]
-        # consecutiveTime says which hour a two-hourly train runs in, and includes the frequency's offset.
-        hours = round(((first.consecutive_time or 0) - first.time) / 60)
-        time_s = 60 * (first.time + 60 * hours) % self.every_s[trainrun.frequency_id]
+    def _ways(self, trainrun: Trainrun, path: list[Run]) -> list[tuple[list[Run], list[StopRow]]]:
+        """Return each direction with the stops of its first train."""
+        paths = [path] if trainrun.direction == "one_way" else [path, [run.back for run in reversed(path)]]
+        every_s, offset_h = (
+            self.every_s[trainrun.frequency_id],
+            int(self.frequencies[trainrun.frequency_id].offset // 60),
+        )
+        # consecutiveTime says which hour a two-hourly train runs in, and should include the frequency's offset.
+        hours = [own[0].times[0].hour for own in paths]
+        if offset_h and not any(hour is not None and 3600 * (hour - offset_h) % every_s == 0 for hour in hours):
+            hours = [None] * len(paths)
+        ways: list[tuple[list[Run], list[StopRow]]] = []
+        for own, hour in zip(paths, hours, strict=True):
+            minute_s = 60 * self._minutes(own[0])[0]
+            if hour is None and ways:
+                # The way back mirrors the way out around the start of the frequency.
+                hour = round((-ways[0][1][-1][1] % every_s - minute_s) / 3600) if every_s > 3600 else 0
+            ways.append(
+                (own, self._stops(trainrun, own, (minute_s + 3600 * (offset_h if hour is None else hour)) % every_s))
+            )
+        return ways
+
+    def _service(self, trainrun: Trainrun) -> tuple[Calendar | None, Hours]:
+        """Return the days and the hours of a train run. Without any, it always runs."""
+        if trainrun.trainrun_time_category_id is None or not (
+            own := self.time_categories.get(trainrun.trainrun_time_category_id)
+        ):
+            return None, ()
+        if any(span.start is None or span.end is None for span in own.day_time_interval):
+            self.emptied[Text("an hour of time category {id}", id=own.id)] = None
+        hours = tuple(
+            (60 * (span.start or 0), DAY_S if span.end is None else 60 * span.end) for span in own.day_time_interval
+        )
+        days = "".join("01"[day in own.weekday] for day in range(1, 8))
+        return Calendar(days) if "0" in days and "1" in days else None, hours
+
+    def _stops(self, trainrun: Trainrun, path: list[Run], time_s: float) -> list[StopRow]:
         rows: list[StopRow] = [(self.names[path[0].nodes[0]], math.nan, time_s, math.nan, math.nan, False, 0)]
         for run, onward in zip(path, [*path[1:], None], strict=True):
-            leaves, arrives, travel = (time.time for time in run.times)
+            leaves, arrives, travel = self._minutes(run)
             off = round((arrives - leaves - travel + 30) % 60 - 30, 6)
             if off:
                 self.contradicted.add(run.section.id)
@@ -128,13 +140,14 @@ class _Reader:
             if onward is None:
                 rows.append((self.names[node.id], arrival_s, math.nan, math.nan, math.nan, False, 0))
                 break
-            dwell_s = 60 * (round(onward.times[0].time - arrives, 6) % 60)
-            passing = self.through[node.id, run.ports[1]][1]
+            dwell_s = 60 * (round(self._minutes(onward)[0] - arrives, 6) % 60)
+            passing = self.paths.through[run.ends[1]][1]
             kind = self.categories[trainrun.category_id].fach_category
-            usual = {bare(key): own for key, own in node.trainrun_category_haltezeiten.items()}.get(bare(kind))
+            dwells = node.trainrun_category_haltezeiten
+            usual = {bare(key): own.haltezeit for key, own in dwells.items() if own}.get(bare(kind))
             if usual is None and not passing:
                 self.without_dwell.add(kind)
-            usual_s = 0 if passing else 60 * usual.haltezeit if usual else math.nan
+            usual_s = 0 if passing else math.nan if usual is None else 60 * usual
             self.short_dwells += dwell_s < usual_s
             time_s = arrival_s + dwell_s
             rows.append(
@@ -150,36 +163,44 @@ class _Reader:
             )
         return rows
 
-    def add_trains(self, trainrun: Trainrun, path: list[_Run]) -> list[tuple[str, float, float]]:
+    def add_trains(self, trainrun: Trainrun, path: list[Run], usual: list[StopRow]) -> list[tuple[str, float, float]]:
         """Add one direction's trains, and return the number, first departure and last arrival of each."""
-        category, usual = self.categories[trainrun.category_id], self._stops(trainrun, path)
+        category, (days, hours) = self.categories[trainrun.category_id], self._service(trainrun)
         line = f"{category.short_name} {trainrun.name}".strip()
         headway_s = None if category.section_headway is None else 60 * category.section_headway
+        if headway_s is None:
+            self.emptied[Text("sectionHeadway of {name}", name=category.short_name)] = None
         trains = []
         for later_s in range(0, self.period_s, self.every_s[trainrun.frequency_id]):
             rows: list[StopRow] = [(row[0], row[1] + later_s, row[2] + later_s, *row[3:]) for row in usual]
             self.numbers[line] += 1
             number = f"{line}.{self.numbers[line]}"
-            self.builder.add(number, rows, category=category.short_name, line=line, headway_s=headway_s)
+            self.builder.add(number, rows, category=category.short_name, line=line, calendar=days, headway_s=headway_s)
+            if hours:
+                self.hours[number] = hours
+            if category.minimal_turnaround_time is not None:
+                self.min_turn_s[number] = 60 * category.minimal_turnaround_time
             visits = Counter([rows[0][0]])
             for run, here, there in zip(path, rows, rows[1:], strict=False):
-                self.calls[run.nodes[0], run.ports[0], False].append(_Call(number, visits[here[0]], here[2]))
+                self.calls[run.ends[0], False].append(_Call(number, visits[here[0]], here[2]))
                 visits[there[0]] += 1
-                self.calls[run.nodes[1], run.ports[1], True].append(_Call(number, visits[there[0]], there[1]))
+                self.calls[run.ends[1], True].append(_Call(number, visits[there[0]], there[1]))
             trains.append((number, rows[0][2], rows[-1][1]))
         return trains
 
-    def circulations(self, trainrun: Trainrun, path: list[_Run]) -> Iterator[Circulation]:
-        ways = [self.add_trains(trainrun, path)]
-        if trainrun.direction.lower() == "one_way":
+    def circulations(self, trainrun: Trainrun, path: list[Run]) -> Iterator[Circulation]:
+        ways = [self.add_trains(trainrun, *way) for way in self._ways(trainrun, path)]
+        if trainrun.direction == "one_way":
             return
-        ways.append(self.add_trains(trainrun, [_Run(run.section, not run.forward) for run in reversed(path)]))
-        minimum_s = 60 * self.categories[trainrun.category_id].minimal_turnaround_time
+        minimum_s, days = self.min_turn_s.get(ways[0][0][0]), self._service(trainrun)[0]
+        if minimum_s is None:
+            name = self.categories[trainrun.category_id].short_name
+            self.emptied[Text("minimalTurnaroundTime of {name}", name=name)] = None
         onward: dict[str, Leg] = {}
         for arriving, leaving in (ways, ways[::-1]):
             for number, _, arrival_s in arriving:
                 gap_s, name, departure_s = min(
-                    (self._wait_s(arrival_s, s, minimum_s), name, s) for name, s, _ in leaving
+                    (self._wait_s(arrival_s, s, minimum_s or 0), name, s) for name, s, _ in leaving
                 )
                 extra = extra_periods(gap_s, departure_s - arrival_s, self.period_s)
                 onward[number] = Leg(name, min_turn_s=minimum_s, extra_periods=extra, origin=self.origin)
@@ -187,7 +208,7 @@ class _Reader:
             legs = [onward.pop(next(iter(onward)))]
             while legs[-1].train in onward:
                 legs.append(onward.pop(legs[-1].train))
-            yield Circulation(legs[-1].train, (legs[-1], *legs[:-1]), origin=self.origin)
+            yield Circulation(legs[-1].train, (legs[-1], *legs[:-1]), calendar=days, origin=self.origin)
 
     def _wait_s(self, arrival_s: float, departure_s: float, minimum_s: float) -> float:
         return minimum_s + round(departure_s - arrival_s - minimum_s, 6) % self.period_s
@@ -195,12 +216,14 @@ class _Reader:
     def connections(self) -> Iterator[Connection]:
         """A marked connection holds both ways. A train waits only for the last feeder that it can take."""
         for node in self.file.nodes:
-            minimum_s = 60 * node.connection_time
-            for pair in node.connections:
-                for arrives, leaves in ((pair.port1_id, pair.port2_id), (pair.port2_id, pair.port1_id)):
+            minimum_s = 60 * (node.connection_time or 0)
+            if node.connection_time is None:
+                self.emptied[Text("connectionTime of {name}", name=self.names[node.id])] = None
+            for ends in filter(None, (self.paths.ends_of(node, pair) for pair in node.connections)):
+                for arrives, leaves in (ends, ends[::-1]):
                     closest: dict[_Call, tuple[float, _Call]] = {}
-                    connectors = self.calls[node.id, leaves, False]
-                    for feeder in self.calls[node.id, arrives, True] if connectors else ():
+                    connectors = self.calls[leaves, False]
+                    for feeder in self.calls[arrives, True] if connectors else ():
                         gap_s, connector = min(
                             (self._wait_s(feeder.time_s, c.time_s, minimum_s), c) for c in connectors
                         )
@@ -225,15 +248,37 @@ class _Reader:
                 sections=some(sorted(self.contradicted)),
             )
             found.append(warning("travel-time-contradicted", self.origin, cause, "Correct the section in the editor."))
-        part_time = {c.id for c in self.file.metadata.trainrun_time_categories if c.day_time_interval}
+        unknown = [
+            Text("the time category of train run {id}", id=run.id)
+            for run in self.file.trainruns
+            if self.time_categories and run.trainrun_time_category_id not in (None, *self.time_categories)
+        ]
+        unknown += [
+            Text("a transition or connection at {station}", station=self.names[node])
+            for node in dict.fromkeys(self.paths.loose)
+        ]
+        if unknown:
+            cause = Text("Ignored, since it refers to something that is not in the file: {what}.", what=some(unknown))
+            found.append(warning("reference-ignored", self.origin, cause, "Export it again."))
         cause = Text(
             "Turns follow the editor's rule, and headways hold on every section, as on a double track. {dwells} "
             "shorter than the usual one cannot be cut further.",
             dwells=counted(self.short_dwells, "dwell"),
         )
-        if peak := sum(run.trainrun_time_category_id in part_time for run in self.file.trainruns):
+        if self.paths.chained:
             cause += Text(
-                " {runs} for part of the day are taken to run in every period.", runs=counted(peak, "train run")
+                " Sections are joined without a transition at {stations}; with no time between them, the train passes.",
+                stations=some(dict.fromkeys(self.names[node] for node in self.paths.chained)),
+            )
+        no_days = {own.id for own in self.time_categories.values() if not own.weekday and not own.day_time_interval}
+        if vague := sum(run.trainrun_time_category_id in no_days for run in self.file.trainruns):
+            cause += Text(
+                " Taken to run always, since their time category names no days or hours: {runs}.",
+                runs=counted(vague, "train run"),
+            )
+        if self.emptied:
+            cause += Text(
+                " Empty, and so taken from the other times or the defaults: {inputs}.", inputs=some(self.emptied)
             )
         if self.without_dwell:
             cause += Text(
@@ -242,16 +287,38 @@ class _Reader:
             )
         found.append(info("netzgrafik-reading", self.origin, cause, "Convert the file to XML to say otherwise."))
 
+    def ignored(self) -> list[tuple[str, Origin]]:
+        file = self.file
+        categories = [self.categories[run.category_id] for run in file.trainruns]
+        is_used = {
+            "numberOfStops": any(section.number_of_stops for section in file.trainrun_sections),
+            "nodeHeadwayStop": any(category.node_headway_stop for category in categories),
+            "nodeHeadwayNonStop": any(category.node_headway_non_stop for category in categories),
+            "offset": any(self.frequencies[run.frequency_id].offset % 60 for run in file.trainruns),
+        }
+        return [(name, self.origin) for name, used in is_used.items() if used]
+
+
+def _untimed(section: int) -> tuple[str, str]:
+    cause = Text("Section {id} lacks two of departure, arrival and travel time.", id=section)
+    return cause, "Correct the section in the editor."
+
 
 def read_netzgrafik(source: Source) -> Contents:
     reader = _Reader(source)
     circulations = [
-        c for run in reader.file.trainruns for path in reader.paths(run) for c in reader.circulations(run, path)
+        c for run in reader.file.trainruns for path in reader.paths.of(run.id) for c in reader.circulations(run, path)
     ]
     reader.builder.connections += reader.connections()
     reader.account()
     passengers = Passengers(
         change_penalty_s=60 * reader.file.metadata.analytics_settings.origin_destination_settings.connection_penalty,
-        min_change_s={reader.names[node.id]: 60 * node.connection_time for node in reader.file.nodes},
+        min_change_s={
+            reader.names[node.id]: 60 * node.connection_time
+            for node in reader.file.nodes
+            if node.connection_time is not None
+        },
     )
-    return Contents(reader.builder.build(reader.period_s, passengers), tuple(circulations))
+    timetable = reader.builder.build(reader.period_s, passengers)
+    timetable = replace(timetable, hours=reader.hours, min_turn_s=reader.min_turn_s)
+    return Contents(timetable, tuple(circulations), ignored=reader.ignored())
