@@ -1,7 +1,7 @@
 """Lays running records over the events of a plan; and derives a timetable where there is none."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan, nan
 
@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.diagnostics import counted, info, raise_on_errors
-from railslack.engine.keys import bare, mix
+from railslack.engine.keys import mix
+from railslack.engine.learning.matching import apart_s, local_times_s, stations_in, trains_in
 from railslack.engine.learning.records import Records
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import runs_on
@@ -100,17 +101,12 @@ class Observations:
         return count, sums / np.maximum(count, 1)
 
 
-def _same_names(own: list[str], others: list[str]) -> np.ndarray:
-    """Return where each name stands among the others, or -1. Letter case and leading zeros count only if they must."""
-    exact = {name: index for index, name in enumerate(others)}
-    loose = {bare(name): index for index, name in enumerate(others)}
-    return np.array([exact.get(name, loose.get(bare(name), -1)) for name in own], dtype=np.int64)
-
-
 def events_of(records: Records, plan: Plan) -> np.ndarray:
     """Return the plan's event for each recorded one, or -1. Of several visits, the nearest in time is meant."""
     day, t = plan.day, plan.day.timetable
-    train_of, station_of = _same_names(records.trains, t.numbers), _same_names(records.stations, t.stations)
+    planned_s = records.planned_s if (local_s := local_times_s(records, t.timezone)) is None else local_s
+    station_of = stations_in(records, day)
+    train_of = trains_in(records, day, station_of, planned_s)
     key = (day.train * len(t.stations) + day.station) * 2 + day.is_arrival
     order = np.argsort(key, kind="stable")
     ordered = np.append(key[order], np.full(int(day.visit.max()), np.iinfo(np.int64).max))
@@ -125,7 +121,7 @@ def events_of(records: Records, plan: Plan) -> np.ndarray:
         for visit in range(int(day.visit.max())):
             hits = np.flatnonzero(ordered[position + visit] == wanted)
             event = order[position[hits] + visit]
-            off_s = np.abs((day.planned_s[event] - records.planned_s[part][hits] + 43_200) % 86_400 - 43_200)
+            off_s = apart_s(day.planned_s[event], planned_s[part][hits])
             closer = off_s < nearest_s[hits]
             events[part][hits[closer]], nearest_s[hits[closer]] = event[closer], off_s[closer]
     return events
@@ -135,6 +131,9 @@ def observe(records: Records, plan: Plan | None = None) -> Observations:
     plan = unroll(plan) if plan else derive_plan(records)
     raise_on_errors(plan.diagnostics)
     records.require_some(Text("a measurement"), "Check the files and the settings.")
+    if records.is_in_utc and (local_s := local_times_s(records, plan.timetable.timezone)) is not None:
+        others = tuple(found for found in records.diagnostics if found.code != "time-zone-unknown")
+        records = replace(records, planned_s=local_s, is_in_utc=False, diagnostics=others)
     # Knock-on delay is told by the plan's links, so a day on which other duties ran cannot be used.
     calendars = {duty.calendar for duty in plan.circulations} | {duty.calendar for duty in plan.shifts}
     marks = {day: [runs_on(c, dt.date.fromordinal(day)) for c in calendars] for day in np.unique(records.day).tolist()}

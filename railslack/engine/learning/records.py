@@ -2,14 +2,16 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, info, some
+from railslack.engine.learning.journeys import journey_starts, shared_numbers
 from railslack.engine.text import Text, joined
 
 _EVENT_COLUMNS = ("day", "train", "station", "is_arrival", "passing", "planned_s", "delay_s", "row")
@@ -34,6 +36,9 @@ class Records:
     planned_s: np.ndarray = field(repr=False)
     delay_s: np.ndarray = field(repr=False)
     row: np.ndarray = field(repr=False)  # events of one row share a number
+    # Where a number is shared, the name of each of its trains, with that number.
+    numbers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    is_in_utc: bool = field(default=False, repr=False)  # since no time zone was stated
 
     @property
     def origin(self) -> Origin:
@@ -88,6 +93,44 @@ def _unwrapped(run: np.ndarray, arrival_s: np.ndarray, departure_s: np.ndarray) 
         time_s[rows] += DAY_S * ((time_s[rows] < begins_s) & (begins_s <= latest))
 
 
+def _on_first_clock(journey: np.ndarray, c: dict[str, np.ndarray]) -> None:
+    """Keep a journey on the clock with which it set out, so that its order holds in the night when clocks change."""
+    if "arrival_offset_s" not in c and "departure_offset_s" not in c:
+        return
+    events = [(c[f"{e}_s"], c.pop(f"{e}_offset_s")) for e in ("arrival", "departure") if f"{e}_offset_s" in c]
+    starts = np.flatnonzero(np.diff(journey, prepend=-1))
+    # One number holds both, so that the earliest moment of a journey brings its offset along.
+    keys = [np.floor(time_s - offset_s.astype(float)) * 2**18 + offset_s + 2**17 for time_s, offset_s in events]
+    first_s = np.fmin.reduceat(np.fmin.reduce(keys), starts) % 2**18 - 2**17
+    for time_s, offset_s in events:
+        time_s += np.nan_to_num(np.repeat(first_s, np.diff(starts, append=len(journey))) - offset_s)
+
+
+def _sorted(c: dict[str, np.ndarray]) -> np.ndarray:
+    """Sort the rows by train, day, journey and stated order. Returns each row's run, which is a train's day."""
+    run = c["train"].astype(np.int64) << 22 | c["day"]
+    keys = [c[name] for name in ("sequence", "journey") if name in c]
+    order = np.lexsort((*keys, run)) if keys else np.argsort(run, kind="stable")
+    for name in c:
+        c[name] = c[name][order]
+    return np.cumsum(np.diff(run[order], prepend=-1) != 0)
+
+
+def _joined(blocks: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """Only some layouts have offsets, journeys and an order."""
+    sizes = [len(block["day"]) for block in blocks]
+    kinds = {name: column.dtype for block in blocks for name, column in block.items()}
+    return {
+        name: np.concatenate(
+            [
+                block.pop(name) if name in block else np.full(size, np.nan if kind.kind == "f" else 0, kind)
+                for block, size in zip(blocks, sizes, strict=True)
+            ]
+        )
+        for name, kind in kinds.items()
+    }
+
+
 def assemble(
     blocks: list[dict[str, np.ndarray]],
     trains: list[str],
@@ -97,24 +140,44 @@ def assemble(
     left_out: Counter[str],
     files: tuple[str, ...],
     found: Sequence[Diagnostic],
+    numbers: Mapping[str, str],
 ) -> Records:
     """Make events of rows. The halves of a record split at midnight meet again, since each event is kept once."""
-    about = (files, tuple(found), trains, labels, stations)
     if not sum(len(block["day"]) for block in blocks):
-        return Records(rows, dict(+left_out), *about, *(np.empty(0, kind) for kind in "iii??ffi"))
-    c = {name: np.concatenate([block.pop(name) for block in blocks]) for name in list(blocks[0])}
-    run = c["train"].astype(np.int64) << 22 | c["day"]
-    order = np.argsort(run, kind="stable")
-    run = np.cumsum(np.diff(run[order], prepend=-1) != 0)
-    for name in c:
-        c[name] = c[name][order]
-    _unwrapped(run, c["arrival_s"], c["departure_s"])
+        empty: list[Any] = [np.empty(0, kind) for kind in "iii??ffi"]
+        return Records(rows, dict(+left_out), files, tuple(found), trains, labels, stations, *empty)
+    c = _joined(blocks)
+    run = _sorted(c)
+    is_new = journey_starts(c, run)
+    shared = shared_numbers(c, run, is_new)
+    journey = np.cumsum(is_new)
+    _unwrapped(journey, c["arrival_s"], c["departure_s"])
+    _on_first_clock(journey, c)
+    del journey, is_new
+    trains, labels, numbers = list(trains), list(labels), dict(numbers)
+    for train, journeys in shared.items():
+        number = numbers.setdefault(trains[train], trains[train])
+        for count, parts in enumerate(journeys[1:], start=2):
+            for part in parts:
+                c["train"][part] = len(trains)
+            trains.append(f"{trains[train]}#{count}")
+            labels.append(labels[train])
+            numbers[trains[-1]] = number
+    if shared:
+        run = _sorted(c)
+    if numbers:
+        cause = Text(
+            "Trains that share a number are told apart by operator or journey: {trains}.", trains=some(numbers)
+        )
+        fix = "Use these names in delay rules, unless you give a timetable."
+        found = [*found, info("train-renamed", Origin(files[0] if len(files) == 1 else None), cause, fix)]
+    about = (files, tuple(found), trains, labels, stations)
 
     planned_s = np.column_stack([c.pop("arrival_s"), c.pop("departure_s")]).ravel()
     delay_s = np.column_stack([c.pop("arrival_delay_s"), c.pop("departure_delay_s")]).ravel()
     event = np.flatnonzero(~np.isnan(planned_s)).astype(np.int32)
     moment = run[event >> 1] << 21 | (planned_s[event].astype(np.int32) + (1 << 20))
-    del run, order
+    del run
     if np.any(moment[1:] < moment[:-1]):
         order = np.argsort(moment, kind="stable")
         event, moment = event[order], moment[order]
@@ -140,4 +203,4 @@ def assemble(
     left_out["contradicts an earlier row"] += contradictions
     left_out["duplicate"] += measured_rows - int(used.sum()) - contradictions
     columns = (c["day"][row], c["train"][row], c["station"][row], event & 1 == 0, c["passing"][row])
-    return Records(rows, dict(+left_out), *about, *columns, planned_s[event], delay_s, row)
+    return Records(rows, dict(+left_out), *about, *columns, planned_s[event], delay_s, row, numbers)

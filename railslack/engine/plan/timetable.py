@@ -64,6 +64,7 @@ class Timetable:
     hours: Mapping[str, Hours] = field(default_factory=dict)  # by number: a periodic train starts only within these
     min_turn_s: Mapping[str, float] = field(default_factory=dict)  # by number: after that train, if turns are inferred
     station_ids: Mapping[str, str] = field(default_factory=dict)  # the source's ids of stops, each with its station
+    timezone: str | None = None  # of its clock times, if the source says
 
     @cached_property
     def stop_train(self) -> np.ndarray:

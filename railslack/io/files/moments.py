@@ -9,11 +9,14 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.clock import DAY_S
+from railslack.engine.text import Text
 from railslack.io.files.tables import LINE, Cells
 from railslack.io.files.times import time_parser
 from railslack.io.files.values import parse_date
 
-_DATED = r"^(?<day>\d+[-./]\d+[-./]\d+)[T ]\s*(?<clock>.+?)\s*(?<offset>Z|[+-]\d\d:?\d\d)?$"
+_OFFSET = r"(?<offset>[Zz]|UTC|GMT|[+-]\d\d(?::?\d\d)?)"
+_DATED = rf"^(?<day>\d+[-./]\d+[-./]\d+)[T ]\s*(?<clock>.+?)\s*{_OFFSET}?$"
+_UNDATED = rf"^(?<clock>\d+:[\d:.]+)\s*{_OFFSET}$"
 _EXCEL_DAY = r"^(1899|1900)-|\.(1899|1900) "
 # Railways change their clocks on the nights that one of these does.
 _USUAL_ZONES = ("Europe/Berlin", "Europe/London", "America/New_York")
@@ -25,7 +28,12 @@ def day_numbers(table: Cells, rows: pl.DataFrame, column: str, day_first: bool |
 
 
 def _offset_s(text: str) -> float:
-    return 0 if text == "Z" else int(f"{text[0]}1") * (int(text[1:3]) * 3600 + int(text[-2:]) * 60)
+    if text.isalpha():
+        return 0
+    hours, minutes = int(text[1:3]), int(text[3:].lstrip(":") or 0)
+    if hours > 14 or minutes > 59:
+        raise ValueError(Text("'{text}' is no offset from UTC", text=text))
+    return int(f"{text[0]}1") * (hours * 3600 + minutes * 60)
 
 
 def clock_parser(rows: pl.DataFrame, columns: Sequence[str]) -> Callable[[str], float]:
@@ -47,6 +55,18 @@ def moments(
     clocks = parts.select(LINE, pl.when(is_dated).then("clock").otherwise(column).alias(column))
     clock_s = table.parsed(clocks, column, parse_time).to_numpy()
     return day_numbers(table, days, column, day_first), clock_s, table.parsed(parts, "offset", _offset_s).to_numpy()
+
+
+def zoned_moments(
+    table: Cells, rows: pl.DataFrame, column: str, day_first: bool | None, parse_time: Callable[[str], float]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Like `moments`, but a time without a date may have an offset too."""
+    if not rows[column].unique().str.contains(_UNDATED).any():
+        return moments(table, rows, column, day_first, parse_time)
+    parts = rows[column].str.extract_groups(_UNDATED).struct.unnest().with_columns(rows[column], rows[LINE])
+    clocks = parts.select(LINE, pl.coalesce("clock", column).alias(column))
+    day, clock_s, offset_s = moments(table, clocks, column, day_first, parse_time)
+    return day, clock_s, np.fmax(offset_s, table.parsed(parts, "offset", _offset_s).to_numpy())
 
 
 @cache

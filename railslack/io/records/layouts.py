@@ -19,7 +19,11 @@ FIELDS = (
     "line",
     "cancelled",
     "passing",
+    "operator",
+    "journey",
+    "sequence",
 )
+NO_VALUE = ["-", "–", "_", "NA", "NaN", "N/A", "n/a", "null", "NULL", "None"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ def _tidy_swiss(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         measured("arrival"),
         measured("departure"),
+        # The journey's id starts with the operator's, as in 85:11:1120:001.
+        operator=pl.coalesce("operator", "operator_name", pl.col("journey").str.extract(r"^(\d+:[^:]+):")),
         left_out=pl.when(pl.col("product").str.to_lowercase().ne_missing("zug")).then(pl.lit("not a train")),
     )
 
@@ -107,7 +113,8 @@ _NAMED = [
             "date=BETRIEBSTAG train=LINIEN_ID station=HALTESTELLEN_NAME category=VERKEHRSMITTEL_TEXT line=LINIEN_TEXT "
             "planned_arrival=ANKUNFTSZEIT actual_arrival=AN_PROGNOSE arrival_status=AN_PROGNOSE_STATUS "
             "planned_departure=ABFAHRTSZEIT actual_departure=AB_PROGNOSE departure_status=AB_PROGNOSE_STATUS "
-            "cancelled=FAELLT_AUS_TF passing=DURCHFAHRT_TF product=PRODUKT_ID"
+            "cancelled=FAELLT_AUS_TF passing=DURCHFAHRT_TF product=PRODUKT_ID "
+            "operator=BETREIBER_ID operator_name=BETREIBER_ABK journey=FAHRT_BEZEICHNER"
         ),
         "Europe/Zurich",
         tidy=_tidy_swiss,
@@ -118,8 +125,10 @@ _NAMED = [
             "date=ServiceDate train=ServiceTrainNumber station=StopStationCode category=ServiceType "
             "planned_arrival=StopArrivalTime arrival_delay=StopArrivalDelay arrival_cancelled=StopArrivalCancelled "
             "planned_departure=StopDepartureTime departure_delay=StopDepartureDelay "
-            "departure_cancelled=StopDepartureCancelled cancelled=ServiceCompletelyCancelled"
+            "departure_cancelled=StopDepartureCancelled cancelled=ServiceCompletelyCancelled "
+            "operator=ServiceCompany journey=ServiceRDTID"
         ),
+        "Europe/Amsterdam",
         tidy=_tidy_dutch,
     ),
     Layout(
@@ -127,7 +136,8 @@ _NAMED = [
         _columns(
             "date=service_date train=trip_id_performed station=stop_id relationship=schedule_relationship "
             "planned_arrival=schedule_arrival_time actual_arrival=actual_arrival_time "
-            "planned_departure=schedule_departure_time actual_departure=actual_departure_time"
+            "planned_departure=schedule_departure_time actual_departure=actual_departure_time "
+            "journey=trip_id_performed sequence=trip_stop_sequence"
         ),
         tidy=_tidy_tides,
     ),

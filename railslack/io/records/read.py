@@ -4,6 +4,7 @@ import datetime as dt
 import zoneinfo
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import EllipsisType
 from typing import Literal
@@ -20,15 +21,17 @@ from railslack.engine.limits import within_limit
 from railslack.engine.settings import Settings
 from railslack.engine.text import Text, joined
 from railslack.io.files.folder import Folder, holds_files
-from railslack.io.files.moments import across_clock_changes, clock_parser, day_numbers, moments
+from railslack.io.files.moments import clock_parser, day_numbers, zoned_moments
 from railslack.io.files.source import PathLike, Source, as_source, decoded_together
 from railslack.io.files.tables import LINE, Table, open_table
 from railslack.io.files.values import parse_number
-from railslack.io.records.layouts import FIELDS, TIMES, Layout, fits, is_true, layout_of
+from railslack.io.records.delays import Moments, delays_s, in_utc, zone_unknown
+from railslack.io.records.layouts import FIELDS, NO_VALUE, TIMES, Layout, fits, is_true, layout_of
+from railslack.io.records.trips import trips_in, with_trips
 from railslack.io.settings.toml import SettingsFile
 
 _Day = dt.date | str
-_NO_VALUE = ["-", "–", "_", "NA", "NaN", "N/A", "n/a", "null", "NULL", "None"]
+_BY = "\x1f"  # between a number and its operator, while records are read
 _TABLES = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".xlsx", ".xls", ".ods")
 
 
@@ -61,6 +64,9 @@ class _Reader:
         self.labels: dict[str, tuple[str, str]] = {}
         self.blocks: list[dict[str, np.ndarray]] = []
         self.trips: pl.DataFrame | None = None
+        self.operators: dict[str, str] = {}  # their short names
+        self.first_in_utc: Origin | None = None  # of the rows that could not be put on a local clock
+        self.has_local_times = False
 
     def table(self, source: Source) -> tuple[Table, Layout]:
         mapped = Layout(
@@ -88,30 +94,10 @@ class _Reader:
         return table, found
 
     def read_trips(self, source: Source) -> bool:
-        """TIDES names each day's trip afresh; its trips_performed table says which train that is."""
-        table = open_table(
-            source,
-            lambda header: "tripidperformed" in header and "tripstopsequence" not in header and "stopid" not in header,
-        )
-        if table is not None:
-            rows = table.read(
-                ["service_date", "trip_id_performed"], ["trip_id_scheduled", "route_id", "schedule_relationship"]
-            )
-            self.trips = pl.concat([rows] if self.trips is None else [self.trips, rows])
-        return table is not None
-
-    def _with_trips(self, rows: pl.DataFrame) -> pl.DataFrame:
-        assert self.trips is not None
-        trips = (
-            self.trips.drop(LINE)
-            .rename({"service_date": "date", "trip_id_performed": "train"})
-            .unique(["date", "train"])
-        )
-        return rows.join(trips, on=["date", "train"], how="left", maintain_order="left").with_columns(
-            train=pl.coalesce(pl.col("trip_id_scheduled").replace(_NO_VALUE, None), "train"),
-            line="route_id",
-            cancelled=(pl.col("schedule_relationship").str.to_lowercase() == "canceled").cast(pl.String),
-        )
+        if (rows := trips_in(source)) is not None:
+            known = [] if self.trips is None else [self.trips]
+            self.trips = pl.concat([*known, rows]).unique(["date", "train"], keep="first")
+        return rows is not None
 
     def read(self, source: Source) -> None:
         table, layout = self.table(source)
@@ -119,14 +105,18 @@ class _Reader:
             name: table.find(header) or (header if header in table.header else None)
             for name, header in layout.columns.items()
         }
-        values = [name for name in (*TIMES, "arrival_delay", "departure_delay") if columns[name]]
+        values = [
+            name
+            for name in (*TIMES, "arrival_delay", "departure_delay", "operator", "journey", "sequence")
+            if columns[name]
+        ]
         for block in table.blocks(columns):
             self.rows += len(block)
             rows = layout.tidy(
-                block.with_columns(pl.col(values).replace(_NO_VALUE, None), left_out=pl.lit(None, pl.String))
+                block.with_columns(pl.col(values).replace(NO_VALUE, None), left_out=pl.lit(None, pl.String))
             )
             if layout.name == "TIDES" and self.trips is not None:
-                rows = self._with_trips(rows)
+                rows = with_trips(rows, self.trips)
             reason = pl.coalesce(
                 "left_out",
                 pl.when(pl.col("planned_arrival") == "planned_arrival").then(pl.lit("not a data row")),
@@ -147,11 +137,36 @@ class _Reader:
         codes = [known.setdefault(self.spellings.setdefault((column, bare(name)), name), len(known)) for name in names]
         return rows[column].replace_strict(names, codes, return_dtype=pl.Int32).to_numpy()
 
+    def _trains(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A number names a train only together with its operator."""
+        if rows["operator"].null_count() == len(rows):
+            return rows
+        if "operator_name" in rows.columns:
+            self.operators |= dict(rows.select("operator", "operator_name").drop_nulls().unique("operator").iter_rows())
+        return rows.with_columns(train=pl.concat_str("train", "operator", separator=_BY, ignore_nulls=True))
+
+    def named_trains(self) -> tuple[list[str], dict[str, str]]:
+        """Return each train's name; and the number of those that are named after their operator too."""
+        keys = [key.partition(_BY)[::2] for key in self.names["train"]]
+        uses = Counter(bare(number) for number, _ in keys)
+        short = Counter(self.operators.values())
+        operators = {key: name for key, name in self.operators.items() if short[name] == 1}
+        names = [
+            f"{number} ({operators.get(operator, operator)})" if operator and uses[bare(number)] > 1 else number
+            for number, operator in keys
+        ]
+        return names, {name: number for name, (number, _) in zip(names, keys, strict=True) if uses[bare(number)] > 1}
+
     def _add(self, table: Table, layout: Layout, rows: pl.DataFrame) -> None:
-        s = self.settings
-        parse_time = clock_parser(rows, TIMES)
-        times = {name: moments(table, rows, name, s.day_first, parse_time) for name in TIMES}
+        s, rows = self.settings, self._trains(rows)
+        parse_time, zone = clock_parser(rows, TIMES), s.timezone or layout.timezone
         day = day_numbers(table, rows, "date", s.day_first)
+        times = {name: Moments(*zoned_moments(table, rows, name, s.day_first, parse_time)) for name in TIMES}
+        times = {name: own.in_zone(zone, day) for name, own in times.items()}
+        is_utc = np.zeros(len(rows), bool) if zone else in_utc(table.source, rows[LINE], times)
+        if is_utc.any() and self.first_in_utc is None:
+            self.first_in_utc = table.source.at(rows[LINE][int(is_utc.argmax())])
+        self.has_local_times |= not is_utc.all()
         day = np.where(np.isnan(day), np.fmin(times["planned_arrival"][0], times["planned_departure"][0]), day)
         if not has_errors(table.source.found):
             table.complain(
@@ -168,6 +183,11 @@ class _Reader:
             "station": self._codes(rows, "station", table.source.at(None)),
         }
         block["passing"] = rows.select(is_true("passing")).to_series().to_numpy()
+        if rows["journey"].null_count() < len(rows):
+            key = rows["journey"].hash().to_numpy().astype(np.uint32) | 1  # it need only differ within a train's day
+            block["journey"] = key * rows["journey"].is_not_null().to_numpy()
+        if rows["sequence"].null_count() < len(rows):
+            block["sequence"] = table.parsed(rows, "sequence", parse_number).to_numpy().astype(np.float32)
         offsets_s = (
             np.array([np.broadcast_to(s.offset_s.get(name, 0), 2) for name in self.names["station"]])
             if s.offset_s
@@ -175,19 +195,11 @@ class _Reader:
         )
         doubtful, too_late = np.zeros((2, len(rows)), bool)
         for end, event in enumerate(("arrival", "departure")):
-            (due_day, due_s, due_offset_s), (real_day, real_s, real_offset_s) = (
-                times[f"planned_{event}"],
-                times[f"actual_{event}"],
-            )
-            planned_s = due_s + np.nan_to_num(due_day - day) * DAY_S
-            # Without both dates, a train is taken to be less than twelve hours off its time.
-            by_clock_s = (real_s - due_s + DAY_S / 2) % DAY_S - DAY_S / 2
-            delay_s = np.where(np.isnan(real_day - due_day), by_clock_s, (real_day - due_day) * DAY_S + real_s - due_s)
-            local = np.flatnonzero(np.isnan(real_offset_s - due_offset_s) & (np.abs(delay_s) >= 1200))
-            own_s = delay_s[local]
-            doubtful[local] |= across_clock_changes(day[local], planned_s[local], own_s, s.timezone or layout.timezone)
-            delay_s[local] = own_s
-            delay_s -= np.nan_to_num(real_offset_s - due_offset_s)
+            due = times[f"planned_{event}"]
+            planned_s, delay_s, in_doubt = delays_s(day, due, times[f"actual_{event}"], zone)
+            doubtful |= in_doubt
+            if not np.isnan(due.offset_s).all():
+                block[f"{event}_offset_s"] = due.offset_s.astype(np.float32)
             stated_s = table.parsed(rows, f"{event}_delay", parse_number).to_numpy() * layout.delay_unit_s
             delay_s = np.where(np.isnan(delay_s) & ~np.isnan(planned_s), stated_s, delay_s)
             if offsets_s is not None:
@@ -216,7 +228,7 @@ class _Reader:
 def _files(paths: Iterable[PathLike | Source]) -> Iterator[Source]:
     for source in map(as_source, paths):
         if holds_files(source):
-            members = [member for name, member in Folder(source).members.items() if name.endswith(_TABLES)]
+            members = [member for member in Folder(source).all if member.name.lower().endswith(_TABLES)]
             if not members:
                 raise source.failure(
                     "missing-file", "There is no table among these files.", "Name the files themselves."
@@ -252,7 +264,8 @@ def read_records(
         columns: Your header for each field, such as {"train": "Zugnummer"}.
         day_first: Whether 01/02/2018 is in February. By default the numbers must settle it.
         delay_unit_s: The seconds in one unit of the delay columns; 60 by default.
-        timezone: Such as "Europe/Berlin", for the nights when the clocks change.
+        timezone: Such as "Europe/Berlin". Times in UTC or with an offset are converted to it, and it corrects the
+            nights when the clocks change.
         encoding: The code page of files that are not UTF-8.
         exclude: Days to leave out, or pairs of a first and a last day.
         offset_s: Seconds to add to the delays, by station: one number, or one for arrivals and one for departures.
@@ -312,9 +325,10 @@ def read_records(
             stations=joined(", ", sorted(unknown)),
         )
         found.append(info("rule-matches-nothing", sources[0].at(None), cause, "Check the name."))
-    trains = list(reader.names["train"])
-    labels = [reader.labels[train] for train in trains]
+    if reader.first_in_utc is not None:
+        found.append(zone_unknown(reader.first_in_utc))
+    (trains, numbers), stations = reader.named_trains(), list(reader.names["station"])
+    labels = [reader.labels[train] for train in reader.names["train"]]
     files = tuple(source.name for source in sources)
-    return assemble(
-        reader.blocks, trains, labels, list(reader.names["station"]), reader.rows, reader.left_out, files, found
-    )
+    records = assemble(reader.blocks, trains, labels, stations, reader.rows, reader.left_out, files, found, numbers)
+    return replace(records, is_in_utc=reader.first_in_utc is not None and not reader.has_local_times)
