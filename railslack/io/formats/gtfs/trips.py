@@ -18,6 +18,7 @@ from railslack.io.assembly.stretches import visit_number
 from railslack.io.contents import Stretch
 from railslack.io.files.tables import LINE
 from railslack.io.files.values import parse_integer
+from railslack.io.formats.gtfs.agency import time_zone
 from railslack.io.formats.gtfs.feed import PART, Feed, Sheet, one_of
 from railslack.io.formats.gtfs.network import read_routes, read_stops, route_types, station_names
 from railslack.io.formats.gtfs.services import WHERE, Services
@@ -246,6 +247,8 @@ def _timetable(
         train_line=lines[first],
         first_stop=np.append(np.flatnonzero(first), len(rows)),
         stations=list(codes),
+        station_ids=station_of,
+        timezone=time_zone(feed),
         station=station.cast(pl.Int64).to_numpy(writable=True),
         arrival_s=np.where(first, nan, arrival_s),
         departure_s=np.where(last, nan, departure_s),
