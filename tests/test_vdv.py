@@ -63,7 +63,6 @@ def test_a_trip_without_a_running_time_is_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [
-        ("30600", "soon", "bad-value"),
         ("FRT_START", "START", "missing-column"),
         ("tbl; REC_FRT", "tbl; X", "missing-file"),
         ("; 7; 902", "", "broken-table"),
@@ -71,6 +70,59 @@ def test_a_trip_without_a_running_time_is_left_out(tmp_path):
 )
 def test_a_broken_export_is_refused(tmp_path, old, new, code):
     assert codes(refusal(rs.read_plan, edited(tmp_path, "rec_frt.x10", old, new)))[0] == code
+
+
+@pytest.mark.parametrize(("start", "reason"), [("soon", "'soon' is no whole number"), ("NULL", "no FRT_START")])
+def test_a_trip_with_a_bad_value_is_left_out(tmp_path, start, reason):
+    plan = rs.read_plan(edited(tmp_path, "rec_frt.x10", "30600", start), date="2026-03-02")
+
+    assert (list(routes(plan)), reason in said(plan, "train-left-out")) == (["901", "3"], True)
+
+
+def with_tables(tmp_path, **tables):
+    """Each table is its columns and its rows, all in version 1."""
+    for name, (columns, *rows) in tables.items():
+        lines = [f"tbl; {name}", f"atr; BASIS_VERSION; {columns}", *(f"rec; 1; {row}" for row in rows), "end;"]
+        (tmp_path / f"{name}.x10").write_text("\n".join(lines))
+    return tmp_path
+
+
+JUNCTION = {
+    "FIRMENKALENDER": ("BETRIEBSTAG; TAGESART_NR", "20260302; 1"),
+    "REC_ORT": ("ONR_TYP_NR; ORT_NR; ORT_NAME; ORT_REF_ORT", "1; 1; Aue; 10", "1; 2; Berg; 20", "1; 3; Celle; 30"),
+    "LID_VERLAUF": (
+        "LI_NR; STR_LI_VAR; LI_LFD_NR; ONR_TYP_NR; ORT_NR",
+        *("1; a; 1; 1; 1", "1; a; 2; 1; 2", "2; a; 1; 1; 2", "2; a; 2; 1; 3"),
+    ),
+    "SEL_FZT_FELD": ("FGR_NR; ONR_TYP_NR; ORT_NR; SEL_ZIEL_TYP; SEL_ZIEL; SEL_FZT", "1; 1; 1; 1; 2; 600"),
+    "UEB_FZT": ("FGR_NR; ONR_TYP_NR; ORT_NR; UEB_ZIEL_TYP; UEB_ZIEL; UEB_FAHRZEIT", "1; 1; 2; 1; 3; 300"),
+    "REC_FRT": (
+        "FRT_FID; FRT_START; LI_NR; STR_LI_VAR; TAGESART_NR; FGR_NR",
+        *("1; 28800; 1; a; 1; 1", "2; 29460; 2; a; 1; 1", "3; 29700; 2; a; 1; 1", "4; 36000; 1; a; 1; 1"),
+    ),
+}
+
+
+def test_a_protected_connection_holds_the_first_trip_that_can_be_reached(tmp_path):
+    places = ("EINAN_NR; ZUB_LI_NR; ZUB_ORT_REF_ORT; ABB_LI_NR; ABB_ORT_REF_ORT", "7; 1; 20; 2; 20", "8; 1; 20; 9; 20")
+    spans = (
+        "EINAN_NR; TAGESART_NR; UMS_BEGINN; UMS_ENDE; UMS_MIN; UMS_MAX; MAX_VERZ_AUTO",
+        "7; 1; 0; 86400; 120; 600; 240",
+    )
+
+    plan = rs.read_plan(with_tables(tmp_path, **JUNCTION, EINZELANSCHLUSS=places, REC_UMS=spans))
+
+    # Trip 1 is in at 08:10. Trip 2 at 08:11 is under the 2 min to change; trip 3 at 08:15 is within the 10 min.
+    held = [(c.feeder, c.connector, c.min_transfer_s, c.max_wait_s) for c in plan.timetable.connections]
+    assert (held, len(plan.links)) == ([("1", "3", 120, 240)], 1)
+    assert said(plan, "interchange-left-out").count("8") == 1
+
+
+def test_running_times_may_stand_with_the_empty_runs_and_duties_are_named_as_not_read(tmp_path):
+    plan = rs.read_plan(with_tables(tmp_path, **JUNCTION, REC_DIENSTSTUECK=("ED_NR", "1")))
+
+    assert routes(plan)["2"] == "Berg 08:11, Celle 08:16"
+    assert "REC_DIENSTSTUECK" in said(plan, "element-ignored")
 
 
 def test_a_real_export():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from railslack.engine.diagnostics import Origin, counted, info, raise_on_errors, some, warning
+from railslack.engine.diagnostics import Origin, counted, info, raise_on_errors, warning
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar, share_a_day
 from railslack.engine.plan.records import LONGEST_S
@@ -18,11 +18,12 @@ from railslack.io.contents import Block, Contents, Stretch
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Cells
 from railslack.io.files.values import parse_date
+from railslack.io.formats.vdv import connections
 from railslack.io.formats.vdv.tables import Export
 
 _READ = ("FIRMENKALENDER", "BASIS_VER_GUELTIGKEIT", "REC_ORT", "REC_LID", "LID_VERLAUF", "SEL_FZT_FELD", "REC_FRT")
-_DWELLS = ("ORT_HZTF", "REC_FRT_HZT")
-_NOT_READ = {"EINZELANSCHLUSS": Text("connections"), "REC_UMS": Text("connections"), "REC_DIENSTSTUECK": Text("duties")}
+_TIMES = ("ORT_HZTF", "REC_FRT_HZT", "UEB_FZT")
+_NOT_READ = ("REC_DIENSTSTUECK",)
 _POINT = ("ONR_TYP_NR", "ORT_NR")
 _Point = tuple[int, int]
 _Row = dict[str, Any]
@@ -84,7 +85,7 @@ class _Network:
             "LI_LFD_NR", maintain_order=True
         ).iter_rows():
             self._routes[version, line, variant].append(_Call((kind, point), all(bans) or kind > 2))
-        lines = export.table("REC_LID", ["LI_NR", "STR_LI_VAR"], ["BEREICH_NR", "LI_KUERZEL"], needed=False)
+        lines = export.table("REC_LID", ["LI_NR", "STR_LI_VAR"], ["BEREICH_NR", "LI_KUERZEL", "LI_RI_NR"], needed=False)
         self.lines = {row[1:4]: row[4:] for row in lines.iter_rows()}
         # Running times are by version, timing group and the two points; and by area, where there are several.
         self._runs_s: defaultdict[tuple[Any, ...], dict[int | None, int]] = defaultdict(dict)
@@ -93,6 +94,13 @@ class _Network:
         )
         for row in runs.iter_rows():
             self._runs_s[row[1:7]][row[8]] = row[7]
+        # Runs to and from the depot have a table of their own.
+        self._empty_runs_s: defaultdict[tuple[Any, ...], dict[int | None, int]] = defaultdict(dict)
+        required = ["FGR_NR", *_POINT, "UEB_ZIEL_TYP", "UEB_ZIEL", "UEB_FAHRZEIT"]
+        for row in export.table("UEB_FZT", required, ["BEREICH_NR"], needed=False).iter_rows():
+            self._empty_runs_s[row[1:7]][row[8]] = row[7]
+        points = export.table("REC_ORT", _POINT, ["ORT_REF_ORT"], needed=True)
+        self._stop_of = {(row[1], row[2:4]): row[4] or row[3] for row in points.iter_rows()}
         usual = export.table("ORT_HZTF", ["FGR_NR", *_POINT, "HP_HZT"], needed=False)
         own = export.table("REC_FRT_HZT", ["FRT_FID", *_POINT, "FRT_HZT_ZEIT"], needed=False)
         self._dwells_s = {row[1:5]: row[5] for row in (*usual.iter_rows(), *own.iter_rows())}
@@ -110,7 +118,8 @@ class _Network:
                 return Text("REC_ORT has no point {point}", point=point[1])
             is_inner = 0 < index < len(calls) - 1
             if index:
-                by_area = self._runs_s.get((version, group, *calls[index - 1].point, *point), {})
+                way = (version, group, *calls[index - 1].point, *point)
+                by_area = self._runs_s.get(way) or self._empty_runs_s.get(way, {})
                 if area not in by_area and len(set(by_area.values())) != 1:
                     return Text("SEL_FZT_FELD has no single running time to {station}", station=station)
                 time_s += by_area[area] if area in by_area else next(iter(by_area.values()))
@@ -131,13 +140,30 @@ class _Network:
             time_s += dwell_s
         return rows if 0 <= trip["FRT_START"] <= time_s <= LONGEST_S else Text("its times are negative or weeks long")
 
+    def add_calls(self, trip: _Row, number: str, rows: list[StopRow], calls: connections.Calls) -> None:
+        route = (version := trip["BASIS_VERSION"], trip["LI_NR"], trip["STR_LI_VAR"])
+        points, direction = [call.point for call in self._routes[route]], self.lines.get(route, (None,))[-1]
+        stops, visits = [None, *(self._stop_of[version, point] for point in points), None], Counter[str]()
+        for index, (station, arrival_s, departure_s, _, _, passing, _) in enumerate(rows):
+            visits[station] += 1
+            if not passing:
+                place = (station, visits[station], points[index][1], direction, stops[index], stops[index + 2])
+                call = connections.Call(arrival_s, departure_s, number, *place)
+                calls[version, trip["TAGESART_NR"], trip["LI_NR"], stops[index + 1]].append(call)
+
 
 def read_vdv(source: Source) -> Contents:
-    export = Export(source, (*_READ, *_DWELLS, *_NOT_READ))
+    export = Export(source, (*_READ, *_TIMES, *connections.TABLES, *_NOT_READ))
     required = ["FRT_FID", "FRT_START", "LI_NR", "STR_LI_VAR", "TAGESART_NR", "FGR_NR"]
-    trips = export.table("REC_FRT", required, ["FAHRTART_NR", "UM_UID", "ZUGNR"], needed=True)
+    faults: dict[int, str] = {}
+    trips = export.table("REC_FRT", required, ["FAHRTART_NR", "UM_UID", "ZUGNR"], needed=True, faults=faults)
     calendars, network, file = _calendars(export), _Network(export), export.file_of("REC_FRT")
+    rules, calls = connections.rules_of(export), connections.Calls(list)
     raise_on_errors(source.found)
+    is_faulty = pl.col(LINE).is_in(list(faults))
+    names = trips.filter(is_faulty).select(LINE, pl.coalesce("FRT_FID", "ZUGNR", pl.lit("?")))
+    unusable: list[tuple[str, str, Origin]] = [(name, faults[line], file.at(line)) for line, name in names.iter_rows()]
+    trips = trips.filter(~is_faulty)
     rows = [trip for trip in trips.iter_rows(named=True) if (trip["BASIS_VERSION"], trip["TAGESART_NR"]) in calendars]
     if never := len(trips) - len(rows):
         cause = Text(
@@ -146,7 +172,7 @@ def read_vdv(source: Source) -> Contents:
         )
         source.found.append(warning("calendar-incomplete", file.at(None), cause, "Export the whole calendar."))
     days = [calendars[trip["BASIS_VERSION"], trip["TAGESART_NR"]] for trip in rows]
-    builder, unusable = TimetableBuilder(file.name), list[tuple[str, str, Origin]]()
+    builder = TimetableBuilder(file.name)
     members: defaultdict[str, list[Stretch]] = defaultdict(list)
     count = 0
     for trip, number, calendar in zip(rows, _numbers(rows, days), days, strict=True):
@@ -160,10 +186,16 @@ def read_vdv(source: Source) -> Contents:
         )
         if (trip["UM_UID"] or "").strip("0"):
             members[trip["UM_UID"]].append(Stretch(count, 0, len(stops) - 1, file.at(trip[LINE])))
+        if rules:
+            network.add_calls(trip, number, stops, calls)
         count += 1
-    _account(export, has_blocks=bool(members))
+    builder.connections += connections.connections_of(export, rules, calls, calendars)
+    if not members:
+        cause = Text("No trip has a block (UM_UID), so no train waits for a unit.")
+        source.found.append(info("vdv-reading", source.at(None), cause, "Export the blocks, or use --infer-turns."))
+    ignored = [(name, export.file_of(name).at(None)) for name in _NOT_READ if len(export.table(name, [], needed=False))]
     blocks = [Block(name, stretches, stretches[0].origin) for name, stretches in members.items()]
-    return Contents(builder.build(), blocks=blocks, unusable=unusable, is_export=True)
+    return Contents(builder.build(), blocks=blocks, unusable=unusable, ignored=ignored, is_export=True)
 
 
 def _numbers(trips: list[_Row], days: list[Calendar]) -> list[str]:
@@ -182,17 +214,3 @@ def _numbers(trips: list[_Row], days: list[Calendar]) -> list[str]:
     if len(usable) < len(sharing):
         usable -= ids  # some trips go by their id, which a train number must not be mistaken for
     return [trip["ZUGNR"] if trip["ZUGNR"] in usable else trip["FRT_FID"] for trip in trips]
-
-
-def _account(export: Export, has_blocks: bool) -> None:
-    source = export.source
-    if not has_blocks:
-        cause = "No trip has a block (UM_UID), so no train waits for a unit."
-        source.found.append(info("vdv-reading", source.at(None), cause, "Export the blocks, or use --infer-turns."))
-    if ignored := [
-        Text("{table} ({content})", table=name, content=what)
-        for name, what in _NOT_READ.items()
-        if len(export.table(name, [], needed=False))
-    ]:
-        cause = Text("These tables are not read, so no train waits for what they hold: {tables}.", tables=some(ignored))
-        source.found.append(warning("unknown-name", source.at(None), cause, "Convert the plan and add them there."))

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import polars as pl
 
@@ -69,8 +70,19 @@ class Export:
     def file_of(self, name: str) -> Source:
         return self._tables[name][0] if name in self._tables else self.source
 
-    def table(self, name: str, required: Sequence[str], optional: Sequence[str] = (), *, needed: bool) -> pl.DataFrame:
-        """Return these columns, the version and the line. Rows that lack a required value are reported and left out."""
+    def table(
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        *,
+        needed: bool,
+        faults: dict[int, str] | None = None,
+    ) -> pl.DataFrame:
+        """Return these columns, the version and the line. Rows that lack a required value are reported and left out.
+
+        With `faults`, a row with a bad or missing value stays, and what is wrong with it is put there under its line.
+        """
         if needed and name not in self._tables:
             cause = Text("The VDV export has no table {table}.", table=name)
             raise self.source.failure("missing-file", cause, "Give the whole folder or zip file, or export again.")
@@ -87,6 +99,9 @@ class Export:
             texts = [row[columns.index(column) + 1] for row in rows] if column in columns else [None] * len(rows)
             frame = frame.with_columns(pl.Series(column, texts, pl.String))
             frame = frame.with_columns(tidy(member, frame, column))
+            if faults is not None:
+                frame = frame.with_columns(_noting_faults(frame, column, column in required, faults))
+                continue
             if column in required:
                 empty = frame.filter(pl.col(column).is_null()).with_columns(lacks=pl.lit(column))
                 cells.complain(
@@ -97,7 +112,23 @@ class Export:
                 )
             if column not in _TEXTS:
                 frame = frame.with_columns(cells.parsed(frame, column, _parse_whole, pl.Int64))
-        return frame.drop_nulls(required)
+        return frame.drop_nulls(required) if faults is None else frame
+
+
+def _noting_faults(frame: pl.DataFrame, column: str, is_required: bool, faults: dict[int, str]) -> pl.Series:
+    texts = values = frame[column]
+    if column not in _TEXTS:
+        numbers: dict[str, int] = {}
+        for text in texts.drop_nulls().unique():
+            with suppress(ValueError):
+                numbers[text] = _parse_whole(text)
+        values = pl.Series(column, [numbers.get(text) for text in texts.to_list()], pl.Int64)
+    for line, text in frame.filter(values.is_null() & (texts.is_not_null() | is_required)).select(LINE, column).rows():
+        if text is None:
+            faults.setdefault(line, Text("it has no {column}", column=column))
+        else:
+            faults.setdefault(line, Text("its {column} '{text}' is no whole number", column=column, text=text[:40]))
+    return values
 
 
 def _parse_whole(text: str) -> int:
