@@ -7,7 +7,8 @@ import pytest
 import xlsxwriter
 
 import railslack as rs
-from tests.support import FIXTURES, codes, outside, refusal, write
+from railslack.engine.learning.observations import observe
+from tests.support import FIXTURES, codes, outside, refusal, train, write
 
 PLAIN = FIXTURES / "records" / "plain.csv"
 HEADER = PLAIN.read_text(encoding="utf-8").splitlines()[0] + "\n"
@@ -160,3 +161,152 @@ def test_arrivals_only_through_a_mapping():
 
     assert result.fitted.mean_delay_s == pytest.approx(result.observed.mean_delay_s, rel=0.1)
     assert "few-days" in codes(result)
+
+
+TIDES = (
+    "service_date,trip_id_performed,trip_stop_sequence,stop_id,"
+    "schedule_arrival_time,actual_arrival_time,schedule_departure_time,actual_departure_time\n"
+)
+# Train 7 from A to B, a minute late, and from X to Y, five minutes late.
+TWO_SEVENS = [("A", "", "", "08:00", "08:01"), ("B", "08:20", "08:21", "", "")]
+TWO_SEVENS += [("X", "", "", "08:10", "08:15"), ("Y", "08:30", "08:35", "", "")]
+
+
+def read(tmp_path, text, **options):
+    return rs.read_records(write(tmp_path, "r.csv", text), **options)
+
+
+def delays_by_train(records):
+    return {name: records.delay_s[records.train == index].tolist() for index, name in enumerate(records.trains)}
+
+
+def two_sevens(header, form, keys="pq"):
+    rows = zip(TWO_SEVENS, (key for key in keys for _ in range(2)), strict=True)
+    return header + "".join(form.format(row=",".join(row), key=key) + "\n" for row, key in rows)
+
+
+SWISS = (
+    "BETRIEBSTAG,LINIEN_ID,HALTESTELLEN_NAME,ANKUNFTSZEIT,AN_PROGNOSE,ABFAHRTSZEIT,AB_PROGNOSE,"
+    "AN_PROGNOSE_STATUS,AB_PROGNOSE_STATUS,PRODUKT_ID,BETREIBER_ID,FAHRT_BEZEICHNER\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "names"),
+    [
+        (SWISS, "02.03.2026,7,{row},REAL,REAL,Zug,{key},1", ("7 (p)", "7 (q)")),
+        (SWISS, "02.03.2026,7,{row},REAL,REAL,Zug,p,{key}", ("7", "7#2")),
+        (HEADER.replace("\n", ",operator\n"), "2026-03-02,7,{row},{key}", ("7 (p)", "7 (q)")),
+        (HEADER, "2026-03-02,7,{row}", ("7", "7#2")),
+    ],
+)
+def test_one_number_at_two_operators_or_on_two_journeys_is_two_trains(tmp_path, header, form, names):
+    records = read(tmp_path, two_sevens(header, form))
+
+    assert delays_by_train(records) == {names[0]: [60, 60], names[1]: [300, 300]}
+    assert codes(records) == ["train-renamed"]
+    # Only the second is in this timetable.
+    assert observe(records, rs.Plan.build([train("7", "X 8:10, Y 8:30")])).delay_s.ravel().tolist() == [300, 300]
+
+
+def test_dutch_services_of_one_number_are_known_again_on_a_day_with_only_one(tmp_path):
+    header = "Service:RDT-ID,Service:Date,Service:Train number,Stop:Station code,Stop:Arrival time,Stop:Arrival delay\n"
+    services = [(1, 2, "08", 1), (2, 2, "17", 5), (3, 3, "17", 6)]
+    rows = (f"{key},2026-03-0{day},7,B,2026-03-0{day}T{hour}:00:00+01:00,{late}\n" for key, day, hour, late in services)
+
+    records = read(tmp_path, header + "".join(rows))
+
+    assert delays_by_train(records) == {"7": [60], "7#2": [300, 360]}
+    # The evening's journey makes the same call, but is not the timetable's morning train.
+    seen = observe(records, rs.Plan.build([train("7", "A 7:40, B 8:00")]))
+    assert (seen.delay_s[1].tolist(), seen.records.left_out) == ([60], {"not in the timetable": 2})
+
+
+def test_two_performed_trips_that_share_a_scheduled_one_stay_one_train_and_buses_are_left_out(tmp_path):
+    calls = [(2, "w", "A", 0), (2, "w", "B", 1), (3, "p", "A", 0), (3, "q", "B", 1), (3, "b", "A", 2)]
+    rows = (f"2026-03-0{day},{trip},1,{stop},8:{ten}0,8:{ten}1,,\n" for day, trip, stop, ten in calls)
+    write(tmp_path, "stop_visits.csv", TIDES + "".join(rows))
+    trips = ("02,w,7,Rail", "03,p,7,Rail", "03,q,7,Rail", "03,b,8,Rail Replacement Bus Service")
+    header = "service_date,trip_id_performed,trip_id_scheduled,route_type\n"
+    write(tmp_path, "trips_performed.csv", header + "".join(f"2026-03-{trip}\n" for trip in trips))
+
+    records = rs.read_records(tmp_path)
+
+    assert (delays_by_train(records), records.left_out) == ({"7": [60] * 4}, {"not a train": 1})
+
+
+def test_tides_rows_are_put_in_the_order_of_their_sequence(tmp_path):
+    rows = ("10,C,00:10,00:13,,", "9,B,23:50,23:52,,", "1,A,,,23:50,23:51")
+
+    records = read(tmp_path, TIDES + "".join(f"2026-03-02,7,{row}\n" for row in rows))
+
+    assert [event[1:] for event in events(records)] == [
+        ("A", "ab", 85_800, 60),
+        ("B", "an", 85_800, 120),
+        ("C", "an", 87_000, 180),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("due", "real", "planned_s", "delay_s"),
+    [
+        ("2026-03-02T07:20:00Z", "2026-03-02T07:21:00Z", 8 * 3600 + 1200, 60),
+        ("2026-07-02 06:20:00+00", "2026-07-02T08:21:00+02:00", 8 * 3600 + 1200, 60),
+        ("2026-03-02T08:20:00", "2026-03-02 07:21:00 UTC", 8 * 3600 + 1200, 60),
+        ("2026-03-02T23:20:00Z", "00:21", 24 * 3600 + 1200, 60),
+        # 01:50 summer time to 02:10 winter time is 80 min.
+        ("2026-10-25T01:50:00", "2026-10-25T01:10:00Z", 6600, 4800),
+        # 00:58 UTC is 01:58, and 03:02 comes four minutes later.
+        ("2026-03-29T00:58:00Z", "2026-03-29T03:02:00", 7080, 240),
+    ],
+)
+def test_times_with_an_offset_are_converted_to_the_stated_zone(tmp_path, due, real, planned_s, delay_s):
+    records = read(tmp_path, f"{HEADER}{due[:10]},7,B,{due},{real},,\n", timezone="Europe/Berlin")
+
+    assert (records.planned_s.tolist(), records.delay_s.tolist(), codes(records)) == ([planned_s], [delay_s], [])
+
+
+def test_a_journey_keeps_its_order_while_the_clocks_go_back(tmp_path):
+    rows = "2026-10-25,7,1,A,,,00:50Z,00:51Z\n2026-10-25,7,2,B,01:10Z,01:12Z,,\n"
+
+    records = read(tmp_path, TIDES + rows, timezone="Europe/Berlin")
+
+    # It leaves at 02:50 and is in 20 min later, when the clocks show 02:10.
+    assert [event[1:] for event in events(records)] == [("A", "ab", 10_200, 60), ("B", "an", 11_400, 120)]
+
+
+def test_utc_without_a_zone_is_reported(tmp_path):
+    both, mixed = (f"{HEADER}2026-03-02,7,B,{due},2026-03-02T07:21:00Z,,\n" for due in ("07:20Z", "08:20"))
+
+    assert (read(tmp_path, both).delay_s.tolist(), codes(read(tmp_path, both))) == ([60], ["time-zone-unknown"])
+    assert [(d.code, d.line) for d in refusal(read, tmp_path, mixed).diagnostics] == [("time-zone-unknown", 2)]
+
+
+def test_tides_ids_and_utc_times_are_matched_to_a_gtfs_feed(tmp_path):
+    (feed := tmp_path / "feed").mkdir()
+    files = {
+        "agency": "agency_name,agency_timezone\nValley,Europe/Berlin",
+        "stops": "stop_id,stop_name,parent_station\na,Aue,\nb,Berg,\nb1,Berg 1,b\nb2,Berg 2,b",
+        "routes": "route_id,route_type\nr,2",
+        "trips": "route_id,service_id,trip_id\nr,s,t",
+        "calendar_dates": "service_id,date,exception_type\ns,20260302,1",
+        "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+        "t,08:00:00,08:00:00,a,1\nt,08:20:00,08:20:00,b1,2",
+        "frequencies": "trip_id,start_time,end_time,headway_secs\nt,08:00:00,09:30:00,3600",
+    }
+    for name, text in files.items():
+        write(feed, f"{name}.txt", text)
+    records = read(tmp_path, TIDES + "2026-03-02,t,1,a,,,08:00Z,08:01Z\n2026-03-02,t,2,b2,08:20Z,08:23Z,,\n")
+
+    seen = observe(records, rs.read_plan(feed))
+
+    # 08:00 UTC is the 09:00 train, which came in at another platform of Berg.
+    assert (np.nan_to_num(seen.delay_s.ravel(), nan=-1).tolist(), codes(seen.records)) == ([-1, -1, 60, 180], [])
+
+
+def test_files_of_one_name_in_two_folders_are_both_read(tmp_path):
+    for month in ("03", "04"):
+        (tmp_path / month).mkdir()
+        write(tmp_path / month, "r.csv", f"{HEADER}2026-{month}-02,7,B,8:00,8:{month},,\n")
+
+    assert rs.read_records(tmp_path).delay_s.tolist() == [180, 240]
