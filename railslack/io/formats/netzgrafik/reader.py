@@ -276,6 +276,11 @@ class _Reader:
                 " Taken to run always, since their time category names no days or hours: {runs}.",
                 runs=counted(vague, "train run"),
             )
+        if self.hours:
+            cause += Text(
+                " These trains run for only part of the day, which a converted plan does not hold: {trains}.",
+                trains=some(self.hours),
+            )
         if self.emptied:
             cause += Text(
                 " Empty, and so taken from the other times or the defaults: {inputs}.", inputs=some(self.emptied)

@@ -101,6 +101,6 @@ def connections_of(
         ]
     if unmatched:
         cause = Text("In all or some of their spans, no two trips fit these connections: {ids}.", ids=some(unmatched))
-        fix = "Check their lines, stops and times in EINZELANSCHLUSS and REC_UMS."
+        fix = Text("Check their lines, stops and times in EINZELANSCHLUSS and REC_UMS.")
         file.found.append(warning("interchange-left-out", next(iter(unmatched.values())), cause, fix))
     return made
