@@ -66,8 +66,8 @@ class Paths:
         for run in self._runs:
             s = run.section
             self._runs_of[s.trainrun_id].append(run)
-            for node, port, end in zip(run.nodes, (s.source_port_id, s.target_port_id), run.ends, strict=True):
-                self._at_port[node, listed.get((node, s.id)) if port is None else port].append(end)
+            for at, port, end in zip(run.nodes, (s.source_port_id, s.target_port_id), run.ends, strict=True):
+                self._at_port[at, listed.get((at, s.id)) if port is None else port].append(end)
         self.through: dict[End, tuple[End, bool]] = {}  # where a train goes on, and whether without a stop
         self.loose: list[int] = []  # nodes with a transition or a connection that leads nowhere
         self.chained: list[int] = []  # nodes where sections were joined without a transition
