@@ -321,3 +321,12 @@ def test_a_later_horizon_changes_nothing_for_delays_that_never_reach_it():
 
     assert near.mean_s == pytest.approx(far.mean_s, abs=1e-3) and far.at_horizon == 0
     assert convolve(network, Request(), horizon_s=120).at_horizon > 0.05
+
+
+def test_a_price_moves_evenly_between_two_points_of_the_grid():
+    plan = rs.Plan.build([train("1", "A 8:00, B 8:30"), train("2", "B 8:40, A 9:00")])
+    study = rs.Study(plan, model({"on": "run", "share": 0.5, "mean_s": 300}), method="convolution", step_s=60)
+
+    low_s, middle_s, high_s = study.price_links(["1"] * 3, ["2"] * 3, [300, 330, 360])
+
+    assert low_s < middle_s < high_s and middle_s == pytest.approx((low_s + high_s) / 2, rel=0.01)

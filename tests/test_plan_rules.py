@@ -375,3 +375,20 @@ def test_trains_come_back_as_the_records_that_they_were():
     trains = [rs.Train("1", calls, category="RE", line="7", calendar=rs.Calendar("1111100"), headway_s=60), *SHUTTLE]
 
     assert list(rs.Plan.build(trains).timetable.trains()) == trains
+
+
+def test_lines_with_a_name_for_each_direction_turn_onto_their_own_route():
+    # Both routes end at B. The nearest departure belongs to the other route, but each unit keeps to its own.
+    runs = ["A 0:00, X 0:10, B 0:20", "B 0:50, X 1:00, A 1:10", "A 0:20, Y 0:30, B 0:40", "B 0:25, Y 0:35, A 0:45"]
+    trains = [train(str(n), route, line=str(n)) for n, route in enumerate(runs)]
+    plan = rs.Plan.build(trains, period_s=3600).with_inferred_turns()
+
+    assert sorted(sorted(leg.train for leg in unit.items) for unit in plan.circulations) == [["0", "1"], ["2", "3"]]
+
+
+def test_a_least_turn_in_a_rule_goes_by_the_train_that_leaves():
+    trains = [train("1", "A 8:00, B 8:30"), train("2", "B 8:40, A 9:00")]
+    plan = rs.Plan.build(trains, circulations=[rs.Circulation("u", [rs.Leg("1"), rs.Leg("2")])])
+    rules = [rs.DelayRule(on="vehicle", train=[n], minimum_s=s, share=0, mean_s=1) for n, s in (("2", 400), ("1", 500))]
+
+    assert rs.forecast(plan, rs.DelayModel(delay=rules)).by_link["minimum_s"].to_list() == [400]

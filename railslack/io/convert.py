@@ -80,6 +80,8 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
         Text("the changes that passengers can make, their times and penalty"): passengers.changes
         or passengers.min_change_s
         or passengers.change_penalty_s,
+        Text("the hours of trains that run for part of the day"): t.hours,
+        Text("the least turns of trains without a circulation"): t.min_turn_s,
         Text("any day but the one analysed"): form == "graphml" and calendars,
         Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }
