@@ -110,18 +110,32 @@ def test_untidy_files_are_forecast_with_a_warning(tmp_path, change, code):
 
 
 @pytest.mark.parametrize(
-    ("change", "code"),
+    ("change", "number", "reason"),
     [
-        (("08:30:00", "soon"), "bad-value"),
-        (("1100001", "11x"), "bad-value"),
-        (("<RunTime>PT10M</RunTime>", ""), "missing-value"),
-        (("2026-03-08", "2999-03-08"), "too-large"),
+        (("08:30:00", "soon"), "2", "'soon' is not a time"),
+        (("09:26:00", "late"), "7", "'late' is not a time"),
+        (("1100001", "11x"), "4", "not a row of 0 and 1"),
+        (("<RunTime>PT10M</RunTime>", ""), "2", "the RunTime from b2 to a"),
+        (('Ref ref="down"', 'Ref ref="gone"'), "2", "ServiceJourneyPattern 'gone'"),
+        (('ref="b2"/><Departure>', 'ref="gone"/><Departure>'), "4", "missing: 'gone'"),
     ],
 )
-def test_bad_values_are_refused_with_their_line(tmp_path, change, code):
-    first = refusal(rs.read_plan, edited(tmp_path, change)).diagnostics[0]
+def test_one_unusable_journey_is_left_out_and_blamed_once(tmp_path, change, number, reason):
+    folder = edited(tmp_path, change)
+    plan = rs.read_plan(folder, date="2026-03-02")
+    left_out = next(d for d in plan.diagnostics if d.code == "train-left-out")
 
-    assert (first.code, bool(first.line)) == (code, True)
+    assert set(plan.day.timetable.numbers) == {"1", "2", "3", "4", "6", "7", "out"} - {number}
+    assert reason in left_out.cause and left_out.line
+    assert not {"reference-ignored", "interchange-left-out"} & set(codes(plan))
+    assert "train-left-out" in codes(refusal(rs.read_plan, folder, strict=True))
+
+
+def test_a_bad_value_outside_a_journey_is_refused_with_its_line(tmp_path):
+    first = refusal(rs.read_plan, edited(tmp_path, ("PT5M", "five"))).diagnostics[0]
+
+    assert first.code == "bad-value"
+    assert "five" in (tmp_path / "line.xml").read_text().splitlines()[first.line - 1]
 
 
 def test_a_line_without_its_shared_file_names_what_is_missing():

@@ -1,108 +1,110 @@
-"""Says what the blocks, through workings and duties of a delivery hold."""
+"""Says who drives what: duties, their parts, and the calls at which these take over."""
 
-from collections import Counter
 from collections.abc import Iterator
 from math import inf
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.diagnostics import Origin
-from railslack.engine.plan.records import Shift
+from railslack.engine.plan.records import LONGEST_S, Shift
 from railslack.io import contents
-from railslack.io.contents import Block, Duty, Relief
-from railslack.io.formats.netex.blocks import Blocks, Stretch
+from railslack.io.assembly.midnight import HALF_DAY_S
+from railslack.io.contents import Duty, Relief
 from railslack.io.formats.netex.calendars import Calendars, united
-from railslack.io.formats.netex.delivery import Delivery, Node
+from railslack.io.formats.netex.delivery import JOURNEY_REFS, Delivery
+from railslack.io.formats.netex.elements import Node
 from railslack.io.formats.netex.findings import Finding
-from railslack.io.formats.netex.interchanges import Through
-from railslack.io.formats.netex.journeys import JOURNEY_REFS, Journeys
-
-
-def _names(nodes: list[Node]) -> dict[Node, str]:
-    codes = {node: node.get("PrivateCode") or node.id or "block" for node in nodes}
-    uses = Counter(codes.values())
-    return {node: code if uses[code] == 1 else node.id or code for node, code in codes.items()}
+from railslack.io.formats.netex.journeys import Journeys
+from railslack.io.formats.netex.trains import Stretch
+from railslack.io.formats.netex.units import names_of
 
 
 class Duties:
     def __init__(self, delivery: Delivery, calendars: Calendars, journeys: Journeys) -> None:
         self._delivery, self._findings = delivery, delivery.findings
         self._calendars, self._journeys = calendars, journeys
-        self._train = {journey: train for train, journey in enumerate(journeys.all)}
+        self._every_day = united(journey.days for journey in journeys.all)
         duties = delivery.by_id["duty"]
-        self._parts = {
-            duty: list(filter(None, (delivery.follow(ref, "duty part") for ref in duty.all("dutyParts/*"))))
-            for duty in duties.values()
+        parts = {
+            duty: [delivery.follow(ref, "duty part") for ref in duty.all("dutyParts/*")] for duty in duties.values()
         }
         for part in delivery.by_id["duty part"].values():
             if duty := duties.get(part.get("DutyRef")):
-                self._parts[duty].append(part)
-
-    def _neutral(self, stretch: Stretch, origin: Origin) -> contents.Stretch:
-        journey, start, end, days = stretch
-        calendar = None if days == journey.days else self._calendars.calendar(days)
-        return contents.Stretch(self._train[journey], start, end, origin, calendar)
-
-    def blocks(self) -> list[Block]:
-        members, blocks = Blocks(self._delivery, self._calendars, self._journeys), []
-        for node, name in _names(list(self._delivery.by_id["block"].values())).items():
-            stretches = [self._neutral(stretch, node.origin) for stretch in members.stretches(node)]
-            if not stretches and not self._journeys.left_out.intersection(ref.id for ref in node.all("journeys/*")):
-                self._findings.add(Finding.IDLE, f"{node.name} {name}", node.origin)
-            blocks.append(Block(name, stretches, node.origin, may_run_apart=True))
-        return blocks
-
-    def through(self, link: Through) -> contents.Through:
-        before = Stretch(link.feeder, 0, link.arrival, link.days)
-        after = Stretch.whole(link.connector, link.days)._replace(start=link.departure)
-        return contents.Through(
-            self._neutral(before, link.origin), self._neutral(after, link.origin), link.origin, link.minimum_s
-        )
-
-    def _time_s(self, part: Node, name: str, *day_offsets: str) -> float | None:
-        time = self._delivery.time(part, name, next(filter(part.get, day_offsets), ""))
-        return None if time is None else time.clock_s + (time.day or 0) * DAY_S
+                parts[duty].append(part)
+        self._parts = {
+            duty: list(filter(delivery.is_in_use, filter(None, dict.fromkeys(own))))
+            for duty, own in parts.items()
+            if delivery.is_in_use(duty)
+        }
+        self._retired = {part.id for own in parts.values() for part in own if part}
+        self._retired -= {part.id for own in self._parts.values() for part in own}
 
     def _hours_s(self, part: Node) -> tuple[float | None, float | None]:
-        start_s = self._time_s(part, "StartTime", "DayOffset", "StartDayOffset")
-        end_s = self._time_s(part, "EndTime", "EndDayOffset", "DayOffset")
-        return start_s, end_s + DAY_S if start_s is not None and end_s is not None and end_s < start_s else end_s
+        zones = self._journeys.zones
+        start = part.time("StartTime", "StartDayOffset" if part.get("StartDayOffset") else "DayOffset")
+        start_s = zones.time_s(start, self._every_day) if start else None
+        if (end := part.time("EndTime", "EndDayOffset")) is None:
+            return start_s, None
+        # The schema counts the end's days from the start, and some exporters from the operating day.
+        end_s, days = zones.time_s(end, self._every_day), start.day or 0 if start else part.day_offset("DayOffset") or 0
+        if start_s is None:
+            return None, end_s + days * DAY_S
+        readings_s = (end_s, end_s + days * DAY_S, end_s + (days + 1) * DAY_S)
+        return start_s, min((own_s for own_s in readings_s if own_s >= start_s), default=None)
 
-    def reliefs(self) -> dict[tuple[int, int], Relief]:
+    def takeovers(self) -> dict[tuple[int, int], tuple[Node | None, Relief]]:
         """A call's departure names the driver of the run after it, and its arrival that of the run before."""
-        known = {
-            part.id: Relief(index, self._hours_s(part)[1] or inf)
-            for index, parts in enumerate(self._parts.values())
-            for part in parts
-        }
-        reliefs = {}
-        for journey in self._journeys.by_id.values():
+        known: dict[str, tuple[Node, int, float]] = {}
+        for index, parts in enumerate(self._parts.values()):
+            for part in parts:
+                end_s = self._hours_s(part)[1]
+                known[part.id] = part, index, inf if end_s is None else end_s
+        found: dict[tuple[int, int], tuple[Node | None, Relief]] = {}
+        for journey in self._journeys.linkable:
             visits, named = journey.visits, ""
             for stop, here in enumerate(visits):
                 arriving = here.arrival_part if here.arrival_part != named else ""
                 onward = here.departure_part or visits[stop + 1].arrival_part if stop + 1 < len(visits) else ""
-                if named := onward or arriving:
-                    if named not in known:
+                if (named := onward or arriving) in known:
+                    part, duty, until_s = known[named]
+                    until_s += DAY_S * (until_s < here.leaves_s - HALF_DAY_S)  # the part gives only its clock times
+                    found[self._journeys.index[journey], stop] = part, Relief(duty, until_s)
+                elif named:
+                    if named not in self._retired:
                         self._findings.add(Finding.DANGLING, f"DutyPart '{named}'", journey.node.origin)
-                    reliefs[self._train[journey], stop] = known.get(named, Relief(None))
-        return reliefs
+                    found[self._journeys.index[journey], stop] = None, Relief(None)
+        return found
 
     def duties(self) -> list[Duty]:
-        duties, every_day = [], united(journey.days for journey in self._journeys.all)
-        for node, name in _names(list(self._parts)).items():
+        duties = []
+        for node, name in names_of(list(self._parts)).items():
             # Outside the schema, but some exporters name the journeys in the driver's trips.
-            named = filter(None, map(self._journeys.find, _journey_refs(node)))
+            named = [Stretch.whole(*own) for ref in _journey_refs(node) for own in self._journeys.find(ref)]
             hours_s = [self._hours_s(part) for part in self._parts[node]]
             starts_s, ends_s = ([hours[side] for hours in hours_s] for side in (0, 1))
             shift = Shift(
                 name,
                 (),
-                sign_on_s=min(_all_known(starts_s), default=None),
-                sign_off_s=max(_all_known(ends_s), default=None),
-                calendar=self._calendars.calendar(self._calendars.within(node, every_day)),
+                sign_on_s=_as_clock(min(_all_known(starts_s), default=None)),
+                sign_off_s=_as_clock(max(_all_known(ends_s), default=None)),
+                calendar=self._calendars.calendar(self._calendars.within(node, self._every_day)),
                 origin=node.origin,
             )
-            duties.append(Duty(shift, [self._neutral(Stretch.whole(j, j.days), node.origin) for j in named]))
+            duties.append(Duty(shift, [neutral(s, node, self._journeys, self._calendars) for s in named]))
         return duties
+
+    def nodes(self) -> list[tuple[Node, list[Node]]]:
+        """Return each duty with its parts, in the order of `duties`."""
+        return list(self._parts.items())
+
+
+def neutral(stretch: Stretch, holder: Node, journeys: Journeys, calendars: Calendars) -> contents.Stretch:
+    journey, start, end, days = stretch
+    calendar = None if days == journey.days else calendars.calendar(days)
+    return contents.Stretch(journeys.index[journey], start, end, holder.origin, calendar)
+
+
+def _as_clock(time_s: float | None) -> float | None:
+    """A shift holds no time of the day before; the rule for all formats puts its clock time on the right side."""
+    return time_s if time_s is None or 0 <= time_s <= LONGEST_S else time_s % DAY_S
 
 
 def _all_known(times_s: list[float | None]) -> list[float]:

@@ -19,6 +19,7 @@ class Finding(Enum):
     NO_POINT = partial(error, "unknown-reference"), "Stop points are missing: nothing defines {examples}.", _SHARED
     NO_PATTERN = partial(error, "unknown-reference"), "Stops or times are missing: nothing defines {examples}.", _SHARED
     NO_VALUE = partial(error, "missing-value"), "A required value is absent: {examples}.", "Add it, or export again."
+    BAD_VALUE = partial(error, "bad-value"), "A value cannot be read, in {examples}.", "Correct the value."
     RHYTHM = (
         partial(error, "bad-value"),
         "A RhythmicalJourneyGroup cannot be expanded: {examples}.",
@@ -42,8 +43,18 @@ class Finding(Enum):
     )
     OPEN_DAYS = (
         partial(warning, "calendar-incomplete"),
-        "No first or last day is given for {examples}; the file's own span of dates is used.",
-        "Give FromDate and ToDate.",
+        "With no real first or last day, these are read for some days only: {examples}.",
+        "Give a FromDate and a ToDate less than ten years apart, or choose the day with --date.",
+    )
+    SHORT_BITS = (
+        partial(info, "netex-reading"),
+        "ValidDayBits end before the ToDate of {examples}; the remaining days count as available.",
+        "Give a digit for every day.",
+    )
+    OUTSIDE_FRAME = (
+        partial(info, "netex-reading"),
+        "Days outside the validity of their frame are left out: {examples}.",
+        "Extend the frame's validity to include them.",
     )
     NEVER = (
         partial(warning, "calendar-incomplete"),
@@ -60,10 +71,65 @@ class Finding(Enum):
         "Interchanges that cannot be made on one operating day are left out: {examples}.",
         "Correct their journeys, stop points or times.",
     )
-    COUPLED = (
+    NOT_COUPLED = (
         partial(warning, "coupling-not-read"),
-        "Coupled journeys run as separate trains, which wait for each other only where a block says so: {examples}.",
-        "Add a StaySeated interchange where they join or split.",
+        "Coupled journeys that share no stretch on one operating day run as separate trains: {examples}.",
+        "Correct their stop points, times or days.",
+    )
+    IDLE_RULE = (
+        partial(warning, "interchange-left-out"),
+        "No two running journeys meet as these rules ask: {examples}.",
+        "Correct their lines, stop points or times.",
+    )
+    BAD_ZONE = (
+        partial(warning, "reference-ignored"),
+        "These time zones are unknown or contradict their offset, so their times are read as they stand: {examples}.",
+        "Give a name such as Europe/Paris. Until then, running times across a border may be wrong.",
+    )
+    RETIRED = (
+        partial(info, "cancelled-trains"),
+        "Left out as inactive or deleted: {examples}.",
+        "Remove the status or modification to include them.",
+    )
+    VERSIONS = (
+        partial(info, "netex-reading"),
+        "On each day, the newest version that is valid then is read: {examples}.",
+        "Give each version its own ValidBetween if that is wrong.",
+    )
+    NEWEST = (
+        partial(info, "netex-reading"),
+        "The newest version is read, unless a reference names another: {examples}.",
+        "Export one version of each.",
+    )
+    USUAL_TRANSFER = (
+        partial(info, "netex-reading"),
+        "Without a MinimumTransferTime, the standard or default time is taken: {examples}.",
+        "Give a MinimumTransferTime where passengers need less.",
+    )
+    OWN_LENGTH = (
+        partial(info, "netex-reading"),
+        "The FinishingDuration is read as the length of the block, and not as work after it: {examples}.",
+        "Plan that much time before the next block if it is work.",
+    )
+    NEXT_DAY = (
+        partial(info, "netex-reading"),
+        "Blocks go on after midnight with journeys of the next operating day: {examples}.",
+        "Give those journeys a DepartureDayOffset if they belong to the evening's day.",
+    )
+    FROM_OPERATING_DAY = (
+        partial(info, "netex-reading"),
+        "The first call repeats the DepartureDayOffset, so the calls count from the operating day: {examples}.",
+        "Count the day offsets of calls from the day on which the journey starts.",
+    )
+    NEARBY = (
+        partial(info, "netex-reading"),
+        "Stop points of one name that share a stop area or lie close together form one station: {examples}.",
+        "Assign them to stop places if that is wrong.",
+    )
+    CONVERTED = (
+        partial(info, "netex-reading"),
+        "Times are converted to the file's most common time zone: {examples}.",
+        "Give times of day in delay rules in that zone.",
     )
     UNDEFINED_BLOCK = (
         partial(info, "netex-reading"),
@@ -84,6 +150,11 @@ class Finding(Enum):
         partial(info, "through-portions"),
         "StaySeated interchanges are vehicle links: {examples}.",
         "Give a MinimumTransferTime where the train needs time there.",
+    )
+    MEETING = (
+        partial(info, "through-portions"),
+        "Journeys that join or split are vehicle links that need no time: {examples}.",
+        "Add a StaySeated interchange with a MinimumTransferTime where the train needs time there.",
     )
     CANCELLED = (
         partial(info, "cancelled-trains"),
