@@ -128,7 +128,7 @@ def test_one_unusable_journey_is_left_out_and_blamed_once(tmp_path, change, numb
     assert set(plan.day.timetable.numbers) == {"1", "2", "3", "4", "6", "7", "out"} - {number}
     assert reason in left_out.cause and left_out.line
     assert not {"reference-ignored", "interchange-left-out"} & set(codes(plan))
-    assert "train-left-out" in codes(refusal(rs.read_plan, folder, strict=True))
+    assert rs.check(plan).ok and not rs.check(rs.read_plan(folder, strict=True)).ok
 
 
 def test_a_bad_value_outside_a_journey_is_refused_with_its_line(tmp_path):
