@@ -50,6 +50,8 @@ class Stretch(NamedTuple):
     origin: Origin = NOWHERE
     days: Calendar | None = None  # if fewer than the train's
     passenger: bool = False
+    prepare_s: float = 0
+    finish_s: float = 0
 
 
 class Block(NamedTuple):
@@ -95,6 +97,8 @@ class Duty(NamedTuple):
     shift: Shift  # without items
     work: Sequence[Stretch | Piece | Task] = ()
     is_in_order: bool = False
+    prepare_s: float = 0  # before its first leg
+    finish_s: float = 0  # after its last
 
 
 class Relief(NamedTuple):
@@ -102,6 +106,8 @@ class Relief(NamedTuple):
 
     duty: int | None  # index among the duties; None for one that is not known
     until_s: float = float("inf")
+    prepare_s: float = 0  # before the first run that goes back to this relief or an equal one
+    finish_s: float = 0  # after the last
 
 
 class Entry(NamedTuple):

@@ -19,7 +19,7 @@ def shifts_of(trains: Trains, contents: Contents, workings: Sequence[Working]) -
     """Yield a shift for each duty, pattern of days, and part that one person can work."""
     relieved = _from_reliefs(trains, contents.duties, contents.reliefs, workings)
     blocks = {block.id: block for block in contents.blocks}
-    for index, (shift, work, is_in_order) in enumerate(contents.duties):
+    for index, (shift, work, is_in_order, prepare_s, finish_s) in enumerate(contents.duties):
         if is_in_order:
             steps = [
                 s for s in work if isinstance(s, Task) or (isinstance(s, Stretch) and s.train not in trains.left_out)
@@ -37,11 +37,18 @@ def shifts_of(trains: Trains, contents: Contents, workings: Sequence[Working]) -
             trains.notes.add(Finding.IDLE_DUTY, shift.id, shift.origin)
         for days in alike_days(own for _, own in dated):
             ordered = trains.in_running_order(stretch for stretch, own in dated if own & days)
+            _add_times(ordered, prepare_s, finish_s)
             for part, chain in enumerate(trains.workable(ordered, True, shift.id, Finding.CREW_OVERLAPS), start=1):
                 name = shift.id if part == 1 else f"{shift.id}#{part}"
                 yield replace(
                     shift, id=name, items=trains.items(name, chain, None), calendar=trains.sets.calendar(days)
                 )
+
+
+def _add_times(ordered: list[Stretch], prepare_s: float, finish_s: float) -> None:
+    if ordered and (prepare_s or finish_s):
+        ordered[0] = ordered[0]._replace(prepare_s=max(prepare_s, ordered[0].prepare_s))
+        ordered[-1] = ordered[-1]._replace(finish_s=max(finish_s, ordered[-1].finish_s))
 
 
 def _within(trains: Trains, block: Block | None, piece: Piece, duty: str) -> list[_Dated]:
@@ -66,7 +73,7 @@ def _from_reliefs(
     trains: Trains, duties: Sequence[Duty], reliefs: Mapping[tuple[int, int], Relief], workings: Sequence[Working]
 ) -> defaultdict[int, list[_Dated]]:
     """Follow each unit, and give every run to the duty that was named last."""
-    driven: defaultdict[int, list[_Dated]] = defaultdict(list)
+    runs: defaultdict[Relief, defaultdict[int, list[Stretch]]] = defaultdict(lambda: defaultdict(list))
     without_unit = {train: trains.days[train] for train, _ in reliefs}
     chains = [(working.stretches, working.days) for working in workings if reliefs]
     for chain, days in chains:
@@ -88,10 +95,16 @@ def _from_reliefs(
                 elif trains.leaves_s(train, stop) >= driver.until_s:
                     driver = nobody
                 if driver.duty is not None:
-                    driven[driver.duty].append((Stretch(train, stop, stop + 1, origin), days))
+                    runs[driver][days].append(Stretch(train, stop, stop + 1, origin))
                     if not named:
                         shift = duties[driver.duty].shift
                         trains.notes.add(Finding.CARRIED, shift.id, shift.origin)
             if last == trains.last_stop(train):
                 driver = reliefs.get((train, last), driver)
+    driven: defaultdict[int, list[_Dated]] = defaultdict(list)
+    for relief, by_days in runs.items():
+        for days in alike_days(by_days):
+            ordered = sorted((run for own in by_days if own & days for run in by_days[own]), key=trains.start_s)
+            _add_times(ordered, relief.prepare_s, relief.finish_s)
+            driven[relief.duty or 0] += [(run, days) for run in ordered]
     return driven

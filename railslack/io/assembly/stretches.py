@@ -1,6 +1,7 @@
 """Stretches of trains: when and where they run, their order in a duty, and the legs that they become."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -103,7 +104,8 @@ class Trains:
         joined: list[Stretch] = []
         for stretch in sorted(stretches, key=lambda s: s[:2]):
             if joined and joined[-1].train == stretch.train and stretch.first <= joined[-1].last:
-                joined[-1] = joined[-1]._replace(last=max(stretch.last, joined[-1].last))
+                end = max(joined[-1], stretch, key=lambda s: s.last)
+                joined[-1] = joined[-1]._replace(last=end.last, finish_s=end.finish_s)
             else:
                 joined.append(stretch)
         return sorted(joined, key=lambda s: (self.start_s(s), self.end_s(s)))
@@ -128,7 +130,7 @@ class Trains:
     def _leg(self, stretch: Stretch, min_turn_s: float | None) -> Leg:
         # Blocks repeat over many patterns of days, and validating a record is slow.
         if (key := (stretch, min_turn_s)) not in self._legs:
-            t, (train, first, last, origin, _, passenger) = self.timetable, stretch
+            t, (train, first, last, origin, _, passenger, prepare_s, finish_s) = self.timetable, stretch
             if first == 0 and last == self.last_stop(train):
                 leg = Leg(self.numbers[train], min_turn_s=min_turn_s, passenger=passenger, origin=origin)
             else:
@@ -136,7 +138,7 @@ class Trains:
                 leg = leg_over(
                     self.numbers[train], stations, first, last, origin, min_turn_s=min_turn_s, passenger=passenger
                 )
-            self._legs[key] = leg
+            self._legs[key] = replace(leg, prepare_s=prepare_s, finish_s=finish_s) if prepare_s or finish_s else leg
         return self._legs[key]
 
     def items(

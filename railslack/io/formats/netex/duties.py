@@ -16,6 +16,14 @@ from railslack.io.formats.netex.journeys import Journeys
 from railslack.io.formats.netex.trains import Stretch
 from railslack.io.formats.netex.units import names_of
 
+_NEEDS = (("DriverAccessDuration", "PreparationDuration"), ("FinishingDuration", "DriverReturnDuration"))
+
+
+def _needed_s(node: Node) -> tuple[float, float]:
+    """Return the time that the driver of a duty or part needs before it and after it."""
+    before_s, after_s = (min(sum(node.duration_s(name) or 0 for name in names), LONGEST_S) for names in _NEEDS)
+    return before_s, after_s
+
 
 class Duties:
     def __init__(self, delivery: Delivery, calendars: Calendars, journeys: Journeys) -> None:
@@ -50,14 +58,14 @@ class Duties:
         readings_s = (end_s, end_s + days * DAY_S, end_s + (days + 1) * DAY_S)
         return start_s, min((own_s for own_s in readings_s if own_s >= start_s), default=None)
 
-    def takeovers(self) -> dict[tuple[int, int], tuple[Node | None, Relief]]:
+    def reliefs(self) -> dict[tuple[int, int], Relief]:
         """A call's departure names the driver of the run after it, and its arrival that of the run before."""
         known: dict[str, tuple[Node, int, float]] = {}
         for index, parts in enumerate(self._parts.values()):
             for part in parts:
                 end_s = self._hours_s(part)[1]
                 known[part.id] = part, index, inf if end_s is None else end_s
-        found: dict[tuple[int, int], tuple[Node | None, Relief]] = {}
+        found: dict[tuple[int, int], Relief] = {}
         for journey in self._journeys.linkable:
             visits, named = journey.visits, ""
             for stop, here in enumerate(visits):
@@ -66,11 +74,11 @@ class Duties:
                 if (named := onward or arriving) in known:
                     part, duty, until_s = known[named]
                     until_s += DAY_S * (until_s < here.leaves_s - HALF_DAY_S)  # the part gives only its clock times
-                    found[self._journeys.index[journey], stop] = part, Relief(duty, until_s)
+                    found[self._journeys.index[journey], stop] = Relief(duty, until_s, *_needed_s(part))
                 elif named:
                     if named not in self._retired:
                         self._findings.add(Finding.DANGLING, f"DutyPart '{named}'", journey.node.origin)
-                    found[self._journeys.index[journey], stop] = None, Relief(None)
+                    found[self._journeys.index[journey], stop] = Relief(None)
         return found
 
     def duties(self) -> list[Duty]:
@@ -88,12 +96,9 @@ class Duties:
                 calendar=self._calendars.calendar(self._calendars.within(node, self._every_day)),
                 origin=node.origin,
             )
-            duties.append(Duty(shift, [neutral(s, node, self._journeys, self._calendars) for s in named]))
+            work = [neutral(s, node, self._journeys, self._calendars) for s in named]
+            duties.append(Duty(shift, work, False, *_needed_s(node)))
         return duties
-
-    def nodes(self) -> list[tuple[Node, list[Node]]]:
-        """Return each duty with its parts, in the order of `duties`."""
-        return list(self._parts.items())
 
 
 def neutral(stretch: Stretch, holder: Node, journeys: Journeys, calendars: Calendars) -> contents.Stretch:

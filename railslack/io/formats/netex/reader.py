@@ -18,7 +18,6 @@ from railslack.io.formats.netex.findings import Finding
 from railslack.io.formats.netex.interchanges import Interchanges
 from railslack.io.formats.netex.journeys import Journeys
 from railslack.io.formats.netex.parts import Parts
-from railslack.io.formats.netex.preparation import with_preparation
 from railslack.io.formats.netex.rules import Rules
 from railslack.io.formats.netex.trains import Link
 from railslack.io.formats.netex.units import Units
@@ -93,7 +92,7 @@ def _contents(delivery: Delivery, calendars: Calendars, journeys: Journeys) -> C
     # Of several least times for one turn the last holds, so those that an interchange states come last.
     through = [*units.through, *interchanges.through[stated_first:], *interchanges.through[:stated_first]]
     duties = Duties(delivery, calendars, journeys)
-    takeovers, zone = duties.takeovers(), journeys.zones.target
+    reliefs, zone = duties.reliefs(), journeys.zones.target
     contents = Contents(
         builder.build(),
         blocks=[
@@ -103,13 +102,12 @@ def _contents(delivery: Delivery, calendars: Calendars, journeys: Journeys) -> C
         through=list(map(stated, through)),
         coupled=[Coupled(own.before, own.after, own.origin, own.days) for own in map(stated, couples)],
         duties=duties.duties(),
-        reliefs={stop: relief for stop, (_, relief) in takeovers.items()},
+        reliefs=reliefs,
         unusable=[(number, fault.reason, fault.origin) for number, fault in journeys.unusable],
         timezone=zone.name if zone else None,
         is_export=True,
         codes={Assembled.CARRIED: "netex-reading"},
     )
-    contents = with_preparation(contents, duties.nodes(), takeovers, delivery)
     return replace(contents, ignored=_ignored(delivery, has_couples=bool(couples)))
 
 
