@@ -1,5 +1,6 @@
 """A set of files that belong together: a folder, or a zip archive that is read in place."""
 
+import copy
 import os
 import zipfile
 from functools import partial
@@ -53,6 +54,21 @@ class Folder:
             cause = Text("{file} cannot be unpacked: {problem}.", file=entry.filename, problem=problem)
             raise self.source.failure("broken-archive", cause, "Pack it again, without a password.") from None
 
+    def directory_of(self, member: Source) -> str:
+        """Return the folder within this one that holds a member; "" for the top."""
+        path = os.path.relpath(member.name, self.source.name).replace("\\", "/")
+        return path.rpartition("/")[0]
+
+    def directories_with(self, *names: str) -> list[str]:
+        """Return the folders that hold a file of one of these names."""
+        return sorted({self.directory_of(member) for member in self.all if _name_of(member) in names})
+
+    def only(self, members: list[Source]) -> "Folder":
+        """Return the folder with just these members. Of two with one name, the first is found."""
+        part = copy.copy(self)
+        part.all, part.members = members, {_name_of(member): member for member in reversed(members)}
+        return part
+
     def get(self, *names: str) -> Source | None:
         return next((self.members[name] for name in names if name in self.members), None)
 
@@ -62,6 +78,10 @@ class Folder:
                 "missing-file", Text("There is no {files}.", files=any_of(names)), "Add it, or export again."
             )
         return member
+
+
+def _name_of(member: Source) -> str:
+    return PurePosixPath(member.name.replace("\\", "/")).name.lower()
 
 
 def holds_files(source: Source) -> bool:

@@ -3,16 +3,18 @@
 from railslack.io.contents import Contents, Request
 from railslack.io.files.folder import Folder, files_in
 from railslack.io.files.source import Source
+from railslack.io.formats.gtfs.archive import only_feed, packed_feeds
 
 NAME = "GTFS"
 
 
 def recognise(source: Source) -> bool:
-    folder = files_in(source)
-    return folder is not None and folder.get("stop_times.txt", "trips.txt", "run_events.txt") is not None
+    if (folder := files_in(source)) is None:
+        return False
+    return folder.get("stop_times.txt", "trips.txt", "run_events.txt") is not None or bool(packed_feeds(folder))
 
 
 def read(source: Source, request: Request) -> Contents:
     from railslack.io.formats.gtfs.reader import read_gtfs
 
-    return read_gtfs(Folder(source), request.options)
+    return read_gtfs(only_feed(Folder(source)), request.options)

@@ -6,44 +6,82 @@ from typing import Any
 
 import polars as pl
 
-from railslack.engine.diagnostics import Diagnostic, Origin, all_of, counted, info, warning
+from railslack.engine.diagnostics import Diagnostic, Origin, all_of, counted, error, info, warning
 from railslack.engine.keys import as_typed
 from railslack.engine.text import Text, joined
 from railslack.io.files.folder import Folder
 from railslack.io.files.source import Source
-from railslack.io.files.tables import LINE, Table, open_table, plain
+from railslack.io.files.tables import FAILED_CELL, LINE, Table, open_table, plain
 from railslack.io.files.values import parse_flag
 
 Row = dict[str, Any]
 PART = "#part"  # which of a sheet's tables a row comes from
-_SUPPLEMENTED = ("stops", "routes", "trips", "stop_times", "calendar", "calendar_dates")
+_MOST_WARNINGS = 20
+SUPPLEMENTED = ("stops", "routes", "trips", "stop_times", "calendar", "calendar_dates")
 
 
 @dataclass(eq=False)
 class Sheet:
-    """Rows that know their file and line. An absent file has neither tables nor rows."""
+    """Rows that know their file and line. An absent file has neither tables nor rows.
+
+    A bad row does not sink the feed. It spoils the trip or service in its `owner` column, or else gets a warning.
+    """
 
     tables: list[Table]
     rows: pl.DataFrame
+    owner: str | None = None
+    warning_code: str = "reference-ignored"
+    faults: dict[str, Diagnostic] = field(default_factory=dict)  # the first of each owner
     deleted: set[str] = field(default_factory=set)  # by the supplement; the first column of the key
 
     def origin(self, row: Row) -> Origin:
         return self.tables[row[PART]].source.at(row[LINE])
 
+    def has(self, column: str) -> bool:
+        return any(table.find(column) for table in self.tables)
+
     def complain(self, rows: pl.DataFrame, code: str, cause: Callable[[Row], str], fix: str) -> None:
-        for part, table in enumerate(self.tables):
-            table.complain(rows.filter(pl.col(PART) == part), code, cause, fix)
+        if rows.is_empty():
+            return
+        if self.owner is not None:
+            owned = pl.col(self.owner).is_not_null()
+            for row in rows.filter(owned, pl.col(self.owner).is_first_distinct()).iter_rows(named=True):
+                self.faults.setdefault(row[self.owner], error(code, self.origin(row), cause(row), fix))
+            rows = rows.filter(~owned)
+        self.warn(rows, cause, fix)
+
+    def warn(self, rows: pl.DataFrame, cause: Callable[[Row], str], fix: str) -> None:
+        """Say that these rows are not used. One wrong column can mean millions, so the last warning counts the rest."""
+        for index, row in enumerate(rows.head(_MOST_WARNINGS).iter_rows(named=True), start=1):
+            said = Text("{cause} It is not used.", cause=cause(row))
+            if index == _MOST_WARNINGS < len(rows):
+                said += Text(" So for {rows}.", rows=counted(len(rows) - index, "more row"))
+            self.tables[0].source.found.append(warning(self.warning_code, self.origin(row), said, fix))
 
     def parse(self, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64) -> pl.Series:
         """Replace a column by its values. Return which rows had a bad one; those are reported."""
-        given = self.rows[column].is_not_null()
-        own = self.rows.select(PART, LINE, column)
-        values = pl.repeat(None, len(own), dtype=dtype, eager=True)
-        for part, table in enumerate(self.tables):
-            texts = own.with_columns(pl.when(pl.col(PART) == part).then(pl.col(column)))
-            values = values.fill_null(table.parsed(texts, column, parser, dtype))
+        given = self.rows[column]
+        texts, problems = given.drop_nulls().unique(), {}
+        parsed: list[Any] = []
+        for text in texts:
+            try:
+                parsed.append(parser(text))
+            except ValueError as problem:
+                parsed.append(None)
+                problems[text] = problem
+        if problems:
+            self.complain(
+                self.rows.filter(given.is_in(list(problems)), ~given.str.contains(FAILED_CELL)),
+                "bad-value",
+                lambda row: Text("In {column}, {problem}.", column=column, problem=problems[row[column]]),
+                "Correct the value.",
+            )
+        if texts.is_empty():
+            values = pl.repeat(None, len(given), dtype=dtype, eager=True)
+        else:
+            values = given.replace_strict(texts, pl.Series(parsed, dtype=dtype), default=None, return_dtype=dtype)
         self.rows = self.rows.with_columns(values.alias(column))
-        return given & values.is_null()
+        return given.is_not_null() & values.is_null()
 
     def need(self, *columns: str) -> None:
         """Report and remove the rows that lack one of these values."""
@@ -61,12 +99,17 @@ class Sheet:
     def unique(self, *key: str) -> None:
         """Report and remove the rows whose key an earlier row has."""
         first = pl.struct(key).is_first_distinct()
-        self.complain(
-            self.rows.filter(~first),
-            "bad-value",
-            lambda row: Text("An earlier row also has {values}.", values=all_of(f"{name} {row[name]}" for name in key)),
-            "Remove one of the two, or correct it.",
-        )
+        if self.rows.select(first.all()).item():
+            return
+
+        def cause(row: Row) -> str:
+            return Text("An earlier row also has {values}.", values=all_of(f"{name} {row[name]}" for name in key))
+
+        # A mere copy leaves no doubt about what is meant.
+        is_copy = ~pl.struct(pl.exclude(LINE, PART)).is_first_distinct()
+        fix = "Remove one of the two, or correct it."
+        self.warn(self.rows.filter(is_copy), cause, fix)
+        self.complain(self.rows.filter(~first, ~is_copy), "bad-value", cause, fix)
         self.rows = self.rows.filter(first)
 
     def refer(self, column: str, known: Any, where: str) -> pl.Series:
@@ -90,27 +133,38 @@ class Feed:
         self.folder = folder
         self.found: list[Diagnostic] = folder.source.found
         for name, member in folder.members.items():
-            if name.endswith("_supplement.txt") and name.removesuffix("_supplement.txt") not in _SUPPLEMENTED:
+            if name.endswith("_supplement.txt") and name.removesuffix("_supplement.txt") not in SUPPLEMENTED:
                 cause = Text("{file} is ignored.", file=name)
-                fix = Text("Supplements are read for {tables}.", tables=joined(", ", _SUPPLEMENTED))
+                fix = Text("Supplements are read for {tables}.", tables=joined(", ", SUPPLEMENTED))
                 self.found.append(warning("unknown-name", member.at(None), cause, fix))
 
     def sheet(
-        self, name: str, key: Sequence[str], required: Sequence[str], optional: Sequence[str] = (), *, needed: bool
+        self,
+        name: str,
+        key: Sequence[str],
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        *,
+        needed: bool,
+        owner: str | None = None,
+        extras: Sequence[str] = (),
     ) -> Sheet:
-        """Read a table. Rows without their key are reported and left out."""
-        columns = [*key, *required, *optional]
+        """Read a table. Rows without their key are reported and left out. Absent `extras` make no column."""
         member = self.folder.need(f"{name}.txt") if needed else self.folder.get(f"{name}.txt")
         if member and (needed or member.start.strip()):
-            sheet = _read(member, [*key, *required], optional)
+            sheet = _read(member, [*key, *required], optional, extras)
         else:
+            columns = [*key, *required, *optional]
             schema = {LINE: pl.Int64, **dict.fromkeys(columns, pl.String), PART: pl.Int8}
             sheet = Sheet([], pl.DataFrame(schema=schema))  # type: ignore[arg-type]
+        sheet.owner = owner
         if key:
             sheet.need(*key)
         supplement = self.folder.get(f"{name}_supplement.txt")
-        if name in _SUPPLEMENTED and supplement and supplement.start.strip():
-            return self._merged(sheet, _read(supplement, key, [*required, *optional, "TODS_delete"]), key)
+        if name in SUPPLEMENTED and supplement and supplement.start.strip():
+            others = [column for column in sheet.rows.columns if column not in (*key, LINE, PART)]
+            extra = _read(supplement, key, [*others, "TODS_delete"])
+            return self._merged(sheet, replace(extra, owner=owner, faults=sheet.faults), key)
         return sheet
 
     def _merged(self, base: Sheet, extra: Sheet, key: Sequence[str]) -> Sheet:
@@ -139,7 +193,7 @@ class Feed:
         return replace(base, tables=base.tables + extra.tables, rows=pl.concat([rows, added]), deleted={*gone[key[0]]})
 
 
-def _read(member: Source, required: Sequence[str], optional: Sequence[str]) -> Sheet:
+def _read(member: Source, required: Sequence[str], optional: Sequence[str], extras: Sequence[str] = ()) -> Sheet:
     names = {plain(name) for name in (*required, *optional)}
     table = open_table(member, lambda header: not names.isdisjoint(header))
     if table is None:
@@ -149,6 +203,7 @@ def _read(member: Source, required: Sequence[str], optional: Sequence[str]) -> S
             "Add the header.",
             1,
         )
+    optional = [*optional, *filter(table.find, extras)]
     return Sheet([table], table.read(required, optional).with_columns(pl.lit(0, pl.Int8).alias(PART)))
 
 

@@ -3,17 +3,25 @@
 from dataclasses import replace
 from enum import Enum
 
+import polars as pl
+
+from railslack.engine.diagnostics import Origin
 from railslack.engine.plan.timetable import Passengers
 from railslack.io.assembly.findings import Finding
-from railslack.io.contents import Block, Contents, ReadOptions, Stretch
+from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files.folder import Folder
+from railslack.io.files.tables import open_table
+from railslack.io.formats.gtfs.blocks import block_members, blocks_of, vehicle_links
+from railslack.io.formats.gtfs.columns import TODS_1_FILES
 from railslack.io.formats.gtfs.feed import Feed
 from railslack.io.formats.gtfs.frequencies import expand_frequencies
+from railslack.io.formats.gtfs.records import stated_circulations, stated_headways
 from railslack.io.formats.gtfs.runcut import read_runcut
-from railslack.io.formats.gtfs.runs import read_runs
+from railslack.io.formats.gtfs.runs import keep_sound_events, read_runs, run_events
 from railslack.io.formats.gtfs.services import Services
 from railslack.io.formats.gtfs.transfers import read_transfers
-from railslack.io.formats.gtfs.trips import Trips, read_trips
+from railslack.io.formats.gtfs.trips import read_trips
+from railslack.io.formats.gtfs.twins import coupled_trips
 
 _CODES: dict[Enum, str] = {
     **dict.fromkeys(
@@ -25,28 +33,64 @@ _CODES: dict[Enum, str] = {
 
 
 def read_gtfs(folder: Folder, options: ReadOptions) -> Contents:
+    folder, ignored = _without_tods_1(folder)
     feed = Feed(folder)
-    services = Services(feed)
-    trips = read_trips(feed, services, options.modes)
-    timetable, repeated = expand_frequencies(feed, trips)
-    trips = replace(trips, repeated=repeated)
+    services, events = Services(feed, options.date), run_events(feed)
+    trips = expand_frequencies(feed, read_trips(feed, services, options.modes, events))
+    keep_sound_events(events, trips)
     transfers = read_transfers(feed, trips)
-    passengers = Passengers(min_change_s=transfers.min_change_s)
-    runs = read_runs(feed, trips, services)
+    duties, shifts = read_runs(feed, events, trips)
+    members = block_members(trips, events)
+    # Circulations that railslack wrote say all that their blocks and linked trips do, and more.
+    circulations = stated_circulations(feed, trips, transfers.linked)
+    timetable = replace(
+        trips.timetable,
+        connections=tuple(transfers.connections),
+        headways=stated_headways(trips),
+        passengers=Passengers(min_change_s=transfers.min_change_s),
+    )
     return Contents(
-        replace(timetable, connections=tuple(transfers.connections), passengers=passengers),
-        blocks=_blocks(trips),
-        through=transfers.units,
-        duties=runs + read_runcut(feed, trips, services, is_replaced=bool(runs)),
+        timetable,
+        circulations,
+        shifts,
+        blocks=[] if circulations else blocks_of(feed, trips, members),
+        through=([] if circulations else transfers.units) + vehicle_links(feed, trips, members),
+        coupled=coupled_trips(feed, trips),
+        duties=duties + read_runcut(feed, trips, services, is_replaced=bool(duties or shifts)),
         unusable=trips.unusable,
+        ignored=ignored + _not_read(folder, services),
         is_export=True,
         codes=_CODES,
     )
 
 
-def _blocks(trips: Trips) -> list[Block]:
-    members: dict[str, list[Stretch]] = {}
-    for number, block in trips.sheet.rows.select("trip_id", "block_id").drop_nulls().iter_rows():
-        if (trip := trips.index.get(number)) is not None:
-            members.setdefault(block, []).append(trips.stretch(trip))
-    return [Block(block, stretches, stretches[0].origin) for block, stretches in members.items()]
+def _without_tods_1(folder: Folder) -> tuple[Folder, list[tuple[str, Origin]]]:
+    old = {name: member for name in TODS_1_FILES if (member := folder.get(name))}
+    if old and (events := folder.get("run_events.txt")) and b"event_sequence" not in events.start:
+        old["run_events.txt"] = events
+    kept = folder.only([member for member in folder.all if member not in old.values()]) if old else folder
+    return kept, [(name, member.at(None)) for name, member in old.items()]
+
+
+def _not_read(folder: Folder, services: Services) -> list[tuple[str, Origin]]:
+    """Name what would change the result."""
+
+    def table(name: str, *columns: str) -> pl.DataFrame:
+        member = folder.get(name)
+        found = open_table(member, bool) if member and member.start.strip() else None
+        if found is None or not all(map(found.find, columns)):
+            return pl.DataFrame(schema=dict.fromkeys(columns, pl.String))
+        # Nothing is made of these files, so their faults are no reason to refuse the feed.
+        known = len(folder.source.found)
+        rows = found.read(columns).select(columns).drop_nulls().unique()
+        del folder.source.found[known:]
+        return rows
+
+    # Whoever works two runs in a day carries delay from the one to the other.
+    worked = table("employee_run_dates.txt", "date", "employee_id", "service_id", "run_id")
+    applies = {
+        ("agency.txt", "agency_timezone"): len(table("agency.txt", "agency_timezone")) > 1,
+        ("employee_run_dates.txt", "employee_id"): worked.select("date", "employee_id").is_duplicated().any(),
+        ("vehicle_assignments.txt", "vehicle_id"): not services.are_dated and folder.get("vehicle_assignments.txt"),
+    }
+    return [(f"{name}: {column}", folder.members[name].at(None)) for (name, column), is_so in applies.items() if is_so]

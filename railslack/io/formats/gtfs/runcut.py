@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
-from railslack.engine.diagnostics import error, info, warning
+from railslack.engine.diagnostics import info, warning
 from railslack.engine.plan.records import Shift
 from railslack.engine.text import Text
 from railslack.io.contents import Duty, Piece, Stretch
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet
 from railslack.io.formats.gtfs.runs import named_runs
 from railslack.io.formats.gtfs.services import WHERE, Services
-from railslack.io.formats.gtfs.trips import Trips
+from railslack.io.formats.gtfs.trains import Trips
 
 _TRIPS, _STOPS = ("start_trip_id", "end_trip_id"), ("start_stop_id", "end_stop_id")
 
@@ -50,7 +50,9 @@ def read_runcut(feed: Feed, trips: Trips, services: Services, *, is_replaced: bo
 def _end(feed: Feed, sheet: Sheet, trips: Trips, row: Row, side: int) -> Stretch | None:
     """Return the piece's first trip from its stop on, or its last trip up to its stop."""
     number, stop_id, origin = row[_TRIPS[side]], row[_STOPS[side]], sheet.origin(row)
-    if (trip := trips.index.get(number)) is None:
+    if number not in trips.trains_of:
+        return None  # why the trip is left out has been said
+    if number in trips.repeated:
         cause = Text(
             "A piece of run {run} is left out, since its trip {trip} is not read as one train.",
             run=row["run_number"],
@@ -58,8 +60,9 @@ def _end(feed: Feed, sheet: Sheet, trips: Trips, row: Row, side: int) -> Stretch
         )
         feed.found.append(warning("trips-left-out", origin, cause, "Start and end pieces on trips that are kept."))
         return None
+    trip = trips.trains_of[number][0]
     # On a loop, a piece takes in as much of the trip as it can.
-    if not (calls := trips.calls(trip, stop_id) if stop_id else trips.stops(trip)):
+    if not (calls := trips.calls(trips.stops(trip), stop_id) if stop_id else trips.stops(trip)):
         cause = Text(
             "Run {run} ends at '{stop}', where {trip} does not call."
             if side
@@ -68,6 +71,13 @@ def _end(feed: Feed, sheet: Sheet, trips: Trips, row: Row, side: int) -> Stretch
             stop=stop_id,
             trip=number,
         )
-        feed.found.append(error("unknown-station", origin, cause, "Name one of the trip's stops."))
+        feed.found.append(
+            warning(
+                "reference-ignored",
+                origin,
+                Text("{cause} It is not used.", cause=cause),
+                "Name one of the trip's stops.",
+            )
+        )
         return None
     return trips.stretch(trip, None, calls[-1], origin) if side else trips.stretch(trip, calls[0], None, origin)

@@ -1,23 +1,25 @@
 """The runs of TODS, as crew shifts."""
 
 import re
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
-from railslack.engine.clock import parse_clock
-from railslack.engine.diagnostics import counted, error, info, some, warning
-from railslack.engine.plan.records import Shift, Task
+from railslack.engine.clock import DAY_S, parse_clock
+from railslack.engine.diagnostics import counted, info, some, warning
+from railslack.engine.plan.records import Leg, Shift, Task
 from railslack.engine.text import Text, joined
 from railslack.io.contents import Duty, Stretch
-from railslack.io.files.values import parse_integer
+from railslack.io.files.values import parse_integer, parse_seconds
+from railslack.io.formats.gtfs import columns
 from railslack.io.formats.gtfs.feed import Feed, Row, Sheet, one_of
 from railslack.io.formats.gtfs.services import WHERE, Services
-from railslack.io.formats.gtfs.trips import Trips
+from railslack.io.formats.gtfs.trains import Trips
 
 _DRIVES = re.compile(
     r"operator|driver|engineer|motorman|fahrer|(lok|lokomotiv|fahrzeug)f(ü|ue)hrer|conducteur|machinist"
@@ -26,52 +28,60 @@ _RIDES = re.compile(r"as (a )?passenger|^passenger$|\b(ride|riding|travel|cushio
 _SIDES = ("start", "end")
 
 
+_KEY = ("service_id", "run_id", "event_sequence")
+_SECONDS = (columns.PREPARE, columns.FINISH, columns.PROTECTED)
+
+
 class _Stretch(NamedTuple):
-    trip: int
+    train: int
     start: int
     end: int
     passenger: bool
     row: Row
+    # By the run's clock, which is a day ahead for a trip of the next service day.
+    start_s: float
+    end_s: float
 
 
-def read_runs(feed: Feed, trips: Trips, services: Services) -> list[Duty]:
+def run_events(feed: Feed) -> Sheet:
     sides = [f"{side}_{name}" for side in _SIDES for name in ("location", "time", "mid_trip")]
-    key = ["service_id", "run_id", "event_sequence"]
-    sheet = feed.sheet("run_events", key, [], ["job_type", "event_type", "trip_id", *sides], needed=False)
+    optional = ["block_id", "job_type", "event_type", "trip_id", *sides, columns.ROLE, columns.TRAIN_WAITS, *_SECONDS]
+    return feed.sheet("run_events", _KEY, [], optional, needed=False)
+
+
+def keep_sound_events(sheet: Sheet, trips: Trips) -> None:
     bad = sheet.parse("event_sequence", parse_integer, pl.Int64) | sheet.refer("trip_id", trips.known, "trips.txt")
-    if services.are_given:
-        bad |= sheet.refer("service_id", services.days, WHERE)
+    if trips.services.are_given:
+        bad |= sheet.refer("service_id", trips.services.days, WHERE)
     for side in _SIDES:
         bad |= sheet.refer(f"{side}_location", trips.known_stops, "stops.txt")
-        sheet.parse(f"{side}_time", parse_clock)
-        sheet.parse(f"{side}_mid_trip", one_of(0, 1, 2), pl.Int64)
+        bad |= sheet.parse(f"{side}_time", parse_clock) | sheet.parse(f"{side}_mid_trip", one_of(0, 1, 2), pl.Int64)
+    for name in _SECONDS:
+        bad |= sheet.parse(name, parse_seconds)
+    bad |= sheet.parse(columns.TRAIN_WAITS, one_of(0, 1), pl.Int64)
     sheet.rows = sheet.rows.filter(~bad)
-    sheet.unique(*key)
+    sheet.unique(*_KEY)
+
+
+def read_runs(feed: Feed, sheet: Sheet, trips: Trips) -> tuple[list[Duty], list[Shift]]:
+    """Return the runs of other programs, and those that railslack wrote with all their times."""
     runs: defaultdict[str, defaultdict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in sheet.rows.sort("event_sequence", maintain_order=True).iter_rows(named=True):
         runs[row["run_id"]][row["service_id"]].append(row)
 
-    reader = _Runs(feed, sheet, trips)
-    shifts, idle = [], []
+    reader, services = _Runs(feed, sheet, trips), trips.services
+    duties, shifts, idle = [], [], []
     for name, service, rows in named_runs(runs, services):
-        work, role = reader.work(rows)
-        if not work:
+        shift = Shift(name, (), calendar=services.calendar(services.of(service)), origin=sheet.origin(rows[0]))
+        if not any(stretches := reader.stretches(rows)):
             idle.append(name)
-            continue
-        starts_s, ends_s = ([r[f"{side}_time"] for r in rows if r[f"{side}_time"] is not None] for side in _SIDES)
-        shift = Shift(
-            name,
-            (),
-            role=role,
-            sign_on_s=min(starts_s, default=None),
-            sign_off_s=max(ends_s, default=None),
-            calendar=services.calendar(services.of(service)),
-            origin=sheet.origin(rows[0]),
-        )
-        shifts.append(Duty(shift, work, is_in_order=True))
-    if runs:
+        elif any(row[columns.ROLE] for row in rows):
+            shifts.append(reader.as_written(shift, rows, stretches))
+        else:
+            duties.append(reader.duty(shift, rows, stretches))
+    if duties or idle or reader.slack:
         reader.report(idle)
-    return shifts
+    return duties, shifts
 
 
 def named_runs(runs: Mapping[str, Mapping[str, list[Row]]], services: Services) -> Iterator[tuple[str, str, list[Row]]]:
@@ -90,85 +100,178 @@ class _Runs:
         self.roles: dict[str, str] = {}
         self.slack = self.rides = 0
 
-    def _stop(self, trip: int, row: Row, side: str) -> int | None:
-        """Return where on its trip an event starts or ends."""
-        t, mid_trip, time_s = self.trips.timetable, row[f"{side}_mid_trip"], row[f"{side}_time"]
-        calls = [] if mid_trip == 2 else self.trips.calls(trip, row[f"{side}_location"])
-        outer = 0 if side == "start" else -1
-        if calls and time_s is not None:
-            return min(calls, key=lambda stop: abs(np.fmax(t.arrival_s[stop], t.departure_s[stop]) - time_s))
-        if calls or mid_trip != 1:
-            return (calls or self.trips.stops(trip))[outer]
-        location = row[f"{side}_location"] or ""
-        cause = Text(
-            "Run {run} starts mid-trip at '{stop}', where {trip} does not call."
-            if side == "start"
-            else "Run {run} ends mid-trip at '{stop}', where {trip} does not call.",
-            run=row["run_id"],
-            stop=location,
-            trip=row["trip_id"],
+    def _skip(self, row: Row, cause: Text, fix: str) -> None:
+        said = Text("{cause} It is not used.", cause=cause)
+        self.found.append(warning("reference-ignored", self.sheet.origin(row), said, fix))
+
+    def _call(self, train: int, row: Row, side: str) -> tuple[float, int] | None:
+        """Return where on a train an event starts or ends, after how far that is from the event's time."""
+        trips, mid_trip, time_s = self.trips, row[f"{side}_mid_trip"], row[f"{side}_time"]
+        stops, is_start = trips.stops(train), side == "start"
+        calls = [] if mid_trip == 2 else trips.calls(stops, row[f"{side}_location"])
+        if not calls and mid_trip == 1:
+            return None
+        outer, far = (stops[0], stops[-1]) if is_start else (stops[-1], stops[0])
+        calls = [stop for stop in calls if stop != far] or calls or [outer]
+        if time_s is None:
+            return 0, calls[0 if is_start else -1]
+        t = trips.timetable
+        times_s = [(t.departure_s if is_start != (stop == far) else t.arrival_s).item(stop) for stop in calls]
+        return min(
+            (min(abs(own_s - time_s), abs(own_s + DAY_S - time_s)), stop)
+            for own_s, stop in zip(times_s, calls, strict=True)
         )
-        self.found.append(error("unknown-station", self.sheet.origin(row), cause, "Name one of the trip's stops."))
-        return None
 
     def _stretch(self, row: Row) -> _Stretch | None:
-        if row["trip_id"] in self.trips.repeated:
-            cause = Text(
-                "Run {run} names {trip}, which repeats by frequency. No train waits for it.",
-                run=row["run_id"],
-                trip=row["trip_id"],
-            )
-            self.found.append(warning("trips-left-out", self.sheet.origin(row), cause, "List each train as a trip."))
-        if (trip := self.trips.index.get(row["trip_id"])) is None:
+        if not (trains := self.trips.trains_of.get(row["trip_id"])):
             return None
-        start, end = self._stop(trip, row, "start"), self._stop(trip, row, "end")
-        if start is None or end is None or start == end:  # the last is work at a standing train, such as boarding
+        names = {"run": row["run_id"], "trip": row["trip_id"]}
+        if len(trains) > 1 and row["start_time"] is None:
+            cause = Text("Run {run} names {trip}, which repeats by frequency, without a start_time.", **names)
+            self._skip(row, cause, "Fill it in.")
+            return None
+        train = min(trains, key=lambda train: self._call(train, row, "start") or ()) if trains[1:] else trains[0]
+        stops = []
+        for side in _SIDES:
+            if (call := self._call(train, row, side)) is None:
+                cause = Text(
+                    "Run {run} starts mid-trip at '{stop}', where {trip} does not call."
+                    if side == "start"
+                    else "Run {run} ends mid-trip at '{stop}', where {trip} does not call.",
+                    stop=row[f"{side}_location"] or "",
+                    **names,
+                )
+                self._skip(row, cause, "Name one of the trip's stops.")
+                return None
+            stops.append(call[1])
+        start, end = stops
+        if start == end or self._stands(row, start, end):  # work at a standing train, such as boarding
             return None
         if start > end:
-            cause = Text("Run {run} takes {trip} against its direction.", run=row["run_id"], trip=row["trip_id"])
-            self.found.append(error("leg-reversed", self.sheet.origin(row), cause, "Swap the locations."))
+            self._skip(row, Text("Run {run} takes {trip} against its direction.", **names), "Swap the locations.")
             return None
-        rides = any(_RIDES.search((row[name] or "").lower()) for name in ("event_type", "job_type"))
-        return _Stretch(trip, start, end, rides, row)
-
-    def work(self, rows: list[Row]) -> tuple[tuple[Stretch | Task, ...], str]:
-        """Return a run's legs and tasks, and its role."""
-        stretches: list[_Stretch] = []
-        between: list[list[Row]] = [[]]  # the other events before each stretch, and after the last
-        for row in rows:
-            last = stretches[-1] if stretches else None
-            if (new := self._stretch(row)) is None:
-                between[-1].append(row)
-            elif last and (last.trip, last.passenger) == (new.trip, new.passenger) and new.start <= last.end:
-                stretches[-1] = last._replace(start=min(last.start, new.start), end=max(last.end, new.end))
-            else:
-                stretches.append(new)
-                between.append([])
-        if not stretches:
-            return (), ""
         t = self.trips.timetable
-        items: list[Stretch | Task] = []
-        free_s = -inf
-        for stretch, others in zip(stretches, between, strict=False):
-            items += self._ways(others, free_s, float(t.departure_s[stretch.start]))
-            own = self.trips.stretch(*stretch[:3], self.sheet.origin(stretch.row))
-            items.append(own._replace(passenger=stretch.passenger))
-            free_s = float(t.arrival_s[stretch.end])
-            self.rides += stretch.passenger
-        items += self._ways(between[-1], free_s, inf)
-        jobs = [stretch.row["job_type"] or "" for stretch in [s for s in stretches if not s.passenger] or stretches]
-        role = (
-            "driver" if any(_DRIVES.search(job.lower()) for job in jobs) else next(filter(None, jobs), "driver").lower()
+        kinds = [row["event_type"]] if row[columns.ROLE] else [row["event_type"], row["job_type"]]
+        rides = any(_RIDES.search((kind or "").lower()) for kind in kinds)
+        return _Stretch(train, start, end, rides, row, t.departure_s.item(start), t.arrival_s.item(end))
+
+    def _stands(self, row: Row, start: int, end: int) -> bool:
+        """Tell work at the terminus of a ring from the way round it, which starts and ends there too."""
+        if row["start_location"] != row["end_location"] or None in (row["start_time"], row["end_time"]):
+            return False
+        if row["start_mid_trip"] == row["end_mid_trip"] == 2:
+            return False
+        t = self.trips.timetable
+        return bool(row["end_time"] - row["start_time"] < (t.arrival_s[end] - t.departure_s[start]) / 2)
+
+    def stretches(self, rows: list[Row]) -> list[_Stretch | None]:
+        """Return for each event the part of a train that it covers, if any."""
+        found: list[_Stretch | None] = []
+        last = None
+        for row in rows:
+            new = self._stretch(row)
+            if new and last:
+                if new.start_s < last.end_s - DAY_S / 2:
+                    new = new._replace(start_s=new.start_s + DAY_S, end_s=new.end_s + DAY_S)
+                if new.start_s < last.end_s and (new.train, new.passenger) != (last.train, last.passenger):
+                    cause = Text(
+                        "Run {run} takes {trip} before it has left {other}.",
+                        run=row["run_id"],
+                        trip=row["trip_id"],
+                        other=last.row["trip_id"],
+                    )
+                    self._skip(row, cause, "Correct the event_sequence, or give one of the trips to another run.")
+                    new, row["is_skipped"] = None, True
+            found.append(new)
+            last = new or last
+        return found
+
+    def _part(self, stretch: _Stretch) -> Stretch:
+        own = self.trips.stretch(*stretch[:3], self.sheet.origin(stretch.row))
+        return own._replace(passenger=stretch.passenger)
+
+    def as_written(self, shift: Shift, rows: list[Row], stretches: list[_Stretch | None]) -> Shift:
+        items: list[Leg | Task] = []
+        signs_s: dict[str, float] = {}
+        for row, stretch in zip(rows, stretches, strict=True):
+            origin = self.sheet.origin(row)
+            if stretch:
+                times = {"prepare_s": row[columns.PREPARE] or 0, "finish_s": row[columns.FINISH] or 0}
+                items.append(self.trips.leg(self._part(stretch), **times))
+            elif row[columns.PROTECTED] is not None:
+                items.append(Task(row["event_type"] or "way", row[columns.PROTECTED], origin=origin))
+            elif row["event_type"] in (columns.SIGN_ON, columns.SIGN_OFF):
+                signs_s[row["event_type"]] = row["start_time"]
+            elif row["trip_id"]:  # why the trip is left out has been said
+                items.append(Task("unlisted way", 0, origin=origin))
+            else:
+                items += self._ways([row], -inf, inf)
+        return replace(
+            shift,
+            items=tuple(items),
+            role=next(filter(None, (row[columns.ROLE] for row in rows))),
+            train_waits=all(row[columns.TRAIN_WAITS] != 0 for row in rows),
+            sign_on_s=signs_s.get(columns.SIGN_ON),
+            sign_off_s=signs_s.get(columns.SIGN_OFF),
         )
+
+    def duty(self, shift: Shift, rows: list[Row], stretches: list[_Stretch | None]) -> Duty:
+        legs: list[_Stretch] = []
+        for new in filter(None, stretches):
+            last = legs[-1] if legs else None
+            if last and (last.train, last.passenger) == (new.train, new.passenger) and new.start <= last.end:
+                first, final = min(last, new, key=lambda s: s.start), max(last, new, key=lambda s: s.end)
+                legs[-1] = first._replace(end=final.end, end_s=final.end_s)
+            else:
+                legs.append(new)
+        others = [row for row, stretch in zip(rows, stretches, strict=True) if not stretch and "is_skipped" not in row]
+        work: list[Stretch | Task] = []
+        for before, between, after in zip([None, *legs], self._gaps(legs, others), [*legs, None], strict=True):
+            if before and after and self._stays(between, before, after):
+                self.slack += len(between)
+            else:
+                work += self._ways(between, before.end_s if before else -inf, after.start_s if after else inf)
+            work += [self._part(after)] if after else []
+        self.rides += sum(leg.passenger for leg in legs)
+        jobs = [leg.row["job_type"] or "" for leg in [leg for leg in legs if not leg.passenger] or legs]
+        drives = any(_DRIVES.search(job.lower()) for job in jobs)
+        role = "driver" if drives else next(filter(None, jobs), "driver").lower()
         self.roles.update({job or "none": role for job in jobs})
-        return tuple(items), role
+        starts_s, ends_s = ([r[f"{side}_time"] for r in rows if r[f"{side}_time"] is not None] for side in _SIDES)
+        shift = replace(shift, role=role, sign_on_s=min(starts_s, default=None), sign_off_s=max(ends_s, default=None))
+        return Duty(shift, tuple(work), is_in_order=True)
+
+    def _is_way(self, row: Row) -> bool:
+        start, end = (self.trips.place_of.get(row[f"{side}_location"]) for side in _SIDES)
+        return None not in (start, end, row["start_time"], row["end_time"]) and start != end
+
+    def _gaps(self, legs: list[_Stretch], rows: list[Row]) -> list[list[Row]]:
+        """Return the ways before each leg and after the last, by their times.
+
+        An event without a trip may overlap others. One that takes in a leg or another way names a part of the day.
+        """
+        ways = sorted(filter(self._is_way, rows), key=lambda row: row["start_time"])
+        spans = [(row["start_time"], row["end_time"]) for row in ways]
+        middles_s = [(leg.start_s + leg.end_s) / 2 for leg in legs]
+        gaps: list[list[Row]] = [[] for _ in range(len(legs) + 1)]
+        for row, (start_s, end_s) in zip(ways, spans, strict=True):
+            inner = [span for span in spans if start_s <= span[0] < span[1] <= end_s and span != (start_s, end_s)]
+            if not inner and not any(start_s < middle_s < end_s for middle_s in middles_s):
+                gaps[bisect(middles_s, start_s)].append(row)
+        self.slack += len(rows) - sum(map(len, gaps))
+        return gaps
+
+    def _stays(self, ways: list[Row], before: _Stretch, after: _Stretch) -> bool:
+        """Tell whether the next train starts where the last one ended, and the ways are no round trip from there."""
+        if not ways or self.trips.station(before.end) != self.trips.station(after.start):
+            return False
+        return self.trips.place_of[ways[0]["start_location"]] != self.trips.place_of[ways[-1]["end_location"]]
 
     def _ways(self, rows: list[Row], free_s: float, until_s: float) -> list[Task]:
         """Return the events that take the crew to another station, cut to the time between its trains."""
         tasks = []
-        for row in sorted(rows, key=lambda row: row["start_time"] or 0):
-            start, end = (self.trips.place_of.get(row[f"{side}_location"]) for side in _SIDES)
-            if start is None or end is None or start == end or None in (row["start_time"], row["end_time"]):
+        for row in rows:
+            if not self._is_way(row):
                 self.slack += 1
                 continue
             duration_s = max(min(row["end_time"], until_s) - max(row["start_time"], free_s), 0)

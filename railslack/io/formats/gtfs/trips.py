@@ -1,182 +1,194 @@
 """Trips and their stop times, as a timetable with one train a trip."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from math import nan
 
 import numpy as np
 import polars as pl
 
 from railslack.engine.clock import parse_clock
-from railslack.engine.diagnostics import Origin, counted, info, some
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, counted, info, some, warning
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Text
-from railslack.io.assembly.stretches import visit_number
-from railslack.io.contents import Stretch
 from railslack.io.files.tables import LINE
-from railslack.io.files.values import parse_integer
-from railslack.io.formats.gtfs.feed import PART, Feed, Sheet, one_of
-from railslack.io.formats.gtfs.network import read_routes, read_stops, route_types, station_names
+from railslack.io.files.values import parse_integer, parse_seconds
+from railslack.io.formats.gtfs import columns
+from railslack.io.formats.gtfs.feed import PART, Feed, Row, Sheet, one_of
+from railslack.io.formats.gtfs.network import (
+    category_of,
+    join_platforms,
+    read_routes,
+    read_stops,
+    route_types,
+    station_names,
+)
 from railslack.io.formats.gtfs.services import WHERE, Services
+from railslack.io.formats.gtfs.trains import Trips
 
 _TIMES = ("arrival_time", "departure_time")
+_WINDOW = "start_pickup_drop_off_window"
+_STOP_SECONDS = (columns.MIN_RUN, columns.MIN_DWELL, *columns.EXACT_TIMES)
+# Not in the reference, but the way in which feeds mark a replacement bus on a rail route.
+_OWN_TYPES = ("trip_route_type", "route_type")
+_MOST_ERRORS = 20
 
 
-@dataclass(eq=False)
-class Trips:
-    timetable: Timetable
-    sheet: Sheet  # one row for each of the timetable's trains
-    days: list[int]
-    station_of: dict[str, str]  # by stop_id, where trains call
-    place_of: dict[str, str]  # by stop_id, the id of its station
-    known_stops: set[str]
-    known: set[str]  # every trip_id, also those left out
-    unusable: list[tuple[str, str, Origin]]
-    repeated: frozenset[str] = frozenset()  # patterns in frequencies.txt, which nothing can be linked to
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        return {number: trip for trip, number in enumerate(self.timetable.numbers) if number not in self.repeated}
-
-    def stops(self, trip: int) -> range:
-        return range(self.timetable.first_stop[trip], self.timetable.first_stop[trip + 1])
-
-    def station(self, stop: int) -> str:
-        return self.timetable.stations[self.timetable.station[stop]]
-
-    def calls(self, trip: int, stop_id: str | None) -> list[int]:
-        name = self.station_of.get(stop_id or "")
-        return [stop for stop in self.stops(trip) if self.station(stop) == name]
-
-    def visit(self, trip: int, stop: int) -> int | None:
-        stops = self.stops(trip)
-        return visit_number([self.station(other) for other in stops], stop - stops[0])
-
-    @cached_property
-    def _trains(self) -> list[tuple[int, int, Origin]]:
-        """For each trip: its index once the patterns have made way for their trains, its last stop and its place."""
-        trains = np.cumsum([number not in self.repeated for number in self.timetable.numbers]) - 1
-        origins = [self.sheet.tables[part].source.at(line) for part, line in self.sheet.rows.select(PART, LINE).rows()]
-        return list(zip(trains.tolist(), (np.diff(self.timetable.first_stop) - 1).tolist(), origins, strict=True))
-
-    def stretch(
-        self, trip: int, start: int | None = None, end: int | None = None, origin: Origin | None = None
-    ) -> Stretch:
-        """Return a trip between two stops of the timetable; without one, to that end."""
-        (train, last, own), first = self._trains[trip], int(self.timetable.first_stop[trip])
-        return Stretch(
-            train, 0 if start is None else start - first, last if end is None else end - first, origin or own
-        )
-
-
-def read_trips(feed: Feed, services: Services, modes: Sequence[str]) -> Trips:
+def read_trips(feed: Feed, services: Services, modes: Sequence[str], events: Sheet) -> Trips:
     stops, routes = read_stops(feed), read_routes(feed)
-    trips = feed.sheet("trips", ["trip_id"], ["route_id", "service_id"], ["block_id", "TODS_trip_type"], needed=True)
-    trips.unique("trip_id")
-    listed = set(trips.rows["trip_id"])
-    known = listed | trips.deleted
-    trips.need("route_id", "service_id")
-    rejected = listed - set(trips.rows["trip_id"])
+    optional = ["block_id", "TODS_trip_type", *_OWN_TYPES, columns.NUMBER, columns.HEADWAY, *columns.RECORDS]
+    trips = feed.sheet("trips", ["trip_id"], ["route_id", "service_id"], optional, needed=True, owner="trip_id")
+    known = {*trips.rows["trip_id"], *trips.deleted}
+    blocks = {*trips.rows["block_id"].drop_nulls(), *events.rows["block_id"].drop_nulls()}
     trips.without("route_id", routes.deleted)
-    broken = trips.refer("route_id", routes.rows["route_id"], "routes.txt")
-    if services.are_given:
-        broken |= trips.refer("service_id", services.days, WHERE)
-    rejected.update(trips.rows["trip_id"].filter(broken))
-    labels = routes.rows.select("route_id", "line", "category", "route_type")
-    trips.rows = trips.rows.filter(~broken).join(labels, on="route_id", maintain_order="left")
+    _label(trips, routes, services)
     if modes:
-        _keep_modes(feed, trips, modes)
+        _keep_modes(feed, trips, modes, dict(events.rows.select("trip_id", "block_id").drop_nulls().iter_rows()))
+    _check_services(feed, trips, services)
 
-    optional = [*_TIMES, "pickup_type", "drop_off_type", "shape_dist_traveled", "start_pickup_drop_off_window"]
-    times = feed.sheet("stop_times", ["trip_id", "stop_sequence"], ["stop_id"], optional, needed=True)
-    if not times.tables[0].find(*_TIMES):
-        cause = "There is no column arrival_time or departure_time."
-        raise times.tables[0].source.failure("missing-column", cause, "Add them.", times.tables[0].header_line)
-    times.refer("trip_id", known, "trips.txt")
+    optional = [*_TIMES, "stop_id", "pickup_type", "drop_off_type", "shape_dist_traveled", _WINDOW]
+    extras = [*_STOP_SECONDS, columns.PASSING]
+    key = ["trip_id", "stop_sequence"]
+    times = feed.sheet("stop_times", key, [], optional, needed=True, owner="trip_id", extras=extras)
+    _need_columns(times)
+    times.warn(
+        times.rows.filter(~pl.col("trip_id").is_in(list(known)), pl.col("trip_id").is_first_distinct()),
+        lambda row: Text(
+            "The {column} '{value}' is not in {file}.", column="trip_id", value=row["trip_id"], file="trips.txt"
+        ),
+        "Correct the id, or add it there.",
+    )
     times.without("stop_id", stops.deleted)
-    on_demand = set(times.rows.filter(pl.col("start_pickup_drop_off_window").is_not_null())["trip_id"])
+    on_demand = set(times.rows.filter(pl.col(_WINDOW).is_not_null())["trip_id"])
     times.without("trip_id", on_demand)
     order = trips.rows.select("trip_id").with_row_index("trip")
     times.rows = times.rows.join(order, on="trip_id", maintain_order="left")
     within_limit("events", 2 * (len(times.rows) - len(order)), Text("events"), times.tables[0].source.at(None))
-    rejected |= _parse_times(times, stops)
-    times.without("trip_id", rejected)
-    trips.without("trip_id", rejected)
+    _parse_times(times, stops)
+    wanted = set(trips.rows["trip_id"]) if times.faults else set()
+    faults = {trip: fault for trip, fault in times.faults.items() if trip in wanted} | trips.faults
+    times.without("trip_id", set(faults))
+    trips.without("trip_id", set(faults))
+    unusable = [(trip, fault.cause, Origin(fault.file, fault.line)) for trip, fault in faults.items()]
+    unusable += _without_short_trips(trips, times, on_demand)
+    if faults and trips.rows.is_empty():
+        raise InputError(*list(faults.values())[:_MOST_ERRORS], *feed.found)
 
-    usable = pl.col("trip_id").is_in(
-        times.rows.group_by("trip_id").len().filter(pl.col("len") > 1)["trip_id"].implode()
-    )
-    unusable: list[tuple[str, str, Origin]] = [
-        (
-            row["trip_id"],
-            Text("on demand") if row["trip_id"] in on_demand else Text("fewer than two stops"),
-            trips.origin(row),
-        )
-        for row in trips.rows.filter(~usable).iter_rows(named=True)
-    ]
-    if unusable:
-        trips.rows, times.rows = trips.rows.filter(usable), times.rows.filter(usable)
-
-    station_of = station_names(feed, stops, set(times.rows["stop_id"].unique()))
+    called_at = set(times.rows["stop_id"].unique())
+    join_platforms(feed, stops, called_at)
+    station_of = station_names(feed, stops, called_at)
     days = [services.of(service) for service in trips.rows["service_id"]]
-    timetable = _timetable(feed, trips.rows, times, station_of, [services.calendar(d) for d in days], rejected)
-    place_of = dict(stops.rows.select("stop_id", "station_id").iter_rows())
-    return Trips(timetable, trips, days, station_of, place_of, {*place_of, *stops.deleted}, known, unusable)
+    timetable = _timetable(feed, trips.rows, times, station_of, [services.calendar(d) for d in days], set(faults))
+    calls = times.rows.select("stop_id", "pickup_type", "drop_off_type")
+    route_ids = {*routes.rows["route_id"], *routes.deleted}
+    return Trips(timetable, trips, calls, days, services, stops, station_of, known, blocks, route_ids, unusable)
 
 
-def _keep_modes(feed: Feed, trips: Sheet, modes: Sequence[str]) -> None:
+def _label(trips: Sheet, routes: Sheet, services: Services) -> None:
+    """Give each trip its line, category and route type."""
+    trips.unique("trip_id")
+    trips.need("route_id", "service_id")
+    trips.refer("route_id", routes.rows["route_id"], "routes.txt")
+    if services.are_given:
+        trips.refer("service_id", services.days, WHERE)
+    trips.parse(columns.HEADWAY, parse_seconds)
+    for name in _OWN_TYPES:
+        trips.parse(name, parse_integer, pl.Int64)
+    rows = trips.rows.with_columns(own_type=pl.coalesce(_OWN_TYPES)).drop(_OWN_TYPES)
+    rows = rows.join(
+        routes.rows.select("route_id", "line", "category", "route_type"), "route_id", maintain_order="left"
+    )
+    words = {code: category_of(code) for code in rows["own_type"].drop_nulls().unique()}
+    trips.rows = rows.with_columns(
+        route_type=pl.coalesce("own_type", "route_type"),
+        category=pl.coalesce(
+            pl.col("own_type").replace_strict(words, default=None, return_dtype=pl.String), "category"
+        ),
+    )
+
+
+def _check_services(feed: Feed, trips: Sheet, services: Services) -> None:
+    spoilt = trips.rows.filter(pl.col("service_id").is_in(list(services.faults)))
+    for trip, service in spoilt.select("trip_id", "service_id").iter_rows():
+        trips.faults.setdefault(trip, services.faults[service])
+    for service in sorted(services.faults.keys() - set(spoilt["service_id"])):
+        fault: Diagnostic = services.faults[service]
+        cause = Text("{cause} It is not used.", cause=fault.cause)
+        feed.found.append(warning("reference-ignored", Origin(fault.file, fault.line), cause, fault.fix))
+
+
+def _keep_modes(feed: Feed, trips: Sheet, modes: Sequence[str], blocks_in_runs: Mapping[str, str]) -> None:
     wanted = pl.col("route_type").is_in(route_types(modes)).fill_null(False)
     # Deadheads often have a route without a type; they go with their block.
-    with_block = pl.col("route_type").is_null() & pl.col("block_id").is_not_null() & wanted.any().over("block_id")
+    in_runs = pl.col("trip_id").replace_strict(dict(blocks_in_runs), default=None, return_dtype=pl.String)
+    block = pl.coalesce("block_id", in_runs)
+    with_block = pl.col("route_type").is_null() & block.is_not_null() & wanted.any().over(block)
     others = trips.rows.filter(~(wanted | with_block))
     trips.rows = trips.rows.filter(wanted | with_block)
+    for trip in others["trip_id"] if trips.faults else ():
+        trips.faults.pop(trip, None)
     if len(others):
         kinds = some(sorted({category or Text("no route_type") for category in others["category"]}))
         cause = Text("Left out for their mode: {trips} ({modes}).", trips=counted(len(others), "trip"), modes=kinds)
         feed.found.append(info("gtfs-reading", trips.tables[0].source.at(None), cause, "Name no mode to keep all."))
 
 
-def _parse_times(times: Sheet, stops: Sheet) -> set[str]:
-    """Parse and order the stop times. Return the trips that have an error."""
-    broken = set(times.rows.filter(pl.col("stop_id").is_null())["trip_id"])
+def _need_columns(times: Sheet) -> None:
+    table = times.tables[0]
+    if not table.find("stop_id"):
+        cause: str = Text("There is no column {columns}.", columns="stop_id")
+        raise table.source.failure("missing-column", cause, "Add it, or correct the header.", table.header_line)
+    if not table.find(*_TIMES):
+        cause = "There is no column arrival_time or departure_time."
+        raise table.source.failure("missing-column", cause, "Add them.", table.header_line)
+
+
+def _parse_times(times: Sheet, stops: Sheet) -> None:
+    """Parse and order the stop times."""
     times.need("stop_id")
-    bad = times.refer("stop_id", stops.rows["stop_id"], "stops.txt")
-    bad |= times.parse("stop_sequence", parse_integer, pl.Int64)
+    times.refer("stop_id", stops.rows["stop_id"], "stops.txt")
+    times.parse("stop_sequence", parse_integer, pl.Int64)
     for name in _TIMES:
-        bad |= times.parse(name, parse_clock)
+        times.parse(name, parse_clock)
     for name in ("pickup_type", "drop_off_type"):
         times.parse(name, one_of(0, 1, 2, 3), pl.Int8)
-    broken.update(times.rows["trip_id"].filter(bad))
-    times.without("trip_id", broken)
+    for name in _STOP_SECONDS:
+        if name in times.rows.columns:
+            times.parse(name, parse_seconds)
+    for name, exact in zip(_TIMES, columns.EXACT_TIMES, strict=True):
+        if exact in times.rows.columns:  # it holds only as long as nobody has moved the time
+            fits = (pl.col(exact) - pl.col(name)).abs() <= 0.5
+            times.rows = times.rows.with_columns(pl.when(fits).then(exact).otherwise(name).alias(name))
     times.rows = times.rows.sort("trip", "stop_sequence", maintain_order=True).with_columns(
         first=pl.col("trip").ne_missing(pl.col("trip").shift(1)),
         last=pl.col("trip").ne_missing(pl.col("trip").shift(-1)),
     )
-    twice = times.rows.filter(~pl.col("first"), pl.col("stop_sequence").diff() == 0)
     times.complain(
-        twice,
+        times.rows.filter(~pl.col("first"), pl.col("stop_sequence").diff() == 0),
         "bad-value",
         lambda row: Text(
             "Trip {trip} has stop_sequence {number} twice.", trip=row["trip_id"], number=row["stop_sequence"]
         ),
         "Number its stops in running order.",
     )
-    untimed = times.rows.filter(pl.col("first") != pl.col("last"), pl.all_horizontal(pl.col(_TIMES).is_null()))
-    times.complain(
-        untimed,
-        "missing-time",
-        lambda row: Text(
-            "Trip {trip} has no time at its first stop."
-            if row["first"]
-            else "Trip {trip} has no time at its last stop.",
-            trip=row["trip_id"],
-        ),
-        "Add the time.",
-    )
-    return {*broken, *twice["trip_id"], *untimed["trip_id"]}
+
+
+def _without_short_trips(trips: Sheet, times: Sheet, on_demand: set[str]) -> list[tuple[str, str, Origin]]:
+    is_timed = pl.any_horizontal(pl.col(_TIMES).is_not_null())
+    counts = times.rows.group_by("trip_id").agg(stops=pl.len(), timed=is_timed.sum())
+    usable = pl.col("trip_id").is_in(counts.filter(pl.col("timed") > 1)["trip_id"].implode())
+    if (short := trips.rows.filter(~usable)).is_empty():
+        return []
+    untimed = set(counts.filter(pl.col("stops") > 1, pl.col("timed") < 2)["trip_id"])
+    trips.rows, times.rows = trips.rows.filter(usable), times.rows.filter(usable)
+
+    def reason(row: Row) -> str:
+        if row["trip_id"] in on_demand:
+            return Text("on demand")
+        return Text("fewer than two stops with a time" if row["trip_id"] in untimed else "fewer than two stops")
+
+    return [(row["trip_id"], reason(row), trips.origin(row)) for row in short.iter_rows(named=True)]
 
 
 def _both_times(feed: Feed, times: Sheet) -> tuple[np.ndarray, np.ndarray]:
@@ -194,9 +206,13 @@ def _both_times(feed: Feed, times: Sheet) -> tuple[np.ndarray, np.ndarray]:
         feed.found.append(info("one-time-only", origin, cause, "Give both times to add a dwell."))
     arrival_s, departure_s = (np.where(np.isnan(own_s), time_s, own_s) for own_s in (arrival_s, departure_s))
     if len(blank):
-        timed = np.flatnonzero(~np.isnan(time_s))
+        # Before a trip's first time and after its last there is nothing to interpolate between.
+        timed, trip = np.flatnonzero(~np.isnan(time_s)), rows["trip"].to_numpy()
         gap = np.searchsorted(timed, blank)
-        before, after = timed[gap - 1], timed[gap]
+        before, after = timed[np.maximum(gap - 1, 0)], timed[np.minimum(gap, len(timed) - 1)]
+        inner = (before < blank) & (blank < after) & (trip[before] == trip[after])
+        blank, before, after = blank[inner], before[inner], after[inner]
+    if len(blank):
         way = rows["shape_dist_traveled"].cast(pl.Float64, strict=False).to_numpy()
         with np.errstate(all="ignore"):
             # Distances are used for a stretch only if they grow from each of its stops to the next.
@@ -235,23 +251,30 @@ def _timetable(
     # A timetable names one file, so rows of the supplement go without a line.
     lines = np.where(rows[PART].to_numpy() == 0, rows[LINE].to_numpy(), 0)
     is_deadhead = pl.col("TODS_trip_type").str.contains("(?i)dead|pull|non.?revenue|empty")
+    passing = closed & ~first & ~last
+    if columns.PASSING in rows.columns:
+        passing |= (rows[columns.PASSING] == "1").fill_null(False).to_numpy()
+
+    def stated_s(name: str) -> np.ndarray:
+        return rows[name].to_numpy(writable=True) if name in rows.columns else np.full(len(rows), nan)
+
     return Timetable(
-        numbers=trips["trip_id"].to_list(),
+        numbers=trips[columns.NUMBER].fill_null(trips["trip_id"]).to_list(),
         categories=trips.select(pl.when(is_deadhead).then(pl.lit("deadhead")).otherwise("category"))
         .to_series()
         .to_list(),
         lines=trips["line"].to_list(),
         calendars=calendars,
-        headway_s=[nan] * len(trips),
+        headway_s=trips[columns.HEADWAY].fill_null(nan).to_list(),
         train_line=lines[first],
         first_stop=np.append(np.flatnonzero(first), len(rows)),
         stations=list(codes),
         station=station.cast(pl.Int64).to_numpy(writable=True),
         arrival_s=np.where(first, nan, arrival_s),
         departure_s=np.where(last, nan, departure_s),
-        min_run_s=np.full(len(rows), nan),
-        min_dwell_s=np.full(len(rows), nan),
-        passing=closed & ~first & ~last,
+        min_run_s=stated_s(columns.MIN_RUN),
+        min_dwell_s=stated_s(columns.MIN_DWELL),
+        passing=passing,
         stop_line=lines,
         file=times.tables[0].source.name,
         rejected=frozenset(rejected),
