@@ -33,4 +33,5 @@ TRAIN_WAITS = "railslack_train_waits"
 PREPARE = "railslack_prepare_s"
 FINISH = "railslack_finish_s"
 PROTECTED = "railslack_protected_s"
+EXACT_SIGN = "railslack_time_s"
 SIGN_ON, SIGN_OFF, RIDE = "Sign-on", "Sign-off", "Ride as passenger"  # event types

@@ -70,7 +70,8 @@ def _cells(trips: Trips, column: str, kind: type[_C]) -> Iterator[tuple[int, _C]
 
 def stated_headways(trips: Trips) -> tuple[Headway, ...]:
     services, numbers = trips.services, trips.timetable.numbers
-    running = set(numbers)
+    # Where trips are left out, the second train may be one of them, and that has been said.
+    running, is_whole = set(numbers), trips.known <= trips.trains_of.keys()
     return tuple(
         Headway(
             numbers[train],
@@ -80,7 +81,7 @@ def stated_headways(trips: Trips) -> tuple[Headway, ...]:
         )
         for train, cell in _cells(trips, HEADWAYS, HeadwaysCell)
         for headway in cell.headways
-        if headway.second in running or not trips.known - trips.trains_of.keys()
+        if headway.second in running or is_whole
     )
 
 

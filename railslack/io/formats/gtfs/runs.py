@@ -29,7 +29,7 @@ _SIDES = ("start", "end")
 
 
 _KEY = ("service_id", "run_id", "event_sequence")
-_SECONDS = (columns.PREPARE, columns.FINISH, columns.PROTECTED)
+_SECONDS = (columns.PREPARE, columns.FINISH, columns.PROTECTED, columns.EXACT_SIGN)
 
 
 class _Stretch(NamedTuple):
@@ -201,7 +201,9 @@ class _Runs:
             elif row[columns.PROTECTED] is not None:
                 items.append(Task(row["event_type"] or "way", row[columns.PROTECTED], origin=origin))
             elif row["event_type"] in (columns.SIGN_ON, columns.SIGN_OFF):
-                signs_s[row["event_type"]] = row["start_time"]
+                time_s, exact_s = row["start_time"], row[columns.EXACT_SIGN]
+                fits = None not in (time_s, exact_s) and abs(time_s - exact_s) <= 0.5
+                signs_s[row["event_type"]] = exact_s if fits else time_s
             elif row["trip_id"]:  # why the trip is left out has been said
                 items.append(Task("unlisted way", 0, origin=origin))
             else:
