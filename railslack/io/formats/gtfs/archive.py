@@ -14,7 +14,7 @@ def packed_feeds(folder: Folder) -> list[Folder]:
     """Return the feeds among the members, if those are archives with no more than notes beside them."""
     if not all(member.name.lower().endswith(_BESIDE_ARCHIVES) for member in folder.all):
         return []
-    feeds = []
+    feeds: list[Folder] = []
     for member in folder.all:
         if member.name.lower().endswith(".zip"):
             try:

@@ -17,7 +17,7 @@ CATEGORY = "railslack_category"
 # trips.txt. A trip may have any number of legs and explicit headways, so those cells hold JSON.
 NUMBER = "railslack_number"
 HEADWAY = "railslack_headway_s"
-UNITS, HEADWAYS = RECORDS = "railslack_units", "railslack_headways"
+UNITS, HEADWAYS = RECORDS = "railslack_units", "railslack_followers"
 # stop_times.txt
 MIN_RUN = "railslack_min_run_s"
 MIN_DWELL = "railslack_min_dwell_s"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from railslack.engine.diagnostics import InputError, Origin, error, raise_on_errors
 from railslack.engine.plan.calendar import Calendar
@@ -44,7 +44,7 @@ class Placing:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.timetable = t = checked(plan.timetable)[0]
-        records = (*plan.circulations, *plan.shifts, *t.connections, *t.headways)
+        records: tuple[Any, ...] = (*plan.circulations, *plan.shifts, *t.connections, *t.headways)
         calendars = {*t.calendars, *(record.calendar for record in records)}
         dated = [calendar for calendar in calendars if calendar and calendar.valid_from]
         self.is_dated = bool(dated)

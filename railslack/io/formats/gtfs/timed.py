@@ -43,8 +43,8 @@ class TimedRules:
         self.rows = sheet.rows.rows(named=True)
         for row in self.rows:
             # Linked trips are one vehicle wherever they meet.
-            stops = (None, None) if row["transfer_type"] > 3 else (row["from_stop_id"], row["to_stop_id"])
-            self._rules[*stops, _side(row, "from"), _side(row, "to")].append(row)
+            start, end = (None, None) if row["transfer_type"] > 3 else (row["from_stop_id"], row["to_stop_id"])
+            self._rules[start, end, _side(row, "from"), _side(row, "to")].append(row)
         self._stops_at: dict[str, list[int]] = {}
         by_stop = trips.stop_rows.select("stop_id").with_row_index().group_by("stop_id", maintain_order=True).all()
         named = pl.concat([sheet.rows.filter(transfer_type=1)[name] for name in ("from_stop_id", "to_stop_id")])

@@ -11,7 +11,7 @@ import polars as pl
 
 from railslack.engine.diagnostics import InputError, Origin, error, raise_on_errors
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.records import Leg
+from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.text import Text, joined
 from railslack.io.files.output import whole_files
 from railslack.io.formats.gtfs import columns
@@ -96,7 +96,6 @@ def not_held(plan: Plan) -> list[Text]:
     extras = [what for what, names in _IN_EXTRA_COLUMNS.items() if written.intersection(names)]
     calendar = feed.files["calendar.txt"]
     span = {"first": calendar["start_date"].min(), "last": calendar["end_date"].max()}
-    duties = (*plan.circulations, *plan.shifts)
     applies = {
         Text("a real agency, time zone or coordinates, which the plan lacks; placeholders stand for them"): True,
         Text("days without dates; the feed runs from {first} to {last} instead", **span): layout.is_cut
@@ -107,7 +106,7 @@ def not_held(plan: Plan) -> list[Text]:
             prefix=columns.PREFIX,
             what=joined("; ", extras),
         ): extras,
-        Text("duties without a train"): any(not any(isinstance(i, Leg) for i in duty.items) for duty in duties),
+        Text("duties without a train"): any(not any(isinstance(i, Leg) for i in duty.items) for duty in _duties(plan)),
         Text("the names of a unit's tasks that take no time"): layout.is_plain
         and any(not isinstance(item, Leg) for unit in plan.circulations for item in unit.items),
         Text("more than four transfers between the same two trips and stations"): feed.tables.connections_lost,
@@ -116,6 +115,10 @@ def not_held(plan: Plan) -> list[Text]:
         or t.passengers.change_penalty_s,
     }
     return [what for what, is_so in applies.items() if is_so]
+
+
+def _duties(plan: Plan) -> list[Circulation | Shift]:
+    return [*plan.circulations, *plan.shifts]
 
 
 class _Feed:
@@ -153,7 +156,7 @@ def _refuse_unfit(plan: Plan) -> None:
         fix = "Give it the day before, with times past 24:00."
         raise InputError(error("not-converted", t.stop_origin(early[0]), cause, fix))
     names = {*t.numbers, *t.stations, *t.lines, *t.categories, *(shift.role for shift in plan.shifts)}
-    for duty in (*plan.circulations, *plan.shifts):
+    for duty in _duties(plan):
         names |= {duty.id, *(item.kind for item in duty.items if not isinstance(item, Leg))}
     if unfit := sorted(name for name in names if name != name.strip() or any(mark in name for mark in "\t\r\n\0")):
         cause = Text("GTFS allows no tabs, line breaks or outer spaces in a name, as in {name}.", name=repr(unfit[0]))
