@@ -136,21 +136,29 @@ def test_random_blocks_give_the_links_that_sorting_each_date_gives(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "code", "line"),
     [
-        ("stop_times.txt", "08:14:00,B", "08:14:00,X", "unknown-reference", 4),
-        ("stop_times.txt", "08:14:00", "soon", "bad-value", 4),
-        ("stop_times.txt", "6,08:18:00,08:18:00", "6,,", "missing-time", 16),
-        ("stop_times_supplement.txt", "08:58:00", "late", "bad-value", 4),
-        ("trips.txt", "re,all,6", "re,never,6", "unknown-reference", 7),
-        ("calendar_dates.txt", "20260304", "20260230", "bad-value", 2),
-        ("frequencies.txt", "1200", "0", "bad-value", 2),
-        ("transfers.txt", "4,5,4", "4,55,4", "unknown-reference", 3),
-        ("run_events.txt", "B,08:12:00,1", "M1,08:12:00,1", "unknown-station", 4),
+        ("stop_times.txt", "08:14:00,B", "08:14:00,X", "trips-left-out", 4),
+        ("stop_times.txt", "08:14:00", "soon", "trips-left-out", 4),
+        ("stop_times.txt", "6,08:18:00,08:18:00", "6,,", "trips-left-out", 7),
+        ("stop_times_supplement.txt", "08:58:00", "late", "trips-left-out", 4),
+        ("trips.txt", "re,all,6", "re,never,6", "trips-left-out", 7),
+        ("trips.txt", "re,all,6", "er,all,6", "trips-left-out", 7),
+        ("trips.txt", "re,all,9", "re,work,6", "trips-left-out", 8),
+        ("calendar_dates.txt", "20260304", "20260230", "trips-left-out", 2),
+        ("frequencies.txt", "1200", "0", "reference-ignored", 2),
+        ("transfers.txt", "4,5,4", "4,55,4", "transfers-left-out", 3),
+        ("transfers.txt", "4,5,4", "4,,4", "transfers-left-out", 3),
+        ("run_events.txt", "B,08:12:00,1", "M1,08:12:00,1", "reference-ignored", 4),
+        ("run_events.txt", "Drive,6,", "Drive,66,", "reference-ignored", 5),
+        ("stops.txt", "Aue 2,0,A", "Aue 2,0,Z", "reference-ignored", 4),
     ],
 )
-def test_a_fault_is_reported_once_with_its_file_and_line(feed, name, old, new, code, line):
+def test_a_fault_is_a_warning_with_its_line_and_the_rest_is_kept(feed, name, old, new, code, line):
     edit(feed, name, old, new)
+    plan = rs.read_plan(feed, date=MONDAY)
 
-    assert errors(rs.read_plan(feed)) == [(code, name, line)]
+    assert errors(plan) == []
+    assert [d.line for d in plan.diagnostics if d.code == code] == [line]
+    assert {"4", "5"} <= trains(plan).keys()
 
 
 def test_missing_files_columns_and_modes_are_refused(feed):
@@ -179,7 +187,7 @@ def test_the_written_plan_gives_the_same_forecast(tmp_path, delays):
     ("name", "date", "counts"),
     [
         ("la-metro", "2022-10-12", (1526, 1452, 0)),
-        ("lirr", "2025-09-03", (956, 0, 126)),
+        ("lirr", "2025-09-03", (956, 0, 129)),
         ("bart", "2023-04-05", (1025, 0, 0)),
     ],
 )
@@ -190,18 +198,15 @@ def test_real_feeds_have_their_known_trains_and_links(name, date, counts):
     assert errors(plan) == []
 
 
-def test_three_of_long_islands_129_timed_transfers_lead_into_the_next_service_day():
+def test_long_islands_129_timed_transfers_are_held_also_into_the_next_service_day():
     plan = rs.read_plan(outside("gtfs/lirr.zip"), date="2025-09-03")
     with zipfile.ZipFile(outside("gtfs/lirr.zip")) as archive:
         rows = list(csv.DictReader(io.StringIO(archive.read("transfers.txt").decode())))
     pairs = [(row["from_trip_id"], row["to_trip_id"]) for row in rows if row["transfer_type"] == "1"]
     running = trains(plan)
     listed = [pair for pair in pairs if set(pair) <= running.keys()]
-    not_held = set(listed) - set(links(plan, Kind.CONNECTION))
 
-    assert (len(listed), len(not_held)) == (129, 3)
-    assert all(running[a].stops[-1].arrival - running[b].stops[0].departure > 20 * 3600 for a, b in not_held)
-    assert "link-across-days" in codes(plan)
+    assert (len(listed), sorted(listed)) == (129, links(plan, Kind.CONNECTION))
 
 
 def test_the_example_of_the_tods_specification():
