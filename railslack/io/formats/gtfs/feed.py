@@ -61,6 +61,12 @@ class Sheet:
     def parse(self, column: str, parser: Callable[[str], Any], dtype: Any = pl.Float64) -> pl.Series:
         """Replace a column by its values. Return which rows had a bad one; those are reported."""
         given = self.rows[column]
+        if given.null_count() == len(given):  # most columns that a feed may have, it has not
+            self.rows = self.rows.clone()
+            self.rows.replace_column(
+                self.rows.get_column_index(column), pl.Series(column, dtype=dtype).clear(len(given))
+            )
+            return given.is_not_null()
         texts, problems = given.drop_nulls().unique(), {}
         parsed: list[Any] = []
         for text in texts:
@@ -76,15 +82,14 @@ class Sheet:
                 lambda row: Text("In {column}, {problem}.", column=column, problem=problems[row[column]]),
                 "Correct the value.",
             )
-        if texts.is_empty():
-            values = pl.repeat(None, len(given), dtype=dtype, eager=True)
-        else:
-            values = given.replace_strict(texts, pl.Series(parsed, dtype=dtype), default=None, return_dtype=dtype)
+        values = given.replace_strict(texts, pl.Series(parsed, dtype=dtype), default=None, return_dtype=dtype)
         self.rows = self.rows.with_columns(values.alias(column))
         return given.is_not_null() & values.is_null()
 
     def need(self, *columns: str) -> None:
         """Report and remove the rows that lack one of these values."""
+        if not any(self.rows[name].has_nulls() for name in columns):
+            return
         lacks = pl.any_horizontal(pl.col(columns).is_null())
         self.complain(
             self.rows.filter(lacks),
@@ -99,7 +104,7 @@ class Sheet:
     def unique(self, *key: str) -> None:
         """Report and remove the rows whose key an earlier row has."""
         first = pl.struct(key).is_first_distinct()
-        if self.rows.select(first.all()).item():
+        if len(self.rows) < 2 or self.rows.select(first.all()).item():
             return
 
         def cause(row: Row) -> str:
@@ -114,6 +119,8 @@ class Sheet:
 
     def refer(self, column: str, known: Any, where: str) -> pl.Series:
         """Report the rows whose id is not among the known ones, and return which they are."""
+        if self.rows[column].null_count() == len(self.rows):
+            return self.rows[column].is_not_null()
         unknown = ~self.rows[column].is_in(list(known)).fill_null(True)
         self.complain(
             self.rows.filter(unknown),

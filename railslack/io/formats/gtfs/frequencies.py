@@ -28,6 +28,8 @@ def _periods(sheet: Sheet, trips: Trips) -> pl.DataFrame:
 
 def expand_frequencies(feed: Feed, trips: Trips) -> Trips:
     """Replace each pattern by its trains."""
+    if feed.folder.get("frequencies.txt") is None:
+        return trips
     t = trips.timetable
     sheet = feed.sheet("frequencies", ["trip_id"], ["start_time", "end_time", "headway_secs"], needed=False)
     listed = {row["trip_id"]: row for row in sheet.rows.reverse().iter_rows(named=True)}

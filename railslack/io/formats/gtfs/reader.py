@@ -1,11 +1,10 @@
 """Reads a GTFS feed, with its TODS files and its run cut if it has any."""
 
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 
-import polars as pl
-
-from railslack.engine.diagnostics import Origin
+from railslack.engine.diagnostics import InputError, Origin
 from railslack.engine.plan.timetable import Passengers
 from railslack.io.assembly.findings import Finding
 from railslack.io.contents import Contents, ReadOptions
@@ -75,22 +74,20 @@ def _without_tods_1(folder: Folder) -> tuple[Folder, list[tuple[str, Origin]]]:
 def _not_read(folder: Folder, services: Services) -> list[tuple[str, Origin]]:
     """Name what would change the result."""
 
-    def table(name: str, *columns: str) -> pl.DataFrame:
-        member = folder.get(name)
-        found = open_table(member, bool) if member and member.start.strip() else None
-        if found is None or not all(map(found.find, columns)):
-            return pl.DataFrame(schema=dict.fromkeys(columns, pl.String))
+    def distinct(name: str, *columns: str) -> set[tuple[str, ...]]:
         # Nothing is made of these files, so their faults are no reason to refuse the feed.
-        known = len(folder.source.found)
-        rows = found.read(columns).select(columns).drop_nulls().unique()
-        del folder.source.found[known:]
-        return rows
+        if (member := folder.get(name)) is None:
+            return set()
+        with suppress(InputError):
+            if table := open_table(replace(member, found=[]), bool):
+                return {row[1:] for row in table.read(columns).rows() if None not in row}
+        return set()
 
     # Whoever works two runs in a day carries delay from the one to the other.
-    worked = table("employee_run_dates.txt", "date", "employee_id", "service_id", "run_id")
+    worked = distinct("employee_run_dates.txt", "date", "employee_id", "service_id", "run_id")
     applies = {
-        ("agency.txt", "agency_timezone"): len(table("agency.txt", "agency_timezone")) > 1,
-        ("employee_run_dates.txt", "employee_id"): worked.select("date", "employee_id").is_duplicated().any(),
+        ("agency.txt", "agency_timezone"): len(distinct("agency.txt", "agency_timezone")) > 1,
+        ("employee_run_dates.txt", "employee_id"): len({row[:2] for row in worked}) < len(worked),
         ("vehicle_assignments.txt", "vehicle_id"): not services.are_dated and folder.get("vehicle_assignments.txt"),
     }
     return [(f"{name}: {column}", folder.members[name].at(None)) for (name, column), is_so in applies.items() if is_so]

@@ -50,6 +50,8 @@ def run_events(feed: Feed) -> Sheet:
 
 
 def keep_sound_events(sheet: Sheet, trips: Trips) -> None:
+    if sheet.rows.is_empty():
+        return
     bad = sheet.parse("event_sequence", parse_integer, pl.Int64) | sheet.refer("trip_id", trips.known, "trips.txt")
     if trips.services.are_given:
         bad |= sheet.refer("service_id", trips.services.days, WHERE)

@@ -57,6 +57,8 @@ def _sound_rows(feed: Feed, trips: Trips) -> Sheet:
 
 
 def read_transfers(feed: Feed, trips: Trips) -> Transfers:
+    if feed.folder.get("transfers.txt") is None:
+        return Transfers()
     sheet = _sound_rows(feed, trips)
     transfers = Transfers(min_change_s=_change_times(feed, sheet, trips))
     held: dict[tuple[object, ...], Connection] = {}

@@ -79,7 +79,9 @@ def read_trips(feed: Feed, services: Services, modes: Sequence[str], events: She
     join_platforms(feed, stops, called_at)
     station_of = station_names(feed, stops, called_at)
     days = [services.of(service) for service in trips.rows["service_id"]]
-    timetable = _timetable(feed, trips.rows, times, station_of, [services.calendar(d) for d in days], set(faults))
+    # With no trip left, the plan must say that it has no trains.
+    rejected = {trip for trip, _, _ in unusable} if days else set()
+    timetable = _timetable(feed, trips.rows, times, station_of, [services.calendar(d) for d in days], rejected)
     calls = times.rows.select("stop_id", "pickup_type", "drop_off_type")
     route_ids = {*routes.rows["route_id"], *routes.deleted}
     return Trips(timetable, trips, calls, days, services, stops, station_of, known, blocks, route_ids, unusable)

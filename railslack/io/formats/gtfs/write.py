@@ -100,9 +100,11 @@ def not_held(plan: Plan) -> list[Text]:
         Text("a real agency, time zone or coordinates, which the plan lacks; placeholders stand for them"): True,
         Text("days without dates; the feed runs from {first} to {last} instead", **span): layout.is_cut
         or not layout.is_dated,
-        Text("a train without a mode; it is given as rail"): any(route_type_of(c) is None for c in set(t.categories)),
+        Text("a train without a mode; such trains are given as rail"): any(
+            route_type_of(c) is None for c in set(t.categories)
+        ),
         Text(
-            "the following but in columns that start with {prefix}, which other programs will not see: {what}",
+            "these, except in {prefix} columns that other programs will not see: {what}",
             prefix=columns.PREFIX,
             what=joined("; ", extras),
         ): extras,
