@@ -96,8 +96,13 @@ class Trips:
     def end_s(self, train: int) -> float:
         return self.timetable.arrival_s.item(self._spans[train][2])
 
+    @cached_property
+    def _stations(self) -> list[str]:
+        # A plain list: looking up one stop in an array costs ten times as much.
+        return np.array(self.timetable.stations, dtype=object)[self.timetable.station].tolist()
+
     def station(self, stop: int) -> str:
-        return self.timetable.stations[self.timetable.station[stop]]
+        return self._stations[stop]
 
     @cached_property
     def _stop_ids(self) -> pl.Series:
@@ -109,11 +114,11 @@ class Trips:
     def calls(self, stops: Iterable[int], stop_id: str | None) -> list[int]:
         """Return those of the stops that are at this very platform, or else those at its station."""
         name = self.station_of.get(stop_id or "")
-        found = [stop for stop in stops if self.station(stop) == name]
+        found = [stop for stop in stops if self._stations[stop] == name]
         return [stop for stop in found if len(found) > 1 and self.stop_id(stop) == stop_id] or found
 
     def _route(self, train: int) -> list[str]:
-        return [self.station(stop) for stop in range(*self.timetable.first_stop[train : train + 2])]
+        return self._stations[self.timetable.first_stop[train] : self.timetable.first_stop[train + 1]]
 
     def visit(self, train: int, stop: int) -> int | None:
         return visit_number(self._route(train), stop - self._spans[train][0])
