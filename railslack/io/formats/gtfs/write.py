@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.diagnostics import InputError, Origin, error, raise_on_errors
+from railslack.engine.limits import within_limit
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.text import Text, joined
@@ -137,6 +138,9 @@ class _Feed:
             "transfers.txt": tables.transfers(),
             "run_events.txt": run_events(self.layout),
         }
+        for name in set(columns.RECORDS).intersection(files["trips.txt"].columns):  # or it could not be read again
+            longest = max(map(len, files["trips.txt"][name].drop_nulls()))
+            within_limit("cell_chars", longest, Text("characters in a cell"), Origin(plan.timetable.file))
         files["calendar.txt"], files["calendar_dates.txt"] = tables.calendars()
         self.files = {name: frame for name, frame in files.items() if len(frame)}
 
