@@ -77,15 +77,15 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
     } - {None}
     lost = {
         Text("passenger demand"): passengers.demand is not None,
-        Text("the changes that passengers can make, their times and penalty"): passengers.changes
-        or passengers.min_change_s
-        or passengers.change_penalty_s,
+        Text("the changes that passengers can make, their times and penalty"): form != "gtfs"
+        and (passengers.changes or passengers.min_change_s or passengers.change_penalty_s),
         Text("the hours of trains that run for part of the day"): t.hours,
         Text("the least turns of trains without a circulation"): t.min_turn_s,
         Text("any day but the one analysed"): form == "graphml" and calendars,
         Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }
-    lost |= dict.fromkeys(_writer(form).not_held(plan) if form in _EXCHANGE else (), True)
+    own = _writer(form).not_held(plan) if form in _EXCHANGE else []
+    lost |= dict.fromkeys(own, True)
     origin, fix = Origin(t.file), "Keep the original if you need it."
     found = [
         warning("not-converted", origin, Text("The {form} form does not hold {what}.", form=form, what=what), fix)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from railslack.engine.clock import format_duration
-from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some, warning
+from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, has_errors, info, some, warning
 from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar, busiest_day
 from railslack.engine.plan.connections import links_of
 from railslack.engine.plan.day import Day
@@ -219,7 +219,7 @@ class Plan:
         if rejected := sorted(day.timetable.rejected):
             cause = Text("Duties and links could not be checked where they use train {trains}.", trains=some(rejected))
             found.append(info("checks-skipped", origin, cause, "Mend those trains and check again."))
-        if not day.events and not rejected:
+        if not day.events and not (rejected and has_errors([*self.notes, *day.diagnostics])):
             busiest = busiest_day(self.timetable.calendars, []) if day.known_numbers else None
             fix = (
                 Text("Choose a day with trains, such as {date}.", date=busiest)
