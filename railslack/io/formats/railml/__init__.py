@@ -14,4 +14,4 @@ def recognise(source: Source) -> bool:
 def read(source: Source, request: Request) -> Contents:
     from railslack.io.formats.railml.reader import read_railml
 
-    return Contents(*read_railml(source), is_export=True)
+    return read_railml(source, request.options)

@@ -1,115 +1,144 @@
 """Reads a railML 2 file in one streamed pass. Elements are matched by their local names."""
 
-from collections import Counter
-from dataclasses import replace
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.diagnostics import Origin, counted, error, info, some
-from railslack.engine.plan.calendar import Calendar, share_a_day
-from railslack.engine.plan.records import Circulation
-from railslack.engine.plan.timetable import Timetable, TimetableBuilder
+from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, info, some
+from railslack.engine.plan.calendar import UNDATED_MONDAY
+from railslack.engine.plan.records import Circulation, Headway, Shift
 from railslack.engine.text import Text
+from railslack.io.contents import Contents, ReadOptions
 from railslack.io.files import xml
 from railslack.io.files.source import Source
-from railslack.io.files.values import parse_flag
+from railslack.io.files.values import parse_seconds
+from railslack.io.formats.railml import modes
+from railslack.io.formats.railml.blocks import Blocks
 from railslack.io.formats.railml.calendars import OperatingPeriods
-from railslack.io.formats.railml.connections import connections, through_portions
-from railslack.io.formats.railml.parts import Part, PartReader, in_sequence
+from railslack.io.formats.railml.circulations import Circulations
+from railslack.io.formats.railml.connections import Links
+from railslack.io.formats.railml.days import MovableDays
+from railslack.io.formats.railml.extension import EXTRA, records_in
+from railslack.io.formats.railml.findings import Finding, Reading, unknown_reference
+from railslack.io.formats.railml.parts import Part, PartReader, in_sequence, is_cancelled
+from railslack.io.formats.railml.placements import turn_between
 from railslack.io.formats.railml.rostering import Rostering
+from railslack.io.formats.railml.stations import Stations, code_of
 from railslack.io.formats.railml.trains import TrainElement, Trains
 
-# Tracks and vehicles are listed only so that they are let go of.
-_ELEMENTS = (
-    "ocp",
-    "timetablePeriod",
-    "operatingPeriod",
-    "category",
-    "trainPart",
-    "train",
-    "rostering",
-    "track",
-    "vehicle",
-)
+_READ = ("ocp", "timetablePeriod", "operatingPeriod", "category", "trainPart", "train", "rostering")
+_IGNORED = ("include", "patternTrain")
+_LET_GO = ("track", "vehicle")
+
+
+class _Replacement(NamedTuple):
+    by: TrainElement
+    key: tuple[str, str | None, str | None]  # the number, additional number and scope of the train that gives way
+    period: str | None
+    origin: Origin
 
 
 class _File:
-    def __init__(self, source: Source) -> None:
-        self.source, self.values = source, xml.Values(source)
-        self.periods = OperatingPeriods(self.values)
-        self.codes: dict[str, str] = {}
+    def __init__(self, source: Source, date: dt.date | None) -> None:
+        self.source = source
+        self.reading = reading = Reading(source)
+        self.periods, self.stations = OperatingPeriods(reading, date), Stations(reading)
         self.categories: dict[str, str] = {}
+        self.modes: dict[str, str | None] = {}  # by category
         self.parts: dict[str, Part] = {}
         self.trains: list[TrainElement] = []
         self.rosterings: list[Rostering] = []
-        reader = PartReader(self.values)
-        for element in xml.stream(source, _ELEMENTS):
-            match xml.local_name(element):
+        self.records: list[object] = []
+        self._replacements: list[_Replacement] = []
+        self._in_patterns: set[str | None] = set()
+        reader = PartReader(reading, self.periods)
+        for element in xml.stream(source, _READ + _IGNORED + _LET_GO):
+            match name := xml.local_name(element):
+                case "trainPart":
+                    part = reader.read(element)
+                    if self.parts.setdefault(part.id, part) is not part:
+                        reading.notes.add(Finding.SAME_ID, part.id, part.origin)
+                case "train":
+                    self._add_train(element)
                 case "ocp":
-                    self.codes[element.get("id") or ""] = _code_of(element)
+                    self.stations.add(element)
                 case "timetablePeriod":
                     self.periods.add_timetable_period(element)
                 case "operatingPeriod":
                     self.periods.add(element)
                 case "category":
-                    self.categories[element.get("id") or ""] = _code_of(element)
-                case "trainPart":
-                    part = reader.read(element)
-                    self.parts[part.id] = part
-                case "train":
-                    self.trains.append(self._train(element))
+                    self.categories[element.get("id") or ""] = code_of(element)
+                    self.modes[element.get("id") or ""] = modes.mode_of(element)
                 case "rostering":
-                    self.rosterings.append(Rostering(self.values, element, self.periods.calendars))
+                    self.rosterings.append(Rostering(reading, element, self.periods))
+                case "include" | "patternTrain":
+                    reading.ignore(name, element)
+                    self._in_patterns |= {ref.get("ref") for ref in element.iter("{*}trainPartRef")}
+        self.periods.settle()
+        self.stations.settle()
 
-    def _train(self, element: xml.Element) -> TrainElement:
-        sections = in_sequence(self.values, element.findall("{*}trainPartSequence"))
-        return TrainElement(
+    def _add_train(self, element: xml.Element) -> None:
+        reading, mark = self.reading, self.reading.mark()
+        sections = in_sequence(reading, element.findall("{*}trainPartSequence"))
+        refs = [[ref.get("ref") or "" for ref in section.iterchildren("{*}trainPartRef")] for section in sections]
+        has_path = [not is_cancelled(reading, section) for section in sections]
+        ours = next(element.iter(EXTRA), None)
+        train = TrainElement(
             id=element.get("id") or "train",
             number=(element.get("trainNumber") or "").strip(),
             operational=(element.get("type") or "").strip().lower() != "commercial",
-            cancelled=bool(self.values.get(element, "cancellation", parse_flag)),
-            sequences=[
-                [ref.get("ref") or "" for ref in section.findall("{*}trainPartRef")]
-                for section in sections
-                if not self.values.get(section, "cancellation", parse_flag)
-            ],
-            origin=self.values.at(element),
+            cancelled=is_cancelled(reading, element),
+            sequences=[own for own, runs in zip(refs, has_path, strict=True) if runs],
+            origin=reading.at(element),
+            scope=(element.get("scope") or "primary").strip().lower(),
+            variant=(element.get("additionalTrainNumber") or "").strip(),
+            category=next((ref for section in sections if (ref := section.get("categoryRef"))), ""),
+            line=(element.get("line") or "").strip(),
+            headway_s=reading.get(ours, "headway", parse_seconds),
+            without_path=tuple(ref for own, runs in zip(refs, has_path, strict=True) if not runs for ref in own),
+            fault=reading.fault_since(mark),
         )
+        self.trains.append(train)
+        if ours is not None and len(ours):
+            self.periods.settle()  # the periods stand before the trains
+            self.records += records_in(ours, reading, self.periods.calendars)
+        for replaced in element.iter("{*}replacementOf"):
+            key, days = replaced.find("{*}uniqueTrainKey"), replaced.find("{*}operatingPeriodRef")
+            if key is None or days is None:
+                reading.ignore("replacementOf", replaced)
+                continue
+            names = key.get("trainNumber") or " ", key.get("additionalTrainNumber"), key.get("scope")
+            self._replacements.append(_Replacement(train, names, days.get("ref"), reading.at(replaced)))
 
-    def unknown(self, origin: Origin, what: str, name: str) -> None:
-        cause = Text("There is no {element} with the id '{id}' in the file.", element=what, id=name)
-        self.source.found.append(error("unknown-reference", origin, cause, "Correct the reference, or export it too."))
-
-    def name_stations(self) -> dict[str, str]:
-        """Call each station by its code, which is what a shift file would use; by its id if codes clash."""
-        uses = Counter(self.codes.values())
-        return {key: code if uses[code] == 1 else key for key, code in self.codes.items()}
-
-    def settle(self, part: Part, stations: dict[str, str]) -> Calendar | None:
-        """Put names and day offsets into a part's stops, and return its calendar."""
-        if part.period is not None and part.period not in self.periods.calendars:
-            self.unknown(part.origin, "operatingPeriod", part.period)
-        for stop in part.stops:
-            if stations and stop[0] not in stations and stop[0]:
-                self.unknown(self.source.at(stop[6]), "ocp", stop[0])
-        shift_s = DAY_S * self.periods.day_offsets.get(part.period or "", 0)
-        part.stops = [(stations.get(s[0], s[0]), s[1] + shift_s, s[2] + shift_s, *s[3:]) for s in part.stops]
-        return self.periods.calendars.get(part.period or "")
+    def settle(self, part: Part) -> None:
+        """Put names and day offsets into a part's stops, and give it its calendar."""
+        periods, names, period = self.periods, self.stations.names, part.period or " "
+        if part.period is not None and period not in periods.calendars:
+            unknown = unknown_reference("operatingPeriod", period.partition(" ")[0], part.origin)
+            part.fault = part.fault or periods.faults.get(period, unknown)
+        if names and (stop := next((stop for stop in part.stops if stop[0] not in names), None)):
+            part.fault = part.fault or unknown_reference("ocp", stop[0], self.source.at(stop[6]))
+        if not part.stops:
+            cause = Text("<{element}> has no {attribute}.", element="trainPart", attribute="ocpTT")
+            part.fault = part.fault or error("too-few-stops", part.origin, cause, "Add its stops, or remove it.")
+        part.stops, part.calendar = self.stations.named(part.stops), periods.calendars.get(period)
+        if shift_s := DAY_S * periods.day_offsets.get(period, 0):
+            part.stops = [(s[0], s[1] + shift_s, s[2] + shift_s, *s[3:]) for s in part.stops]
 
     def movements(self) -> list[TrainElement]:
         """Return the operational trains. Parts that are in none run as their commercial train, or alone."""
-        for index, train in enumerate(self.trains):
-            for ref in (ref for refs in train.sequences for ref in refs if ref not in self.parts):
-                self.unknown(train.origin, "trainPart", ref)
-                self.trains[index] = train._replace(sequences=[])
         chosen = [train for train in self.trains if train.operational]
-        used = {ref for train in chosen for refs in train.sequences for ref in refs}
+        used = {ref for train in chosen for ref in (*train.refs, *train.without_path)} | self._in_patterns
         others = []
-        alone = [TrainElement(p.id, p.number, False, False, [[p.id]], p.origin) for p in self.parts.values()]
-        for train in [*self.trains, *alone]:
-            own = {ref for refs in train.sequences for ref in refs}
-            if own and not own & used:
+        for train in (train for train in self.trains if not train.operational):
+            if (own := {*train.refs, *train.without_path}) and not own & used:
                 others.append(train)
                 used |= own
+            for ref in (ref for ref in train.refs if ref not in self.parts and train not in others[-1:]):
+                self.reading.unknown("trainPart", ref, train.origin)
+        alone = [part for part in self.parts.values() if part.id not in used]
+        others += [TrainElement(part.id, part.number, False, False, [[part.id]], part.origin) for part in alone]
         if others:
             cause = Text(
                 "No operational train holds the parts of {trains}; they run as trains of their own.",
@@ -118,7 +147,56 @@ class _File:
             self.source.found.append(
                 info("no-operational-train", others[0].origin, cause, "Export operational trains too.")
             )
-        return [train for train in chosen + others if not train.cancelled]
+        return [self._checked(train) for train in chosen + others if not train.cancelled]
+
+    def _checked(self, train: TrainElement) -> TrainElement:
+        if train.fault is None and (ref := next((r for r in train.refs if r not in self.parts), None)) is not None:
+            return train._replace(fault=unknown_reference("trainPart", ref, train.origin))
+        if train.fault is None and not train.refs and not train.without_path:
+            cause = Text("<{element}> has no {attribute}.", element="train", attribute="trainPartRef")
+            return train._replace(fault=error("too-few-stops", train.origin, cause, "Add its stops, or remove it."))
+        return train
+
+    def of_modes(self, trains: list[TrainElement], wanted: set[str]) -> list[TrainElement]:
+        """Keep the parts of these modes: a bus may stand in for a train on a part of its way."""
+        kept = []
+        for train in trains:
+            others = set()
+            for ref in (ref for ref in train.refs if ref in self.parts):
+                category = self.parts[ref].category or train.category
+                if (mode := self.modes.get(category)) is None:
+                    name = self.categories.get(category, category) or Text("none")
+                    self.reading.notes.add(Finding.MODE_ASSUMED, name, self.parts[ref].origin)
+                if (mode or "rail") not in wanted:
+                    others.add(ref)
+                    example = Text("{number} ({mode})", number=train.number or train.id, mode=mode or "rail")
+                    self.reading.notes.add(Finding.OTHER_MODE, example, train.origin)
+            sequences = [[ref for ref in refs if ref not in others] for refs in train.sequences]
+            kept += [train._replace(sequences=sequences)] if any(sequences) or not others else []
+        return kept
+
+    def give_way(self, trains: Trains, running: Sequence[TrainElement]) -> None:
+        """Take a train off on the days when another replaces all of it."""
+
+        def ends(train: TrainElement) -> list[str]:
+            stops = [stop for ref in train.refs if ref in self.parts for stop in self.parts[ref].stops]
+            return [stop[0] for stop in stops[:1] + stops[-1:]]
+
+        by_number: dict[str, list[TrainElement]] = {}
+        for train in running if self._replacements else ():
+            by_number.setdefault(train.number, []).append(train)
+        for by, (number, variant, scope), period, origin in self._replacements:
+            for train in by_number.get(number, ()) if not by.cancelled else ():
+                is_meant = variant in (None, train.variant) and (scope or "primary").lower() == train.scope
+                if train.id == by.id or not is_meant:
+                    continue
+                if period not in self.periods.calendars:
+                    self.reading.unknown("operatingPeriod", period, origin)
+                elif number == by.number or ends(train) == ends(by):
+                    trains.replaced[train.id] |= trains.sets.of(self.periods.calendars[period])
+                    self.reading.notes.add(Finding.REPLACED, number, origin)
+                else:
+                    self.reading.ignored.setdefault("replacementOf", origin)
 
     def note_left_out(self) -> None:
         if untimed := [part for part in self.parts.values() if part.untimed]:
@@ -129,51 +207,61 @@ class _File:
             self.source.found.append(
                 info("untimed-passing-points", untimed[0].origin, cause, "Export passing times to include them.")
             )
-        everything: list[TrainElement | Part] = [*self.trains, *self.parts.values()]
-        if cancelled := [item for item in everything if item.cancelled]:
-            cause = Text("Left out as cancelled: {trains}.", trains=some(item.number or item.id for item in cancelled))
+        cancelled: list[TrainElement | Part] = [t for t in self.trains if t.cancelled or t.without_path]
+        if cancelled := cancelled + [part for part in self.parts.values() if part.cancelled]:
+            names = dict.fromkeys(item.number or item.id for item in cancelled)
+            cause = Text("Left out as cancelled: {trains}.", trains=some(names))
             self.source.found.append(
                 info("cancelled-trains", cancelled[0].origin, cause, "Remove the cancellation to include them.")
             )
 
+    def circulations(self, trains: Trains, links: Links) -> list[Circulation]:
+        turns_s = {turn_between(p.before, p.after): p.min_turn_s for p in links.portions if p.min_turn_s is not None}
+        blocks = Blocks(self.reading, trains, self.periods.calendars, self.stations)
+        units = Circulations(blocks, self.reading.notes, turns_s)
+        for rostering in self.rosterings:
+            units.add(rostering)
+        rostered = {part for rostering in self.rosterings for part in rostering.parts()}
+        return units.with_own_ids() + links.circulations(rostered, units.linked)
 
-def _code_of(element: xml.Element) -> str:
-    # "abbrevation" is railML 2.0's own spelling.
-    codes = [element.get(name) for name in ("code", "abbrevation", "abbreviation")]
-    codes += [designator.get("entry") for designator in element.findall("{*}designator")]
-    return next(
-        (text.strip() for text in (*codes, element.get("name"), element.get("id")) if text and text.strip()), ""
-    )
+
+def _unusable(trains: Trains, found: list[Diagnostic]) -> list[tuple[str, str, Origin]]:
+    if not trains.count:  # nothing is left, so the errors say more
+        found += [fault for _, fault in trains.unusable]
+        return []
+    return [(number, fault.cause, Origin(fault.file, fault.line)) for number, fault in trains.unusable]
 
 
-def read_railml(source: Source) -> tuple[Timetable, tuple[Circulation, ...]]:
+def read_railml(source: Source, options: ReadOptions) -> Contents:
     root = xml.root_of(source)
     if (root.get("version") or "2").strip()[:1] != "2":
         cause = Text("This is railML {version}; versions 2.0 to 2.5 can be read.", version=root.get("version"))
         raise source.failure("unknown-version", cause, "Export the timetable as railML 2.", xml.line_of(root))
-    file = _File(source)
-    stations = file.name_stations()
-    calendars = {part.id: file.settle(part, stations) for part in file.parts.values()}
-    trains = Trains(TimetableBuilder(source.name), file.parts, calendars, file.categories, source.found)
-    for train in file.movements():
-        trains.add(train)
+    wanted = modes.wanted(options.modes)
+    file = _File(source, options.date)
+    reading, calendars = file.reading, file.periods.calendars
+    first_day = min((c.valid_from for c in calendars.values() if c and c.valid_from), default=UNDATED_MONDAY)
+    timezone = file.stations.on_one_clock(list(file.parts.values()), options.date or first_day)
+    for part in file.parts.values():
+        file.settle(part)
+
+    trains = Trains(reading, file.parts, file.categories, MovableDays(calendars.values(), options.date))
+    running = file.movements()
+    file.give_way(trains, running)
+    trains.add_all(file.of_modes(running, wanted) if wanted else running)
     file.note_left_out()
-    source.found += trains.note_renamed(source.at(None))
-    trains.builder.connections += connections(trains, {t.id: t for t in file.trains}, file.periods.calendars, stations)
-
-    circulations = [c for rostering in file.rosterings for c in rostering.circulations(trains)]
-    rostered = {part for rostering in file.rosterings for part in rostering.parts()}
-    commercial = [train for train in file.trains if not train.operational and not train.cancelled]
-    return trains.builder.build(), (*_with_own_ids(circulations), *through_portions(trains, commercial, rostered))
-
-
-def _with_own_ids(circulations: list[Circulation]) -> list[Circulation]:
-    """Blocks of different rosterings often share a code."""
-    earlier: dict[str, list[Calendar | None]] = {}
-    named = []
-    for circulation in circulations:
-        days = earlier.setdefault(circulation.id, [])
-        clashes = any(share_a_day(circulation.calendar, other) for other in days)
-        days.append(circulation.calendar)
-        named.append(replace(circulation, id=f"{circulation.id}#{len(days)}") if clashes else circulation)
-    return named
+    links = Links(reading, trains, file.trains, calendars, file.stations)
+    trains.builder.connections += links.connections
+    trains.builder.headways += [record for record in file.records if isinstance(record, Headway)]
+    circulations = file.circulations(trains, links)
+    source.found += trains.note_renamed(source.at(None)) + reading.notes.diagnostics()
+    return Contents(
+        trains.builder.build(),
+        circulations,
+        [record for record in file.records if isinstance(record, Shift)],
+        coupled=list(links.coupled.values()),
+        unusable=_unusable(trains, source.found),
+        ignored=list(reading.ignored.items()),
+        timezone=timezone,
+        is_export=True,
+    )
