@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import railslack as rs
-from tests.support import FIXTURES, cli_json, codes, model, outside, refusal, write
+from tests.support import FIXTURES, cli_json, codes, model, outside, refusal, said, write
 
 BRANCH = FIXTURES / "railml" / "branch.xml"
 
@@ -74,9 +74,9 @@ def test_a_railml_plan_survives_being_written_as_own_xml(tmp_path):
 
 
 def test_broken_references_and_railml_3_are_named(tmp_path):
-    assert "unknown-reference" in codes(
-        rs.read_plan(edited(tmp_path, 'trainPartRef ref="back"', 'trainPartRef ref="x"'))
-    )
+    plan = rs.read_plan(edited(tmp_path, 'trainPartRef ref="back"', 'trainPartRef ref="x"'))
+
+    assert "3 (There is no trainPart with the id 'x'" in said(plan, "train-left-out")
     assert codes(refusal(rs.read_plan, edited(tmp_path, 'version="2.4"', 'version="3.2"'))) == ["unknown-version"]
 
 

@@ -11,10 +11,11 @@ from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import LONGEST_S, Circulation, Leg, Task
 from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding as Shared
+from railslack.io.assembly.midnight import LONGEST_WAIT_S
 from railslack.io.assembly.stretches import way_between
 from railslack.io.files.notes import Notes
 from railslack.io.formats.railml.blocks import Blocks, Job, Working
-from railslack.io.formats.railml.days import NEXT_DAY_S, ever, on_both
+from railslack.io.formats.railml.days import ever, on_both
 from railslack.io.formats.railml.findings import Finding
 from railslack.io.formats.railml.placements import Placement, Turn, turn_between
 from railslack.io.formats.railml.rostering import Rostering
@@ -153,7 +154,7 @@ class Circulations:
             else:
                 is_last = way.is_link and job is way.jobs[-1]
                 yield before.day, tuple(items)
-                if days_later == 1 and -DAY_S <= gap_s < -NEXT_DAY_S:
+                if days_later == 1 and 0 <= gap_s + DAY_S <= LONGEST_WAIT_S:
                     turn = self._turn(name, way, last, job, len(items) > at + 1)
                     yield before.day, (came.leg(before.step.origin), *items[at + 1 :], *turn)
                 elif days_later and gap_s + days_later * DAY_S >= 0:

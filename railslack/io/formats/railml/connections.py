@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Origin, counted, info
-from railslack.engine.plan.calendar import Calendar
+from railslack.engine.plan.calendar import Calendar, moved_by
 from railslack.engine.plan.records import Circulation, Connection
 from railslack.engine.text import Text
 from railslack.io.contents import Coupled
-from railslack.io.formats.railml.days import days_behind, ever, later, on_both
+from railslack.io.formats.railml.days import days_behind, ever, on_both
 from railslack.io.formats.railml.findings import Finding, Reading
 from railslack.io.formats.railml.parts import Meeting, arrives_s, leaves_s
 from railslack.io.formats.railml.placements import Placement, Run, Turn, turn_between
@@ -55,7 +55,7 @@ class _Change(NamedTuple):
     @property
     def days(self) -> Calendar | None:
         """Those of the arriving train."""
-        return on_both(self.arrival.days, later(self.departure.days, -self.days_later))
+        return on_both(self.arrival.days, moved_by(self.departure.days, -self.days_later))
 
 
 class Portion(NamedTuple):
@@ -134,7 +134,7 @@ class Links:
         for own in self._trains.placements[part]:
             if not own.first <= (stop := own.offset + meeting.stop) <= own.last:
                 continue
-            days = later(self._calendars.get(meeting.period or " "), -own.days_later)
+            days = moved_by(self._calendars.get(meeting.period or " "), -own.days_later)
             here = _Call(own.run, stop, on_both(own.run.calendar, days))
             station = self._stations.names.get(meeting.ocp, meeting.ocp) if meeting.ocp else own.run.rows[stop][0]
             for calls in self._calls(others, self._stations.whole(station), own.run):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from railslack.engine.clock import DAY_S
-from railslack.engine.plan.calendar import Calendar, common_days
+from railslack.engine.plan.calendar import Calendar, common_days, moved_by
 from railslack.io.assembly.days import DaySets
 
 # What starts this much earlier than the end of what it follows is the next day's.
@@ -18,15 +18,6 @@ on_both = lru_cache(maxsize=4096)(common_days)
 
 def ever(calendar: Calendar | None) -> bool:
     return calendar is None or "1" in calendar.days
-
-
-def later(calendar: Calendar | None, days: int) -> Calendar | None:
-    """Return the days that lie so many after those of the calendar."""
-    if calendar is None or not days:
-        return calendar
-    if calendar.valid_from is None:
-        return Calendar(calendar.days[-days % 7 :] + calendar.days[: -days % 7])
-    return Calendar(calendar.days, calendar.valid_from + dt.timedelta(days))
 
 
 def days_behind(start_s: float, previous_end_s: float) -> int:
@@ -48,4 +39,4 @@ class MovableDays(DaySets):
         self.later = cache(self._later)
 
     def _later(self, days: int, offset: int) -> int:
-        return self.of(later(self.calendar(days), offset)) if offset else days
+        return self.of(moved_by(self.calendar(days), offset)) if offset else days

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Diagnostic, Origin, error, info, some
-from railslack.engine.plan.calendar import Calendar
+from railslack.engine.plan.calendar import Calendar, moved_by
 from railslack.engine.plan.timetable import TimetableBuilder
 from railslack.engine.text import Text
 from railslack.io.assembly.days import alike_days
-from railslack.io.formats.railml.days import MovableDays, days_behind, ever, later, on_both
+from railslack.io.formats.railml.days import MovableDays, days_behind, ever, on_both
 from railslack.io.formats.railml.findings import Finding, Reading
 from railslack.io.formats.railml.parts import Part, leaves_s
 from railslack.io.formats.railml.paths import Path, end_s, start_s
@@ -126,7 +126,9 @@ class Trains:
         self, family: list[TrainElement], routes: list[_Sections]
     ) -> Iterable[tuple[Calendar | None, list[_Sections]]]:
         """Split the days into those on which the same parts run, and return those parts."""
-        calendars = {own: later(own[0].calendar, -own[1]) for route in routes for section in route for own in section}
+        calendars = {
+            own: moved_by(own[0].calendar, -own[1]) for route in routes for section in route for own in section
+        }
         replaced = [self.replaced.get(train.id, 0) for train in family]
         if len(distinct := set(calendars.values())) <= 1 and not any(replaced):
             return [(calendar, routes) for calendar in distinct]
