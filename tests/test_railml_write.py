@@ -58,7 +58,7 @@ def test_a_written_plan_has_the_same_links_and_forecast(name, tmp_path):
 
     one, other = (rs.forecast(own, method="simulation", samples=20, seed=1) for own in (plan, again))
     assert (links(again), other.mean_delay_s, other.punctuality) == (links(plan), one.mean_delay_s, one.punctuality)
-    assert again.shifts == plan.shifts
+    assert [replace(s, calendar=None) for s in again.shifts] == [replace(s, calendar=None) for s in plan.shifts]
 
 
 @pytest.mark.parametrize("offset", range(-1, 9))

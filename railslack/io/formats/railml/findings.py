@@ -86,7 +86,7 @@ class Finding(Enum):
     )
     MODE_ASSUMED = (
         partial(info, "railml-reading"),
-        "railML 2 has no modes. These categories name none, so they count as rail: {examples}.",
+        "These categories name no mode, so they count as rail: {examples}.",
         "Put a word such as bus or tram in the category's name.",
     )
     OTHER_DAY = (

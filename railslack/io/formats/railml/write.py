@@ -27,7 +27,7 @@ _NAMESPACE = "https://www.railml.org/schemas/2018"
 def write_railml(plan: Plan, path: Path) -> list[Path]:
     """Write all days of a plan to one file, whole or not at all. A plan with a period or with errors is refused."""
     if plan.timetable.period_s is not None:
-        cause = "railML has dated trains, and this plan repeats with a period."
+        cause = "This plan repeats with a period, which railML cannot express."
         raise InputError(error("not-converted", Origin(plan.timetable.file), cause, "Convert it to xml instead."))
     raise_on_errors(plan.diagnostics)
     with (
