@@ -14,7 +14,7 @@ import railslack as rs
 from railslack.engine.plan.links import Kind
 from railslack.io.formats.gtfs.write import not_held, write_gtfs
 from tests.random_plans import random_records
-from tests.support import FIXTURES, bengaluru, codes, demo_plan, ordinary_day, outside, refusal, said, train, write
+from tests.support import FIXTURES, bengaluru, codes, demo_plan, ordinary_day, outside, refusal, said, train
 
 MONDAY = dt.date(2026, 3, 2)
 WEEK = [MONDAY + dt.timedelta(day) for day in range(7)]
@@ -242,13 +242,13 @@ def test_a_zip_holds_the_same_files(tmp_path):
         assert {name: archive.read(name) for name in archive.namelist()} == {p.name: p.read_bytes() for p in paths}
 
 
-def test_an_earlier_feed_in_the_folder_is_not_read_with_the_new_one(tmp_path):
-    folder = shutil.copytree(FIXTURES / "gtfs", tmp_path / "feed")
-    write(folder, "notes.txt", "mine")
-    other = again(rs.Plan.build([OUT, BACK]), folder)
+def test_a_folder_with_other_files_of_a_feed_is_refused_and_stays_as_it_is(tmp_path):
+    (tmp_path / "frequencies.txt").write_text("trip_id\n")
 
-    assert (list(other.timetable.trains()), other.shifts, other.diagnostics) == ([OUT, BACK], (), [])
-    assert (folder / "notes.txt").read_text() == "mine"
+    failure = refusal(rs.write_plan, demo_plan(), tmp_path, "gtfs")
+
+    assert "frequencies.txt" in said(failure, "unwritable-file")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("frequencies.txt", "trip_id\n")]
 
 
 def test_a_feed_is_not_written_over_itself(tmp_path):

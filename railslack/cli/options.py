@@ -85,7 +85,7 @@ class Formats:
     )
     period: Annotated[float | None, seconds_option("The period, where the source states none.", most=7 * 86_400)] = None
     mode: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="GTFS, NeTEx: keep only this mode, such as rail.")
+        list[str] | None, typer.Option(metavar="NAME", help="GTFS, NeTEx, railML: keep only this mode, such as rail.")
     ] = None
     columns: ColumnsFile = None
     encoding: Encoding = None

@@ -25,7 +25,7 @@ class ReadOptions:
     time_unit_s: float | None = None  # LinTim; a minute unless its Config says otherwise
     as_given: bool = False  # LinTim: every row is one precedence, whatever its type
     variant_of: PathLike | Source | None = None  # LinTim: keep the tokens of this normal plan
-    modes: tuple[str, ...] = ()  # GTFS and NeTEx: keep only these, such as "rail"; all if none is named
+    modes: tuple[str, ...] = ()  # keep only these, such as "rail"; all if none is named
     columns: PathLike | Source | None = None  # tables: a TOML file that maps their headers and sheets
     tolerance_s: float = TOLERANCE_S  # tables: how far a duty's times may lie from its vehicle's
     encoding: str | None = None  # of the files that are not UTF-8

@@ -54,7 +54,7 @@ def read_plan(
         time_unit_s: LinTim: the seconds in one unit of its times. A minute, unless its Config says otherwise.
         as_given: LinTim: count every row as one precedence, whatever its type.
         variant_of: LinTim: the normal plan's folder, so that a raised bound does not put a train off by a period.
-        modes: GTFS and NeTEx: keep only these modes, such as "rail". All are kept if none is named.
+        modes: GTFS, NeTEx and railML: keep only these modes, such as "rail". All, if none is named.
         columns: Tables: a TOML file that maps their headers and sheets.
         tolerance_s: Tables: how far a duty's times may lie from the timetable's, in seconds.
         encoding: The code page of files that are not UTF-8.

@@ -65,7 +65,7 @@ class Tables:
         self.connections_lost = 0
 
     def agency(self) -> pl.DataFrame:
-        return table([_AGENCY])
+        return table([_AGENCY | {"agency_timezone": self._t.timezone or _AGENCY["agency_timezone"]}])
 
     def stops(self) -> pl.DataFrame:
         return table({"stop_id": name, "stop_name": name, "stop_lat": 0, "stop_lon": 0} for name in self._stations)
