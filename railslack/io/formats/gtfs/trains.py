@@ -136,6 +136,6 @@ class Trips:
         )
 
     def leg(self, stretch: Stretch, **times: Any) -> Leg:
-        train, first, last, origin, _, passenger = stretch
+        train, first, last, origin, _, passenger = stretch[:6]
         leg = leg_over(self.timetable.numbers[train], self._route(train), first, last, origin, passenger=passenger)
         return replace(leg, **times) if times else leg
