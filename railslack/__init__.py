@@ -23,6 +23,7 @@ _EXPORTS = {
     "engine.plan.unroll": ("unroll",),
     "engine.plan.calendar": ("Calendar",),
     "engine.plan.plan": ("Plan",),
+    "engine.plan.rules": ("WorkingRules",),
     "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
     "engine.analyses.backtest": ("backtest",),
     "engine.analyses.check": ("check",),
@@ -44,6 +45,7 @@ _EXPORTS = {
     "io.plans": ("read_plan",),
     "io.records.read": ("read_records",),
     "io.settings.measures": ("read_measures",),
+    "io.settings.rules": ("read_rules",),
     "reports.write": ("write_report", "write_table"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -83,6 +85,7 @@ if TYPE_CHECKING:
     from railslack.engine.plan.records import Stop as Stop
     from railslack.engine.plan.records import Task as Task
     from railslack.engine.plan.records import Train as Train
+    from railslack.engine.plan.rules import WorkingRules as WorkingRules
     from railslack.engine.plan.unroll import unroll as unroll
     from railslack.engine.whatif.study import Study as Study
     from railslack.io.convert import write_plan as write_plan
@@ -96,6 +99,7 @@ if TYPE_CHECKING:
     from railslack.io.settings.delays import read_delays as read_delays
     from railslack.io.settings.delays import write_delays as write_delays
     from railslack.io.settings.measures import read_measures as read_measures
+    from railslack.io.settings.rules import read_rules as read_rules
     from railslack.reports.write import write_report as write_report
     from railslack.reports.write import write_table as write_table
 

@@ -17,12 +17,19 @@ from railslack.io.files.source import decoded_together, files_read
 if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
     from railslack.engine.delays.model import DelayModel
+    from railslack.engine.plan.rules import WorkingRules
 
 
 def delay_model(path: str | None) -> "DelayModel | None":
     from railslack.io.settings.delays import read_delays
 
     return None if path is None else read_delays(path)
+
+
+def working_rules(path: str | None) -> "WorkingRules | None":
+    from railslack.io.settings.rules import read_rules
+
+    return None if path is None else read_rules(path)
 
 
 def read_inputs(timetable: str, crews: Sequence[str | None], reading: Reading, **more: Any) -> tuple[list[Any], Any]:

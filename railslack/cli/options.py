@@ -66,6 +66,10 @@ def seconds_option(text: str, *names: str, least: float = 1, most: float = 86_40
 
 TimetableFile = Annotated[str, typer.Argument(metavar="TIMETABLE", help="The timetable, in any known format.")]
 CrewFile = Annotated[str | None, file_option("Crew shifts.")]
+RulesFile = Annotated[
+    str | None,
+    typer.Option(metavar="FILE|PRESET", help="Working-time rules: a file, or de-arbzg, eu-2005-47 or ch-azg."),
+]
 RecordSettingsFile = Annotated[str | None, file_option("How to read the records: columns, excluded days, offsets.")]
 MethodName = Annotated[Method, typer.Option(help="auto convolves, and simulates where that is not accurate.")]
 ColumnsFile = Annotated[str | None, file_option("Tables: a mapping for their headers and sheets.")]

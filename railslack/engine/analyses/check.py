@@ -14,6 +14,8 @@ from railslack.engine.graph.rules import primary_delays
 from railslack.engine.maxplus.ratio import DeadlockError
 from railslack.engine.maxplus.system import System
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.rules import WorkingRules
+from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.propagation.network import Network
 
 
@@ -31,6 +33,7 @@ class Check(Summary):
     links: dict[str, int]
     inferred_turns: int
     standing_delay_s: float | None = None  # the mean with no disturbance; None for a period, or a plan with errors
+    rules: WorkingTime | None = None
     diagnostics: list[Diagnostic]
 
     @property
@@ -39,12 +42,13 @@ class Check(Summary):
         return not has_errors(self.diagnostics)
 
 
-def check(plan: Plan, delays: DelayModel | None = None) -> Check:
+def check(plan: Plan, delays: DelayModel | None = None, *, rules: WorkingRules | None = None) -> Check:
     """Report every problem of a plan. A plan with errors is a result, and raises nothing.
 
     Args:
         plan: A plan, from `read_plan` or `Plan.build`.
         delays: A delay model. It adds its headways, and has its rules checked.
+        rules: Working-time rules. Each breach is a warning, and an entry in the result's `rules`.
 
     Returns:
         The counts of `trains`, `events` and `links`; the `diagnostics`; `ok`, unless there is an error among them;
@@ -58,7 +62,7 @@ def check(plan: Plan, delays: DelayModel | None = None) -> Check:
     >>> rs.check(rs.read_plan(demo / "timetable.xml", crew=demo / "crew.xml")).ok
     True
     """
-    return prepare(plan, delays or DelayModel())[0]
+    return prepare(plan.with_rules(rules), delays or DelayModel())[0]
 
 
 @collector_paused()
@@ -70,7 +74,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     primary = primary_delays(graph, delays)
     found = [*plan.diagnostics, *delays.diagnostics, *primary.diagnostics]
     if plan.timetable.is_unrolled:  # its problems were reported once, for the period
-        found = [*plan.notes, *delays.diagnostics, *primary.diagnostics]
+        found = [*plan.notes, *plan.about_rules, *delays.diagnostics, *primary.diagnostics]
         found += [d for d in plan.diagnostics if d.code == "no-trains"]
     if is_periodic:
         found += _deadlocks(graph)
@@ -91,6 +95,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         links=graph.link_counts(),
         inferred_turns=sum(plan.circulations[owner].inferred for owner in plan.vehicles.links.owner.tolist()),
         standing_delay_s=standing_s,
+        rules=plan.working_time,
         diagnostics=in_reading_order(found),
     )
     return report, Network(graph, primary, order) if order is not None and report.ok else None

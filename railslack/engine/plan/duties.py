@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, nan
 
 import numpy as np
@@ -22,6 +23,11 @@ class Vehicles:
     legs: dict[int, list[PlacedLeg]]
     links: Links
     diagnostics: list[Diagnostic]
+
+    @cached_property
+    def turns(self) -> set[tuple[int, int]]:
+        """The arrivals and departures that one unit links."""
+        return set(zip(self.links.source.tolist(), self.links.target.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,10 @@ from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
 from railslack.engine.plan.links import Links
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
+from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.timetable import Timetable, timetable_of
 from railslack.engine.plan.turns import infer_circulations, infer_periodic_circulations
+from railslack.engine.plan.working_time import Breach, WorkingTime, breaches, paid_s
 from railslack.engine.text import Text, joined
 
 _WEEKDAYS = (
@@ -41,6 +43,7 @@ class Plan:
     # What the readers found, apart for the crew because `with_crew` replaces it.
     notes: tuple[Diagnostic, ...] = field(default=(), repr=False)
     crew_notes: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    rules: WorkingRules | None = field(default=None, repr=False)
 
     @classmethod
     def build(
@@ -107,6 +110,25 @@ class Plan:
         """
         changes = {"shifts": tuple(shifts), "name": name or self.name, "crew_notes": tuple(notes)}
         return self._changed(changes, keep=("day", "vehicles", "_timetable_links"))
+
+    def with_rules(self, rules: WorkingRules | None) -> "Plan":
+        """Hold the plan's shifts to working-time rules, in every analysis.
+
+        Args:
+            rules: From `read_rules`. None leaves the plan as it is.
+
+        Returns:
+            A new plan, whose `diagnostics` name each breach.
+
+        >>> import railslack as rs
+        >>> plan = rs.Plan.build([rs.Train("1", [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", arrival="9:00")])])
+        >>> plan = plan.with_crew([rs.Shift("D1", [rs.Leg("1")])]).with_rules(rs.WorkingRules(longest_spell_s=3600))
+        >>> plan.working_time.broken[0].actual_s
+        7200.0
+        """
+        if rules is None:
+            return self
+        return self._changed({"rules": rules}, keep=("day", "vehicles", "crew", "_timetable_links"))
 
     def with_inferred_turns(self, min_turn_s: float = 180, max_turn_s: float = 7200) -> "Plan":
         """Guess the turns where circulations are missing: first in, first out at each station, within a line.
@@ -179,6 +201,37 @@ class Plan:
         return place_crew(self.day, self.shifts)
 
     @cached_property
+    def _breaches(self) -> list[tuple[Breach, Diagnostic]] | None:
+        # The shifts of a period come round all day, and so say nothing of anybody's hours.
+        if self.rules is None or self.timetable.period_s is not None or self.timetable.is_unrolled:
+            return None
+        return list(breaches(self.day, self.vehicles.turns, self.rules, self.shifts, self.crew.legs))
+
+    @property
+    def paid_s(self) -> float:
+        """The lengths of the day's shifts with their breaks, in seconds."""
+        return paid_s(self.day, self.shifts, self.crew.legs)
+
+    @property
+    def working_time(self) -> WorkingTime | None:
+        """The rules that the day's shifts break, and their paid time. None without rules, and for a periodic plan."""
+        if self._breaches is None:
+            return None
+        return WorkingTime(broken=[breach for breach, _ in self._breaches], paid_s=self.paid_s)
+
+    @property
+    def about_rules(self) -> list[Diagnostic]:
+        """The breaches as warnings, or why none could be looked for."""
+        if self.rules is None:
+            return []
+        found = [*self.rules.diagnostics, *(finding for _, finding in self._breaches or ())]
+        if self._breaches is None or not self.crew.legs:
+            cause = "No working-time rule is checked, since the plan has no shifts of one day."
+            fix = "Give a day's timetable and its shifts."
+            found.append(warning("checks-skipped", self.rules.origin_of(0), cause, fix))
+        return found
+
+    @cached_property
     def _timetable_links(self) -> tuple[Links, list[Diagnostic]]:
         return links_of(self.day, self.timetable.connections, self.timetable.headways)
 
@@ -210,6 +263,7 @@ class Plan:
             *self._timetable_links[1],
             *self.vehicles.diagnostics,
             *self.crew.diagnostics,
+            *self.about_rules,
         ]
 
     def _about_the_day(self) -> list[Diagnostic]:

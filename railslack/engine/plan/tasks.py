@@ -14,12 +14,19 @@ _WORDS = {
     ),
 }
 _PATTERNS = {kind: re.compile(rf"(?<![^\W\d_])({words})(?![^\W\d_])", re.IGNORECASE) for kind, words in _WORDS.items()}
+_WAY = re.compile(r"\b(walk(ing)?|way|change|transfer|\w*weg(e?zeit)?|umstieg|übergang|\w*wechsel)\b", re.IGNORECASE)
 
 
 @lru_cache(maxsize=1024)
 def usual_kind(text: str) -> str | None:
     """Return BREAK, STANDBY or TRAVEL if the text holds a word for it. Travel on a train is riding along."""
     return next((kind for kind, pattern in _PATTERNS.items() if pattern.search(text.replace("-", " "))), None)
+
+
+@lru_cache(maxsize=1024)
+def is_way(text: str) -> bool:
+    """Tell whether a task only takes the crew to its next train, or to or from its depot."""
+    return usual_kind(text) == TRAVEL or bool(_WAY.search(text))
 
 
 def without_travel_word(text: str) -> str:
