@@ -3,26 +3,33 @@
 import datetime as dt
 from typing import Any
 
-from fastapi import UploadFile
+from fastapi import Form, UploadFile
 from pydantic import Field
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.delays.model import DelayModel
+from railslack.engine.diagnostics import Diagnostic, InputError
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.propagation.methods import Method
+from railslack.engine.text import Text
 from railslack.io.files.source import Source, decoded_together
 from railslack.io.plans import read_variants
 from railslack.io.settings.delays import read_delays
-from railslack.service.policy import Asked
+from railslack.io.settings.rules import preset, read_rules
+from railslack.service.policy import Asked, bad_request
+from railslack.service.search import Search
+
+UPLOAD = Form(media_type="multipart/form-data")
 
 
 def _source(upload: UploadFile) -> Source:
+    upload.file.seek(0)  # variants with vehicles of their own each read the timetable
     return Source.of_bytes((upload.filename or "upload")[:200], upload.file.read())
 
 
 class Files(Asked):
     timetable: UploadFile
-    vehicles: UploadFile | None = None
     delays: UploadFile | None = None
     columns: UploadFile | None = None
     encoding: str | None = Field(None, max_length=40)
@@ -35,15 +42,18 @@ class Files(Asked):
     as_given: bool = False
     strict: bool = False
 
-    def read_with(self, crews: list[UploadFile]) -> tuple[list[Plan], DelayModel | None]:
-        timetable = _source(self.timetable)
-        with decoded_together([timetable], self.encoding):
-            delays = read_delays(_source(self.delays)) if self.delays else None
-        plans = read_variants(
-            timetable,
-            _source(self.vehicles) if self.vehicles else None,
+    def read_delays(self) -> DelayModel | None:
+        with decoded_together([_source(self.timetable)], self.encoding):
+            return read_delays(_source(self.delays)) if self.delays else None
+
+    def read_plans(
+        self, vehicles: UploadFile | None, crews: list[UploadFile], date: dt.date | None, delays: DelayModel | None
+    ) -> list[Plan]:
+        return read_variants(
+            _source(self.timetable),
+            _source(vehicles) if vehicles else None,
             [_source(crew) for crew in crews],
-            self.date,
+            date,
             min_turn_s=delays.defaults.min_turn_s if delays else 180,
             columns=_source(self.columns) if self.columns else None,
             modes=tuple(self.modes),
@@ -51,7 +61,22 @@ class Files(Asked):
                 include={"encoding", "infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given", "strict"}
             ),
         )
-        return plans, delays
+
+
+class FilesWithRules(Files):
+    rules: UploadFile | str | None = None
+
+    def read_plans(
+        self, vehicles: UploadFile | None, crews: list[UploadFile], date: dt.date | None, delays: DelayModel | None
+    ) -> list[Plan]:
+        rules = self._read_rules()
+        return [plan.with_rules(rules) for plan in super().read_plans(vehicles, crews, date, delays)]
+
+    def _read_rules(self) -> WorkingRules | None:
+        if isinstance(self.rules, str):
+            return preset(self.rules)  # `read_rules` would take the text for a path
+        with decoded_together([_source(self.timetable)], self.encoding):
+            return read_rules(_source(self.rules)) if self.rules else None
 
 
 class Forecasting(Asked):
@@ -65,21 +90,54 @@ class Forecasting(Asked):
         return {key: getattr(self, key) for key in Forecasting.model_fields}
 
 
-class PlanForm(Files):
+class OnePlan(Files):
+    vehicles: UploadFile | None = None
     crew: UploadFile | None = None
 
     def read(self) -> tuple[Plan, DelayModel | None]:
-        plans, delays = self.read_with([self.crew] if self.crew else [])
-        return plans[0], delays
+        delays = self.read_delays()
+        return self.read_plans(self.vehicles, [self.crew] if self.crew else [], self.date, delays)[0], delays
+
+
+class PlanForm(OnePlan, FilesWithRules):
+    pass
 
 
 class ForecastForm(PlanForm, Forecasting):
     pass
 
 
-class CompareForm(Files, Forecasting):
-    crew: list[UploadFile] = Field(min_length=2, max_length=64, description="The first is the reference.")
+class ImproveForm(ForecastForm, Search):
+    pass
 
 
-class StabilityForm(PlanForm):
+class CompareForm(FilesWithRules, Forecasting):
+    vehicles: list[UploadFile] = Field(default_factory=list)
+    crew: list[UploadFile] = Field(min_length=2, max_length=64)
+
+    def read(self) -> tuple[list[Plan], DelayModel | None]:
+        if len(self.vehicles) not in (0, 1, len(self.crew)):
+            cause = Text(
+                "The form has {vehicles} files of vehicles for {crews} of crew.",
+                vehicles=len(self.vehicles),
+                crews=len(self.crew),
+            )
+            raise InputError(bad_request(cause, "Send vehicles once, or once for each crew and in the same order."))
+        delays = self.read_delays()
+        if len(self.vehicles) <= 1:
+            return self.read_plans(next(iter(self.vehicles), None), self.crew, self.date, delays), delays
+        plans: list[Plan] = []
+        failures: list[Diagnostic] = []
+        for vehicles, crew in zip(self.vehicles, self.crew, strict=True):
+            try:
+                # Each variant might have another busiest day, so the reference chooses for all.
+                plans += self.read_plans(vehicles, [crew], plans[0].day.date if plans else self.date, delays)
+            except InputError as failure:
+                failures += failure.diagnostics
+        if failures:
+            raise InputError(*failures)
+        return plans, delays
+
+
+class StabilityForm(OnePlan):
     start_s: float | None = Field(None, ge=0, le=7 * DAY_S)

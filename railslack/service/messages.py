@@ -1,45 +1,16 @@
 """The JSON that studies take and give, beside the library's own summaries."""
 
+import datetime as dt
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.plan import records
-from railslack.engine.plan.records import Duration, Name, Visit
+from railslack.engine.plan.records import Duration, Name
+from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.whatif.study import StudySummary
 from railslack.service.policy import Asked
-
-
-class Leg(Asked):
-    train: Name
-    from_station: Name | None = None
-    to_station: Name | None = None
-    from_visit: Visit | None = None
-    to_visit: Visit | None = None
-    prepare_s: Duration = 0
-    finish_s: Duration = 0
-    passenger: bool = False
-
-
-class Task(Asked):
-    kind: Name
-    duration_s: Duration
-
-
-class Shift(Asked):
-    id: Name
-    items: list[Leg | Task]
-    role: Name = "driver"
-    train_waits: bool = True
-    sign_on_s: Duration | None = None
-    sign_off_s: Duration | None = None
-
-    def record(self) -> records.Shift:
-        items = tuple(
-            records.Leg(**dict(item)) if isinstance(item, Leg) else records.Task(**dict(item)) for item in self.items
-        )
-        return records.Shift(items=items, **self.model_dump(exclude={"items"}))
+from railslack.service.shifts import DaysShifts, Shift
 
 
 class AddLink(Asked):
@@ -87,6 +58,13 @@ Change = Annotated[AddLink | RemoveLink | SwapTails | ReplaceShifts | SetMinimum
 
 class HeldStudy(StudySummary):
     id: str
+    date: dt.date | None
+    rules: WorkingTime | None
+
+
+class HeldShifts(DaysShifts):
+    version: int
+    date: dt.date | None
 
 
 class Price(Summary):

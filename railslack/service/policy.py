@@ -20,6 +20,7 @@ class Policy:
     studies: int = 8
     study_life_s: float = 3600  # since its last use
     samples: int = 1_000_000
+    search_s: float = 600  # the longest time limit that `improve` may be given
 
 
 class Asked(Settings):
@@ -37,6 +38,10 @@ class Problem(Summary):
 class RefusedError(Exception):
     def __init__(self, status: int, cause: str, fix: str) -> None:
         self.status, self.problem = status, Problem(diagnostics=[error("request-refused", NOWHERE, cause, fix)])
+
+
+def bad_request(cause: str, fix: str) -> Diagnostic:
+    return error("bad-request", NOWHERE, cause, fix)
 
 
 def is_loopback(host: str) -> bool:
