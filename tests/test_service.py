@@ -24,13 +24,17 @@ TOKEN = "a-token-for-these-tests"
 
 
 def multipart(fields):
-    parts = [
-        f'name="{name}"\r\n\r\n{value}'.encode()
-        if isinstance(value, str)
-        else f'name="{name}"; filename="{value.name}"\r\n\r\n'.encode() + value.read_bytes()
-        for name, value in fields
-    ]
-    return b"".join(b"--part\r\nContent-Disposition: form-data; " + part + b"\r\n" for part in parts) + b"--part--\r\n"
+    """A value is a text, a path, or a file's name and content."""
+
+    def part(name, value):
+        if isinstance(value, str):
+            return f'name="{name}"\r\n\r\n{value}'.encode(errors="surrogatepass")
+        file, content = value if isinstance(value, tuple) else (value.name, value.read_bytes())
+        content = content if isinstance(content, bytes) else content.encode(errors="surrogatepass")
+        return f'name="{name}"; filename="{file}"\r\n\r\n'.encode(errors="surrogatepass") + content
+
+    parts = (b"--part\r\nContent-Disposition: form-data; " + part(*field) + b"\r\n" for field in fields)
+    return b"".join(parts) + b"--part--\r\n"
 
 
 @contextmanager
@@ -43,10 +47,12 @@ def service(**policy):
         if form or body:
             body, headers["Content-Type"] = body or multipart(form), "multipart/form-data; boundary=part"
         elif data:
-            body, headers["Content-Type"] = json.dumps(data), "application/json"
+            body, headers["Content-Type"] = data if isinstance(data, bytes) else json.dumps(data), "application/json"
         with closing(http.client.HTTPConnection(server.url.removeprefix("http://"), timeout=120)) as connection:
             connection.request(*route.split(), body, headers)
             answer = connection.getresponse()
+            if answer.getheader("Content-Type") == "application/xml":
+                return answer.status, answer.read().decode(), int(answer.getheader("Study-Version"))
             return answer.status, json.loads(answer.read() or "null")
 
     try:
