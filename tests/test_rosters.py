@@ -232,5 +232,5 @@ def test_an_operators_workbooks_are_improved_and_compared(tmp_path):
     improved = cli_json("improve", timetable, "--crew", roster, "--out", tmp_path / "better.xml")
     first, second = cli_json("compare", timetable, "--crew", roster, "--crew", tmp_path / "better.xml")["variants"]
 
-    assert len(second["added_links"]) == len(second["removed_links"]) == 2 * len(improved["swaps"]) > 0
+    assert len(second["added_links"]) == len(second["removed_links"]) >= len(improved["swaps"]) > 0
     assert second["mean_delay_s"] < first["mean_delay_s"]

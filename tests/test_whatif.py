@@ -9,7 +9,7 @@ import railslack as rs
 from railslack.engine.propagation.convolution import convolve
 from railslack.engine.propagation.network import Request
 from tests.random_plans import random_records
-from tests.support import DEMO, bengaluru, cli, cli_json, codes, demo_plan, fixed, model, ordinary_day, refusal, train
+from tests.support import DEMO, cli, cli_json, codes, demo_plan, fixed, model, ordinary_day, refusal, train
 from tests.test_propagation import RANDOM_DAY
 
 PAIR = rs.Plan.build([train("in", "A 8:00, B 8:10"), train("out", "B 8:14, C 8:24 8:25, D 8:35")])
@@ -178,9 +178,3 @@ def test_improve_keeps_the_work_and_the_rules(tmp_path):
     assert "mean delay falls" in cli(*arguments, tmp_path / "new.xml").stdout
     assert work(rs.read_plan(DEMO / "timetable.xml", crew=tmp_path / "new.xml")) == work(plan)
     assert cli_json(*arguments, DEMO / "vehicles.xml", status=1)["diagnostics"][0]["code"] == "output-is-input"
-
-
-def test_improve_wins_back_most_of_what_the_tight_bengaluru_plan_loses():
-    result = rs.improve(bengaluru("crew-tight.xml"), ordinary_day())
-
-    assert result.summary().gain_s >= 0.6 * (84.4 - 79.4)

@@ -1,6 +1,6 @@
 """The improve command."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
     from railslack.engine.optimise.improve import Improvement
 
-_ROWS = 20
+_ROWS = 10
 
 
 def improve(
@@ -23,31 +23,41 @@ def improve(
     forecasting: o.Forecasting,
     output: o.Output,
     crew: o.CrewFile = None,
+    rules: o.RulesFile = None,
     method: o.MethodName = o.Method.AUTO,
     time_limit: Annotated[float, o.seconds_option("Stop searching after this long.", least=0)] = 60,
-    longest_shift: Annotated[float | None, o.seconds_option("Default: the longest in the plan.")] = None,
-    longest_spell: Annotated[
-        float | None, o.seconds_option("Without a break. Default: the longest in the plan.")
+    longest_shift: Annotated[
+        float | None, o.seconds_option("Default: the rules', else the longest in the plan.")
     ] = None,
+    longest_spell: Annotated[float | None, o.seconds_option("Without a break. Default: likewise.")] = None,
     sign_off_anywhere: Annotated[
         bool, typer.Option("--sign-off-anywhere", help="A shift may end at another station.")
     ] = False,
 ) -> None:
-    """Swap the tails of shifts to cut delay."""
+    """Move work between shifts, to make them legal and cut delay."""
+    from railslack.engine.optimise.improve import refuse_periodic
     from railslack.io.files.output import refuse_inputs
     from railslack.io.formats.own.write import write_shifts
 
     with c.reporting(output.as_json):
-        (plan,), model = c.read_inputs(timetable, [crew], reading)
-        refuse_inputs([out], [])  # before the search, and not after it
-        rules: dict[str, Any] = {
-            "longest_shift_s": longest_shift,
-            "longest_spell_s": longest_spell,
-            "sign_off_anywhere": sign_off_anywhere,
-        }
-        result = rs.improve(
-            plan, model, time_limit_s=time_limit, method=method.value, **rules | forecasting.for_library()
+        ((plan,), model), own_rules = c.read_together(
+            lambda: c.read_inputs(timetable, [crew], reading), lambda: c.working_rules(rules)
         )
+        refuse_inputs([out], [])  # before the search, and not after it
+        refuse_periodic(plan)
+        with c.progress("Searching, for at most the time limit") as advance:
+            result = rs.improve(
+                plan,
+                model,
+                rules=own_rules,
+                time_limit_s=time_limit,
+                longest_shift_s=longest_shift,
+                longest_spell_s=longest_spell,
+                sign_off_anywhere=sign_off_anywhere,
+                progress=advance,
+                method=method.value,
+                **forecasting.for_library(),
+            )
         write_shifts(result.plan.shifts, out)
         c.show(result, output, lambda terminal, own: _print(terminal, own, out))
 
@@ -55,24 +65,19 @@ def improve(
 def _print(terminal: "Terminal", result: "Improvement", out: str) -> None:
     s = result.summary()
     terminal.verdict(s.verdict)
-    if s.swaps:
-        rows = (
-            (
-                " ↔ ".join(swap.shifts),
-                swap.station,
-                swap.time[:5],
-                ", ".join(map(" → ".join, zip(swap.after_trains, swap.next_trains, strict=True))),
-                f"{swap.gain_s / 60:,.1f} min",
-            )
-            for swap in sorted(s.swaps, key=lambda swap: -swap.gain_s)[:_ROWS]
-        )
-        title = f"The best {_ROWS} of {len(s.swaps)} swaps; --json lists all" if len(s.swaps) > _ROWS else "Swaps"
-        terminal.table(title, ["Shifts", "Station", "Time", "New crew changes", ">Gain"], rows)
-        terminal.say("Gain: delay saved over all arrivals of a day.")
+    for change in s.changes[:_ROWS]:
+        terminal.say()
+        terminal.say(f"Shift {change.shift}", "bold")
+        terminal.say(change.text, indent="  ")
     terminal.say()
-    terminal.say(
-        f"No shift has grown beyond {format_duration(s.longest_shift_s)}, and no spell beyond "
-        f"{format_duration(s.longest_spell_s)}. "
-        f"Check your own working-time rules. The shifts are in {out}."
-    )
+    if len(s.changes) > _ROWS:
+        terminal.say(f"{len(s.changes) - _ROWS} more shifts change; --report, --table and --json list all.")
+    if s.rules and s.rules_before:
+        paid = [format_duration(own.paid_s) for own in (s.rules_before, s.rules)]
+        terminal.say(f"Paid time goes from {paid[0]} to {paid[1]}. The shifts are in {out}.")
+    else:
+        terminal.say(
+            f"No shift has grown beyond {format_duration(s.longest_shift_s)}, and no spell beyond "
+            f"{format_duration(s.longest_spell_s)}. Give your working-time rules with --rules. The shifts are in {out}."
+        )
     terminal.diagnostics(s.diagnostics)

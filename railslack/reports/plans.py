@@ -157,29 +157,20 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
     ]
     figures += [
         Figure(w("Gain"), w.seconds(s.gain_s, 1), w.plus_minus(s.gain_uncertainty_s, "s")),
-        Figure(w("Swaps"), w.number(len(s.swaps))),
+        Figure(w("Changed shifts"), w.number(len(s.changes))),
     ]
-    columns = [
-        Column(w("Shifts")),
-        Column(w("Station")),
-        Column(w("Time"), w.clock),
-        Column(w("New crew changes")),
-        Column(w("Gain"), w.minutes),
-    ]
-    rows = [
-        (
-            " ↔ ".join(swap.shifts),
-            swap.station,
-            parse_clock(swap.time),
-            ", ".join(map(" → ".join, zip(swap.after_trains, swap.next_trains, strict=True))),
-            swap.gain_s,
-        )
-        for swap in sorted(s.swaps, key=lambda swap: -swap.gain_s)
-    ]
+    if s.rules and s.rules_before:
+        for label, old, new in (
+            (w("Breaches"), *(w.number(len(own.broken)) for own in (s.rules_before, s.rules))),
+            (w("Paid hours"), *(w.number(own.paid_s / 3600, 1) for own in (s.rules_before, s.rules))),
+        ):
+            figures.append(Figure(label, new, w("{value} before", value=old)))
+    columns = [Column(w("Shift")), Column(w("What changes"))]
+    rows = [(change.shift, w(change.text)) for change in s.changes]
 
     def pictures() -> Iterator[Chart | Table]:
         yield _swap_chart(w, result, variants)
-        yield Table("swaps", w("Swaps"), w("Gain: the delay saved over all arrivals of a day."), columns, rows)
+        yield Table("changes", w("Changed shifts"), "", columns, rows)
         yield delay_charts.causes(w, variants)
         yield from delay_charts.heat_maps(w, variants)
 

@@ -103,7 +103,12 @@ def backtest(w: Words, result: Any) -> Sheets:
 
 def improvement(w: Words, result: Any) -> Sheets:
     variants = dict(zip((w("before"), w("after")), result.comparison.forecasts, strict=True))
-    return {"swaps": lambda: _rows(result.swaps), "shift": lambda: _of_variants(variants, "shift")}
+
+    def changes() -> pl.DataFrame:
+        rows = [(own.shift, w(own.text)) for own in result.changes]
+        return pl.DataFrame(rows, schema={"shift": pl.String, "changes": pl.String}, orient="row")
+
+    return {"swaps": lambda: _rows(result.swaps), "changes": changes, "shift": lambda: _of_variants(variants, "shift")}
 
 
 def batch(w: Words, result: Any) -> Sheets:
