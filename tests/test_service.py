@@ -181,9 +181,13 @@ def test_the_manuals_curl_example(tmp_path):
             subprocess.run(["bash", "-ec", example], cwd=tmp_path, env=os.environ | own, check=True, timeout=300)
         finally:
             server.terminate()
-    forecast, trial, prices = (
-        json.loads((tmp_path / f"{n}.json").read_text()) for n in ("forecast", "trial", "prices")
+    forecast, trial, prices, improved, listed = (
+        json.loads((tmp_path / f"{n}.json").read_text()) for n in ("forecast", "trial", "prices", "improved", "shifts")
     )
+    better = rs.read_plan(DEMO / "timetable.xml", DEMO / "vehicles.xml", tmp_path / "better.xml")
 
     assert forecast["mean_delay_s"] == pytest.approx(rs.forecast(demo_plan()).mean_delay_s)
     assert trial["total_change_s"] < 0 and len(prices["prices"]) == 5
+    assert listed["shifts"] == improved["shifts"]
+    assert [shift.id for shift in better.shifts] == [shift["id"] for shift in listed["shifts"]]
+    assert better.paid_s == improved["study"]["rules"]["paid_s"]

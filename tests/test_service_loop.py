@@ -11,9 +11,27 @@ from railslack.service import shifts
 from tests.support import DEMO, FIXTURES, demo_plan, write
 from tests.test_service import PLAN, QUICK, REMOVAL, TOKEN, service
 
-LIMITS = "longest_shift_s = 36000\nleast_break_s = 900\n"
+# P works from 8:00 to 10:45, which is 9,900 s, and Q has one spare minute at X. If they exchange their second trains, P
+# works 8,400 s and Q 8,100 s, and both have over twenty minutes.
+JUNCTION = {
+    "timetable": """<timetable version="1">
+      <train number="1"><stop station="A" departure="8:00"/><stop station="X" arrival="9:00"/></train>
+      <train number="2"><stop station="B" departure="8:30"/><stop station="X" arrival="9:20"/></train>
+      <train number="3"><stop station="X" departure="9:22"/><stop station="A" arrival="10:20"/></train>
+      <train number="4"><stop station="X" departure="9:45"/><stop station="A" arrival="10:45"/></train>
+      <train number="5"><stop station="A" departure="10:25"/><stop station="B" arrival="11:00"/></train></timetable>""",
+    "vehicles": """<circulations version="1">
+      <circulation id="U"><leg train="3"/><leg train="5"/></circulation></circulations>""",
+    "crew": """<shifts version="1">
+      <shift id="P"><leg train="1"/><task kind="walk" duration="60"/><leg train="4"/></shift>
+      <shift id="Q"><leg train="2"/><task kind="walk" duration="60"/><leg train="3"/></shift>
+      <shift id="R"><leg train="5"/></shift></shifts>""",
+}
+TIGHT = [(part, (f"{part}.xml", text)) for part, text in JUNCTION.items()]
+GIVEN, EXCHANGED = {"P": "14", "Q": "23", "R": "5"}, {"P": "13", "Q": "24", "R": "5"}
+LIMITS = "longest_shift_s = 9000"
 RULES = ("rules", ("rules.toml", LIMITS))
-QUICKER = {"change": "set_minimum", "kind": "run", "train": "1001", "station": "Brennet", "minimum_s": 60}
+QUICKER = {"change": "set_minimum", "kind": "run", "train": "1", "station": "X", "minimum_s": 3000}
 PARTS = ("timetable", "vehicles", "crew")
 # One driver from 8:00 to 15:30, which is 27,000 s, with only ten minutes at B.
 LONG_DAY = [
@@ -52,8 +70,8 @@ def records(listed):
     return tuple(shifts.Shift(**shift).record() for shift in listed)
 
 
-def legs(crew):
-    return sorted(item.train for shift in crew for item in shift.items if isinstance(item, rs.Leg))
+def trains(answer):
+    return {shift["id"]: "".join(item.get("train", "") for item in shift["items"]) for shift in answer["shifts"]}
 
 
 def broken(answer):
@@ -61,29 +79,25 @@ def broken(answer):
 
 
 def test_the_whole_loop(call, tmp_path):
-    study = held(call, [*PLAN, RULES])
-    unit = call(f"GET {study}/prices?kind=vehicle&limit=1")[1]["prices"][0]
-    spare_unit = REMOVAL | {key: unit[key] for key in ("kind", "from_train", "to_train")}
-    for version, change in enumerate([REMOVAL, QUICKER, spare_unit]):
+    study = held(call, [*TIGHT, RULES])
+    spare_unit = {"change": "remove_link", "from_train": "3", "to_train": "5", "kind": "vehicle"}
+    connection = {"change": "add_link", "from_train": "1", "to_train": "3", "minimum_s": 1200}
+    for version, change in enumerate([QUICKER, spare_unit, connection]):
         trial = call(f"POST {study}/trials", data=change)[1]
         changed = call(f"POST {study}/changes?version={version}", data=change)[1]
-        assert changed["mean_delay_s"] == pytest.approx(trial["mean_delay_s"])
+        assert trial["change_s"] and changed["mean_delay_s"] == pytest.approx(trial["mean_delay_s"])
 
-    status, better = call(f"POST {study}/improve?version=3", data={"time_limit_s": 10})
-    plan = read_back(call, study, tmp_path)
-    fresh = rs.forecast(
-        plan.with_rules(rs.read_rules(write(tmp_path, "rules.toml", LIMITS))), method="simulation", samples=256
-    ).summary()
+    status, better = call(f"POST {study}/improve?version=3")
+    plan = read_back(call, study, tmp_path).with_rules(rs.read_rules(write(tmp_path, "rules.toml", LIMITS)))
+    fresh = rs.forecast(plan, method="simulation", samples=256).summary()
 
-    assert (status, better["accepted"], better["study"]["version"]) == (200, True, 4)
+    assert broken(changed) == [("P", "longest_shift_s", 9000, 9900)]
+    assert (status, better["accepted"], better["study"]["version"], trains(better)) == (200, True, 4, EXCHANGED)
     assert call(f"GET {study}")[1] == better["study"]
+    assert better["study"]["rules"] == fresh.rules.model_dump() == {"broken": [], "paid_s": 8400 + 8100 + 2100}
     assert fresh.mean_delay_s == pytest.approx(better["study"]["mean_delay_s"])
-    assert fresh.mean_delay_s < changed["mean_delay_s"]
-    assert fresh.rules.model_dump() == better["study"]["rules"]
+    assert (fresh.links["vehicle"], fresh.links["connection"]) == (0, 1)
     assert plan.shifts == records(better["shifts"]) == records(call(f"GET {study}/shifts?version=4")[1]["shifts"])
-    given = demo_plan("crew-cheap.xml")
-    assert legs(plan.shifts) == legs(given.shifts)
-    assert (len(plan.shifts), len(plan.circulations)) == (len(given.shifts) + 1, len(given.circulations) + 1)
     assert call(f"GET {study}/crew.xml")[2] == call(f"GET {study}/prices?limit=1")[1]["version"] == 4
     stale = [f"GET {study}/crew.xml", f"GET {study}/shifts", f"POST {study}/improve"]
     assert [call(f"{route}?version=3")[0] for route in stale] == [409] * 3
@@ -120,26 +134,21 @@ def test_a_study_checks_its_rules_after_each_change(call):
 
 
 def test_improve_answers_with_the_new_shifts(call):
-    status, better = call("POST /improve", [*PLAN, *QUICK, ("time_limit_s", "10")])
-    old = demo_plan("crew-cheap.xml")
-    # The figures come from the days of the next seed.
-    again = rs.forecast(old.with_crew(records(better["shifts"])), method="simulation", samples=256, seed=1)
+    status, better = call("POST /improve", [*TIGHT, *QUICK, RULES])
 
-    assert (status, legs(again.plan.shifts)) == (200, legs(old.shifts))
-    assert again.mean_delay_s == pytest.approx(better["after"]["mean_delay_s"])
-    assert again.mean_delay_s < better["before"]["mean_delay_s"]
+    assert (status, trains(better), broken(better)) == (200, EXCHANGED, [])
+    assert better["after"]["mean_delay_s"] < better["before"]["mean_delay_s"]
 
 
 def test_a_search_without_a_gain_leaves_the_study_as_it_is(call, monkeypatch):
     assert call(f"POST {held(call, LONG_DAY)}/improve")[1]["study"]["version"] == 0
 
-    improve, study = rs.improve, held(call)
+    improve, study = rs.improve, held(call, TIGHT)
     monkeypatch.setattr(rs, "improve", lambda *a, **k: replace(improve(*a, **k), outcome="not_confirmed"))
-    answer = call(f"POST {study}/improve", data={"time_limit_s": 5})[1]
+    answer = call(f"POST {study}/improve")[1]
 
     assert (answer["accepted"], answer["study"]["version"]) == (False, 0)
-    assert records(answer["shifts"]) != demo_plan("crew-cheap.xml").shifts
-    assert records(call(f"GET {study}/shifts")[1]["shifts"]) == demo_plan("crew-cheap.xml").shifts
+    assert (trains(answer), trains(call(f"GET {study}/shifts")[1])) == (EXCHANGED, GIVEN)
 
 
 def test_a_periodic_plan_is_not_improved(call):
@@ -203,6 +212,7 @@ def test_clients_change_one_study_at_once(call, tmp_path):
     study = held(call)
     links = call(f"GET {study}/prices?kind=crew&limit=12")[1]["prices"]
     changes = [REMOVAL | {key: link[key] for key in ("from_train", "to_train")} for link in links]
+    quicker = QUICKER | {"train": "1001", "station": "Brennet", "minimum_s": 60}
 
     def try_and_accept(change):
         assert call(f"POST {study}/trials", data=change)[1]["ok"]
@@ -210,7 +220,7 @@ def test_clients_change_one_study_at_once(call, tmp_path):
 
     with ThreadPoolExecutor(6) as pool:
         versions = list(pool.map(try_and_accept, changes))
-        rivals = list(pool.map(lambda _: call(f"POST {study}/changes?version=12", data=QUICKER)[0], range(6)))
+        rivals = list(pool.map(lambda _: call(f"POST {study}/changes?version=12", data=quicker)[0], range(6)))
     plan = read_back(call, study, tmp_path)
 
     assert sorted(versions) == list(range(1, 13))
@@ -224,12 +234,12 @@ def test_clients_change_one_study_at_once(call, tmp_path):
 def test_a_change_waits_for_a_search_and_a_trial_does_not(call, monkeypatch):
     started, release, improve = threading.Event(), threading.Event(), rs.improve
     monkeypatch.setattr(rs, "improve", lambda *a, **k: (started.set(), release.wait(60), improve(*a, **k))[-1])
-    study = held(call)
+    study = held(call, [*TIGHT, RULES])
     with ThreadPoolExecutor() as pool:
-        search = pool.submit(call, f"POST {study}/improve", data={"time_limit_s": 5})
+        search = pool.submit(call, f"POST {study}/improve")
         assert started.wait(60)
         changes = [pool.submit(call, f"POST {study}/changes", data=QUICKER) for _ in range(3)]
-        meanwhile = call(f"POST {study}/trials", data=REMOVAL)[1]["ok"], call(f"GET {study}")[1]["version"]
+        meanwhile = call(f"POST {study}/trials", data=QUICKER)[1]["ok"], call(f"GET {study}")[1]["version"]
         release.set()
 
     assert (meanwhile, search.result()[1]["study"]["version"]) == ((True, 0), 1)
