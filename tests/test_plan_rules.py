@@ -392,3 +392,14 @@ def test_a_least_turn_in_a_rule_goes_by_the_train_that_leaves():
     rules = [rs.DelayRule(on="vehicle", train=[n], minimum_s=s, share=0, mean_s=1) for n, s in (("2", 400), ("1", 500))]
 
     assert rs.forecast(plan, rs.DelayModel(delay=rules)).by_link["minimum_s"].to_list() == [400]
+
+
+def test_a_link_to_an_unknown_train_is_named_by_both_its_trains():
+    assert "The link from 1 to 9 names train 9" in findings(connections=[rs.Connection("1", "9", "C")])[0]
+
+
+def test_the_limit_on_events_counts_the_unrolled_day():
+    hourly = rs.Plan.build([train("1", "A 0:00, B 0:30")], period_s=3600)
+
+    with rs.limits(events=19), pytest.raises(rs.InputError, match="unrolled day"):
+        rs.unroll(hourly, 0, 36_000)  # ten trains of two events
