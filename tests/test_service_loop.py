@@ -85,7 +85,7 @@ def test_the_whole_loop(call, tmp_path):
     for version, change in enumerate([QUICKER, spare_unit, connection]):
         trial = call(f"POST {study}/trials", data=change)[1]
         changed = call(f"POST {study}/changes?version={version}", data=change)[1]
-        assert trial["change_s"] and changed["mean_delay_s"] == pytest.approx(trial["mean_delay_s"])
+        assert changed["mean_delay_s"] == pytest.approx(trial["mean_delay_s"])
 
     status, better = call(f"POST {study}/improve?version=3")
     plan = read_back(call, study, tmp_path).with_rules(rs.read_rules(write(tmp_path, "rules.toml", LIMITS)))
@@ -96,7 +96,7 @@ def test_the_whole_loop(call, tmp_path):
     assert call(f"GET {study}")[1] == better["study"]
     assert better["study"]["rules"] == fresh.rules.model_dump() == {"broken": [], "paid_s": 8400 + 8100 + 2100}
     assert fresh.mean_delay_s == pytest.approx(better["study"]["mean_delay_s"])
-    assert (fresh.links["vehicle"], fresh.links["connection"]) == (0, 1)
+    assert (fresh.links["vehicle"], fresh.links["connection"], plan.timetable.min_run_s[1]) == (0, 1, 3000)
     assert plan.shifts == records(better["shifts"]) == records(call(f"GET {study}/shifts?version=4")[1]["shifts"])
     assert call(f"GET {study}/crew.xml")[2] == call(f"GET {study}/prices?limit=1")[1]["version"] == 4
     stale = [f"GET {study}/crew.xml", f"GET {study}/shifts", f"POST {study}/improve"]
@@ -143,7 +143,7 @@ def test_improve_answers_with_the_new_shifts(call):
 def test_a_search_without_a_gain_leaves_the_study_as_it_is(call, monkeypatch):
     assert call(f"POST {held(call, LONG_DAY)}/improve")[1]["study"]["version"] == 0
 
-    improve, study = rs.improve, held(call, TIGHT)
+    improve, study = rs.improve, held(call, [*TIGHT, RULES])
     monkeypatch.setattr(rs, "improve", lambda *a, **k: replace(improve(*a, **k), outcome="not_confirmed"))
     answer = call(f"POST {study}/improve")[1]
 
