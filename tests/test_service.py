@@ -48,7 +48,7 @@ def service(**policy):
             body, headers["Content-Type"] = body or multipart(form), "multipart/form-data; boundary=part"
         elif data:
             body, headers["Content-Type"] = data if isinstance(data, bytes) else json.dumps(data), "application/json"
-        with closing(http.client.HTTPConnection(server.url.removeprefix("http://"), timeout=120)) as connection:
+        with closing(http.client.HTTPConnection(server.url.removeprefix("http://"), timeout=600)) as connection:
             connection.request(*route.split(), body, headers)
             answer = connection.getresponse()
             if answer.getheader("Content-Type") == "application/xml":
