@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator
 
 from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.plan.tasks import BREAK, usual_kind
@@ -12,6 +12,7 @@ from railslack.engine.settings import Located, Settings
 from railslack.engine.text import Text
 
 _Limit = Annotated[float | None, Field(ge=0, le=7 * DAY_S)]
+_ROUNDING_S = 1e-6  # sums of fractions of a second must not tip a shift over a limit
 
 
 class BreakDue(Settings):
@@ -28,6 +29,7 @@ class WorkingRules(Located):
         longest_work_s: The same, less the breaks.
         longest_spell_s: Between two breaks, or a break and an end of the shift.
         least_break_s: A shorter gap is no break. Without it, a gap is a break if it holds a task that is one.
+        break_is_work_under_s: A shorter break ends a spell, but is work, and no part of the breaks due.
         least_change_s: To change to another unit, beyond finishing and preparing.
         break_due: How much break a shift of some length needs.
         break_due_by: Whether that length is the "shift", or the "work" without its breaks.
@@ -46,6 +48,7 @@ class WorkingRules(Located):
     longest_work_s: _Limit = None
     longest_spell_s: _Limit = None
     least_break_s: _Limit = None
+    break_is_work_under_s: float = Field(0, ge=0, le=DAY_S)
     least_change_s: _Limit = None
     break_due: tuple[BreakDue, ...] = ()
     break_due_by: Literal["shift", "work"] = "shift"
@@ -57,12 +60,20 @@ class WorkingRules(Located):
     break_kinds: tuple[str, ...] | None = None
     relief_points: tuple[str, ...] | None = None
 
-    @model_validator(mode="after")
-    def _has_a_night(self) -> Self:
-        start_s, end_s = map(parse_clock, self.night)
+    @field_validator("night")
+    @classmethod
+    def _has_a_length(cls, night: tuple[str, str]) -> tuple[str, str]:
+        start_s, end_s = map(parse_clock, night)
         if not (end_s - start_s) % DAY_S:
             raise ValueError(Text("the night must begin and end at different times"))
-        return self
+        return night
+
+    @property
+    def sets_a_limit(self) -> bool:
+        """False if no shift could break these rules."""
+        longest_s = self.longest_shift_s, self.longest_work_s, self.longest_spell_s, self.longest_driving_s
+        has_longest = any(limit_s is not None for limit_s in (*longest_s, self.longest_night_driving_s))
+        return has_longest or bool(self.least_change_s or self.break_due or self.home_depot)
 
     def is_break(self, kind: str) -> bool:
         if self.break_kinds is None:
@@ -70,7 +81,9 @@ class WorkingRules(Located):
         return kind.casefold() in map(str.casefold, self.break_kinds)
 
     def counts_as_break(self, free_s: float, has_break_task: bool) -> bool:
-        return has_break_task if self.least_break_s is None else free_s >= self.least_break_s and free_s > 0
+        if self.least_break_s is None:
+            return has_break_task
+        return free_s >= self.least_break_s - _ROUNDING_S and free_s > 0
 
     @cached_property
     def _night_s(self) -> tuple[float, float]:
@@ -122,7 +135,8 @@ def longest_spell(shift: Timeline) -> tuple[float, float]:
 def excesses(rules: WorkingRules, shift: Timeline) -> Iterator[Excess]:
     """The one place that decides whether a shift is legal, for a check and for a search alike."""
     whole = shift.start_s, shift.end_s
-    length_s, break_s = shift.end_s - shift.start_s, sum(gap.break_s for gap in shift.gaps)
+    length_s, least_s = shift.end_s - shift.start_s, rules.break_is_work_under_s - _ROUNDING_S
+    break_s = sum([gap.break_s for gap in shift.gaps if gap.break_s >= least_s])
     most = [("longest_shift_s", rules.longest_shift_s, length_s, whole)]
     if rules.longest_work_s is not None:
         most.append(("longest_work_s", rules.longest_work_s, length_s - break_s, whole))
@@ -134,15 +148,16 @@ def excesses(rules: WorkingRules, shift: Timeline) -> Iterator[Excess]:
     elif rules.longest_driving_s is not None:
         most.append(("longest_driving_s", rules.longest_driving_s, shift.driving_s, whole))
     for rule, limit_s, actual_s, span in most:
-        if limit_s is not None and actual_s > limit_s + 1e-6:
+        if limit_s is not None and actual_s > limit_s + _ROUNDING_S:
             yield Excess(rule, limit_s, actual_s, *span)
     if rules.break_due:
-        counted_s = length_s - break_s * (rules.break_due_by == "work")
-        if break_s < (due_s := max((due.break_s for due in rules.break_due if counted_s > due.after_s), default=0)):
+        counted_s = length_s - break_s * (rules.break_due_by == "work") - _ROUNDING_S
+        due_s = max((due.break_s for due in rules.break_due if counted_s > due.after_s), default=0)
+        if break_s < due_s - _ROUNDING_S:
             yield Excess("break_due", due_s, break_s, *whole)
     if rules.least_change_s and (changes := [(g.end_s - g.start_s, *g[:2]) for g in shift.gaps if g.changes_unit]):
         tightest = min(changes)
-        if tightest[0] < rules.least_change_s - 1e-6:
+        if tightest[0] < rules.least_change_s - _ROUNDING_S:
             yield Excess("least_change_s", rules.least_change_s, *tightest)
     if rules.home_depot and not shift.ends_at_home:
         yield Excess("home_depot", 0, 0, shift.end_s, shift.end_s)
