@@ -51,11 +51,13 @@ class WorkingTime(BaseModel):
 
 
 def span_s(day: Day, shift: Shift, legs: Sequence[PlacedLeg]) -> tuple[float, float]:
-    """Return when a shift begins and ends. Work outside its stated times counts all the same."""
+    """Return when a shift begins and ends. A train outside its stated times counts all the same."""
     on_s, off_s = shift.sign_on_s, shift.sign_off_s
     if not legs:
         tasks_s = sum(item.duration_s for item in shift.items if isinstance(item, Task))
-        return (on_s or 0, (on_s or 0) + tasks_s) if on_s is None or off_s is None else (on_s, max(on_s, off_s))
+        if on_s is None:
+            on_s = 0 if off_s is None else off_s - tasks_s
+        return on_s, on_s + tasks_s if off_s is None else max(on_s, off_s)
     leaves_s, arrives_s = float(day.planned_s[legs[0].departure]), float(day.planned_s[legs[-1].arrival])
     return (
         leaves_s - legs[0].leg.prepare_s - legs[0].tasks_s if on_s is None else min(on_s, leaves_s),
@@ -72,8 +74,16 @@ def stays_aboard(day: Day, turns: Turns, arrival: int, departure: int) -> bool:
 
 
 def driving_s(day: Day, shift: Shift, legs: Sequence[PlacedLeg]) -> float:
-    own = [leg for leg in legs if not leg.leg.passenger] if shift.role.lower() == "driver" else []
-    return float(sum(day.planned_s[leg.arrival] - day.planned_s[leg.departure] for leg in own))
+    """A driver is in charge during a train's stops, even where its run is written as several legs."""
+    if shift.role.lower() != "driver":
+        return 0.0
+    total_s, arrival = 0.0, -2
+    for leg in legs:
+        if not leg.leg.passenger:
+            drives_on = leg.departure == arrival + 1 and not leg.tasks and day.train[arrival] == day.train[leg.arrival]
+            total_s += day.planned_s[leg.arrival] - day.planned_s[arrival if drives_on else leg.departure]
+            arrival = leg.arrival
+    return float(total_s)
 
 
 def gap_between(day: Day, turns: Turns, rules: WorkingRules, before: PlacedLeg, after: PlacedLeg) -> Gap:
@@ -107,10 +117,10 @@ def breaches(
             if legs or excess.rule == "longest_shift_s":
                 breach = Breach(shift=shift.id, **excess._asdict())
                 fix = "Change the shift, or let `railslack improve --rules` do so."
-                yield breach, warning("rule-broken", shift.origin, _in_words(day, breach, legs), fix)
+                yield breach, warning("rule-broken", shift.origin, in_words(day, breach, legs), fix)
 
 
-def _in_words(day: Day, breach: Breach, legs: Sequence[PlacedLeg]) -> Text:
+def in_words(day: Day, breach: Breach, legs: Sequence[PlacedLeg]) -> Text:
     if breach.rule == "home_depot":
         return Text(
             "Shift {shift} begins at {home} and ends at {station}, away from its depot.",
