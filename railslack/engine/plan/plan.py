@@ -14,6 +14,7 @@ from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
 from railslack.engine.plan.links import Links
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
+from railslack.engine.plan.rule_notes import assumed, without_effect
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.timetable import Timetable, timetable_of
 from railslack.engine.plan.turns import infer_circulations, infer_periodic_circulations
@@ -221,14 +222,17 @@ class Plan:
 
     @property
     def about_rules(self) -> list[Diagnostic]:
-        """The breaches as warnings, or why none could be looked for."""
+        """The breaches as warnings, and what could not be looked for."""
         if self.rules is None:
             return []
         found = [*self.rules.diagnostics, *(finding for _, finding in self._breaches or ())]
+        found += without_effect(self.day, self.rules, self.shifts)
         if self._breaches is None or not self.crew.legs:
             cause = "No working-time rule is checked, since the plan has no shifts of one day."
             fix = "Give a day's timetable and its shifts."
             found.append(warning("checks-skipped", self.rules.origin_of(0), cause, fix))
+        else:
+            found += assumed(self.day, self.vehicles.turns, self.rules, self.shifts, self.crew.legs)
         return found
 
     @cached_property

@@ -4,6 +4,7 @@ from importlib.resources import files
 from pathlib import Path, PurePath
 
 from railslack.engine.diagnostics import InputError, Origin, did_you_mean, error
+from railslack.engine.plan.rule_notes import LOCATED_KEYS
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.text import Text, joined
 from railslack.io.files.source import PathLike, Source
@@ -43,4 +44,4 @@ def read_rules(path: PathLike | Source) -> WorkingRules:
     file = SettingsFile(path)
     rules = file.as_model(WorkingRules)
     named = rules.model_copy(update={"name": rules.name or PurePath(file.source.name).name})
-    return named.read_from((file.source.at(None),), tuple(file.source.found))
+    return named.read_from(tuple(map(file.origin, LOCATED_KEYS)), tuple(file.source.found))
