@@ -46,6 +46,7 @@ class Duties:
             for index, (name, colour) in enumerate(zip(self._classes.names, d.RISING, strict=True))
         ]
         if any(self.breaches.values()):
+            self.layout["legend"]["title"]["side"] = "top"  # beside it, the last entry is cut off on paper
             cross = {"symbol": "x", "color": _BREACH, "size": 11, "line": {"color": "#fff", "width": 1}}
             frame = {
                 "mode": "lines",
