@@ -152,7 +152,12 @@ def test_the_command_takes_rules_and_lists_what_is_still_broken(tmp_path):
 def test_the_search_rates_a_shift_as_a_check_of_the_written_shift_does(at_relief_points):
     due = [{"after_s": 21_600, "break_s": 1800}]
     rules = rs.WorkingRules(
-        longest_shift_s=25_200, longest_spell_s=9000, least_break_s=600, least_change_s=300, break_due=due
+        longest_shift_s=25_200,
+        longest_spell_s=9000,
+        least_break_s=600,
+        least_change_s=300,
+        longest_driving_s=16_200,
+        break_due=due,
     )
     plan, rng = demo_plan("crew-cheap.xml").with_rules(rules), np.random.default_rng(1)
     arguments = plan, rules, habits_of(plan, rules), movable(plan)[0], lambda _, __, slack_s: np.zeros(len(slack_s))
