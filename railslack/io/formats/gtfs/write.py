@@ -13,7 +13,7 @@ from railslack.engine.limits import within_limit
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.text import Text, joined
-from railslack.io.files.output import whole_files
+from railslack.io.files.output import refuse_inputs, whole_files
 from railslack.io.formats.gtfs import columns
 from railslack.io.formats.gtfs.layout import Layout
 from railslack.io.formats.gtfs.network import route_type_of
@@ -67,6 +67,7 @@ def write_gtfs(plan: Plan, path: Path) -> list[Path]:
             new.exists() and old.exists() and new.samefile(old) and new.name == old.name.lower() for new in paths
         )
     ]
+    refuse_inputs(paths, plan.files)
     if stale:
         cause = Text(
             "The folder holds {files}, which would be read with the new feed.", files=some(f.name for f in stale)
