@@ -15,7 +15,7 @@ from railslack.engine.optimise.pieces import Habits, Piece, Work, part_of, piece
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Leg, Shift, Task
 from railslack.engine.plan.rules import Gap, Timeline, WorkingRules, excesses
-from railslack.engine.plan.working_time import gap_between, has_way_home, span_s, stays_aboard, timeline
+from railslack.engine.plan.working_time import driving_s, gap_between, has_way_home, span_s, stays_aboard, timeline
 
 # All costs are seconds of delay, summed over a day's arrivals. First legal, then punctual:
 BREACH_S, _PER_SECOND_BEYOND = 1e6, 300.0
@@ -37,6 +37,7 @@ class Link(NamedTuple):
     slack_s: float
     stays: bool  # the crew stays aboard, and neither finishes nor prepares
     extra_s: float  # what it costs beside its price
+    driving_s: float = 0  # a stop of the crew's own train counts
 
 
 class _Frame(NamedTuple):
@@ -119,7 +120,12 @@ class Crews:
 
     def link(self, one: int, other: int) -> Link | None:
         if (key := (one, other)) not in self._links:
-            self._links[key] = self._link(one, other)
+            link, a, b = self._link(one, other), self.pieces[one], self.pieces[other]
+            if link and not link.gap.changes_unit:
+                legs, shift = [a.legs[-1], b.legs[0]._replace(tasks=link.tasks)], self.plan.shifts[a.shift]
+                both_s, *each_s = (driving_s(self.plan.day, shift, own) for own in (legs, legs[:1], legs[1:]))
+                link = link._replace(driving_s=both_s - sum(each_s))
+            self._links[key] = link
         return self._links[key]
 
     def _link(self, one: int, other: int) -> Link | None:
@@ -217,7 +223,8 @@ class Crews:
         start_s, end_s = self.span_s(index, work)
         if start_s < 0 and self.plan.shifts[index].sign_on_s is not None:
             return _IMPOSSIBLE
-        driving_s, at_home = sum(pieces[p].driving_s for p in work), frame.has_way_home or first.start == last.end
+        driven_s = sum(pieces[p].driving_s for p in work) + sum(link.driving_s for link in links)
+        at_home = frame.has_way_home or first.start == last.end
         plain_s = [price_s[one, other, 0] for one, other in pairs]
         base_s = sum(plain_s) + sum(link.extra_s for link in links) + _RELIEF_S * first.is_cut
         base_s += _PER_SECOND_MOVED * abs(first.leaves_s - pieces[frame.given[0]].leaves_s)
@@ -230,7 +237,7 @@ class Crews:
             for link, rests, piece in zip(links, is_break, work[1:], strict=True):
                 gaps += (link.gap if rests else Gap(link.gap[0], link.gap[1], 0, link.gap[3]), *pieces[piece].breaks)
             cost_s = 0.0
-            for excess in excesses(self.rules, Timeline(start_s, end_s, gaps, driving_s, at_home)):
+            for excess in excesses(self.rules, Timeline(start_s, end_s, gaps, driven_s, at_home)):
                 if (beyond_s := abs(excess.actual_s - excess.limit_s)) > frame.beyond_s.get(excess.rule, -1):
                     return inf
                 cost_s += BREACH_S + _PER_SECOND_BEYOND * beyond_s
