@@ -48,7 +48,7 @@ class ImprovedStudy(Improved):
 def _improve(plan: Plan, delays: DelayModel | None, arguments: Mapping[str, Any]) -> Improvement:
     if plan.timetable.period_s is not None or plan.timetable.is_unrolled:
         cause = "The plan is periodic. Improved shifts would be those of one day, and would not fit its timetable."
-        fix = "Send the timetable and the shifts of one day. A study gives them as XML."
+        fix = "Send the timetable and the shifts of one day. A study gives them as XML files."
         raise InputError(bad_request(cause, fix))
     return rs.improve(plan, delays, **arguments)
 
