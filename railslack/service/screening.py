@@ -12,7 +12,7 @@ from anyio import to_thread
 from fastapi import Request
 from starlette.datastructures import FormData, QueryParams
 
-from railslack.engine.diagnostics import Diagnostic, InputError
+from railslack.engine.diagnostics import Diagnostic, InputError, did_you_mean
 from railslack.engine.text import Text
 from railslack.service.policy import bad_request
 
@@ -71,7 +71,8 @@ def _in_options(given: FormData | QueryParams, lists: Collection[str] = ()) -> I
 def _in_query(query: QueryParams, known: Collection[str]) -> Iterator[Diagnostic]:
     yield from _in_options(query)
     for name in query:
-        if name not in known:  # a misspelt `version` would otherwise let a stale change in
+        # A misspelt `version` would let a stale change in. Other names may be a proxy's, or there to get past a cache.
+        if name not in known and did_you_mean(name, known):
             yield bad_request(
                 Text("This route takes no {field} in its query.", field=_shown(name)), "See /openapi.json."
             )
