@@ -32,8 +32,16 @@ def working_rules(path: str | None) -> "WorkingRules | None":
     return None if path is None else read_rules(path)
 
 
-def read_inputs(timetable: str, crews: Sequence[str | None], reading: Reading, **more: Any) -> tuple[list[Any], Any]:
-    """Return the plans, one per crew file, and the delay model."""
+def read_inputs(
+    timetable: str,
+    crews: Sequence[str | None],
+    reading: Reading,
+    *,
+    vehicles: Sequence[str] = (),
+    rules: str | None = None,
+    **more: Any,
+) -> tuple[list[Any], Any]:
+    """Return the plans, one per crew file and held to the rules, and the delay model. `vehicles` are one per plan."""
     from railslack.io.plans import read_variants
 
     models: list[Any] = []
@@ -44,11 +52,14 @@ def read_inputs(timetable: str, crews: Sequence[str | None], reading: Reading, *
             options["min_turn_s"] = models[0].defaults.min_turn_s
         given = [crew for crew in crews if crew is not None]
         return read_variants(
-            timetable, reading.vehicles, given, reading.date, infer_turns=reading.infer_turns, **options
+            timetable, [*vehicles] or reading.vehicles, given, reading.date, infer_turns=reading.infer_turns, **options
         )
 
-    with decoded_together([timetable, *crews, reading.vehicles, reading.delays], reading.encoding):
-        return read_together(lambda: models.append(delay_model(reading.delays)), plans)[1], models[0]
+    with decoded_together([timetable, *crews, *vehicles, reading.vehicles, reading.delays], reading.encoding):
+        _, limits, read = read_together(
+            lambda: models.append(delay_model(reading.delays)), lambda: working_rules(rules), plans
+        )
+    return [plan.with_rules(limits) for plan in read], models[0]
 
 
 @contextmanager

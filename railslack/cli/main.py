@@ -11,7 +11,7 @@ import typer
 
 import railslack
 from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, serve
-from railslack.cli.options import with_groups
+from railslack.cli.options import Command, with_groups
 from railslack.engine.diagnostics import Origin, error
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EIO, getattr(errno, "EDQUOT", errno.ENOSPC))
@@ -57,6 +57,8 @@ for command in (
 ):
     app.command()(with_groups(command))
 app.add_typer(capacity.app, name="capacity")
+for registered in (*app.registered_commands, *capacity.app.registered_commands):
+    registered.cls = Command
 
 
 def _say_disk_is_full(problem: OSError) -> None:

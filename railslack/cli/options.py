@@ -1,6 +1,7 @@
 """The options that commands share, in groups. Light, so that --help is quick."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
@@ -8,8 +9,11 @@ from functools import wraps
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from railslack.engine.clock import parse_clock
+
+_TAKEN_ONCE = ("FILE", "FOLDER", "PATH", "YYYY-MM-DD")
 
 
 class Method(StrEnum):
@@ -154,16 +158,35 @@ class Output:
     lang: Annotated[Language, typer.Option(help="The language of report and tables.")] = Language.EN
 
 
+class Command(TyperCommand):
+    """Refuses a second file or day where one is taken, since the parser would drop the first without a word."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for option, count in Counter(self.make_parser(ctx).parse_args(list(args))[2]).items():
+            if count > 1 and not option.multiple and (option.metavar or "").startswith(_TAKEN_ONCE):
+                raise typer.BadParameter(f"it is given {count} times; give it once", ctx, option)
+        return super().parse_args(ctx, args)
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Let typer see the fields of a command's dataclass parameters as options of their own."""
+    """Let typer see the fields of a command's dataclass parameters as options of their own.
+
+    A parameter of the command itself takes the place of a field with its name, which then keeps its default.
+    """
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
     flat = [p for p in own if p.name not in groups]
-    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+    taken = {p.name for p in flat}
+    flat += [
+        p for group in groups.values() for p in inspect.signature(group).parameters.values() if p.name not in taken
+    ]
 
     @wraps(command)
     def run(**given: Any) -> None:
-        made = {name: group(**{f.name: given.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        made = {
+            name: group(**{f.name: given.pop(f.name) for f in fields(group) if f.name not in taken})
+            for name, group in groups.items()
+        }
         command(**made, **given)
 
     run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]

@@ -9,8 +9,10 @@ from railslack.engine.analyses.check import Check, Summary
 from railslack.engine.analyses.compare import Comparison, Variant
 from railslack.engine.analyses.forecast import Forecast, ForecastSummary
 from railslack.engine.analyses.phrases import plus_minus
+from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Severity, counted
+from railslack.engine.plan.working_time import WorkingTime
 
 _ROWS = 20
 _WORST_LINKS = 6
@@ -56,16 +58,27 @@ def _method(summary: ForecastSummary) -> str:
     return f"Method: convolution, checked against {summary.samples:,} simulated days; ± covers the gap to them."
 
 
+def _hours(duration_s: float) -> str:
+    return f"{duration_s / 3600:,.1f} h"
+
+
+def _say_working_time(terminal: Terminal, rules: WorkingTime | None) -> None:
+    if rules and rules.paid_s:
+        broken = ", ".join(f"{count:,} {rule}" for rule, count in Counter(b.rule for b in rules.broken).most_common())
+        terminal.say(f"Paid time: {_hours(rules.paid_s)}. Rules broken: {broken or 'none'}.")
+
+
 def print_check(terminal: Terminal, report: Check) -> None:
     count = Counter(d.severity for d in report.diagnostics)
     warnings = counted(count[Severity.WARNING], "warning")
     if not report.ok:
         terminal.verdict(f"The plan cannot be analysed: {counted(count[Severity.ERROR], 'error')}, {warnings}.")
+    elif count[Severity.WARNING]:
+        terminal.verdict(f"{rules_broken(report.rules)} The plan can be analysed, with {warnings}.".strip())
     else:
-        terminal.verdict(
-            f"The plan can be analysed, with {warnings}." if count[Severity.WARNING] else "No problems found."
-        )
+        terminal.verdict("No problems found.")
     terminal.say(_size(report))
+    _say_working_time(terminal, report.rules)
     terminal.diagnostics(report.diagnostics, every=True)
 
 
@@ -75,10 +88,11 @@ def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str
     doubt_s = plus_minus(s.mean_delay_uncertainty_s)
     terminal.verdict(
         f"{s.punctuality * 100:.1f}{doubt} % of arrivals are less than {format_duration(s.punctual_under_s)} late. "
-        f"The mean delay is {s.mean_delay_s:,.1f}{doubt_s} s."
+        f"The mean delay is {s.mean_delay_s:,.1f}{doubt_s} s. {rules_broken(s.rules)}".strip()
     )
     terminal.say()
     terminal.say(_size(s))
+    _say_working_time(terminal, s.rules)
     terminal.say(_method(s))
     for grouping in groupings:
         columns, worst = _TABLES[grouping]
@@ -108,11 +122,10 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
     ranked = sorted(result.variants, key=lambda variant: variant.rank)
     terminal.table(
         "",
-        ["Crew plan", ">Shifts", ">Punctual", ">Mean delay", ">Difference", ">Links +/−"],
+        ["Crew plan", ">Punctual", ">Mean delay", ">Difference", ">Links +/−"],
         (
             (
                 v.name,
-                v.shifts,
                 percent(v.punctuality),
                 seconds(v.mean_delay_s, 1),
                 _change(v),
@@ -123,6 +136,12 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
     )
     if any(v.difference and v.difference.too_small_to_call for v in ranked):
         terminal.say("~ too small to call")
+    has_rules = any(v.rules for v in ranked)
+    terminal.table(
+        "",
+        ["Crew plan", ">Shifts", ">Paid time", *[">Rules broken"] * has_rules],
+        ((v.name, v.shifts, _hours(v.paid_s), *[len(v.rules.broken) if v.rules else "–"] * has_rules) for v in ranked),
+    )
     for variant in reversed(ranked):
         if links := variant.worst_links[:_WORST_LINKS]:
             terminal.table(

@@ -1,5 +1,6 @@
 """The commands on a day's plan: check, forecast, compare and convert."""
 
+from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from pathlib import PurePath
@@ -43,12 +44,18 @@ class Form(StrEnum):
 _BY_ENDING = {".xlsx": Form.XLSX, ".graphml": Form.GRAPHML, ".railml": Form.RAILML, ".zip": Form.GTFS}
 
 
-def check(timetable: o.TimetableFile, reading: o.Reading, crew: o.CrewFile = None, as_json: o.AsJson = False) -> None:
+def check(
+    timetable: o.TimetableFile,
+    reading: o.Reading,
+    crew: o.CrewFile = None,
+    rules: o.RulesFile = None,
+    as_json: o.AsJson = False,
+) -> None:
     """List every problem of a plan, with file, line, cause and fix."""
     from railslack.cli.plan_text import print_check
 
     with c.reporting(as_json, is_check=True):
-        (plan,), model = c.read_inputs(timetable, [crew], reading)
+        (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         report = rs.check(plan, model)
         c.show(report, o.Output(as_json), print_check)
     raise typer.Exit(0 if report.ok else 1)
@@ -60,6 +67,7 @@ def forecast(
     forecasting: o.Forecasting,
     output: o.Output,
     crew: o.CrewFile = None,
+    rules: o.RulesFile = None,
     method: o.MethodName = o.Method.AUTO,
     by: Annotated[list[Grouping] | None, typer.Option(help="Also print this table. May be repeated.")] = None,
 ) -> None:
@@ -67,7 +75,7 @@ def forecast(
     from railslack.cli.plan_text import print_forecast
 
     with c.reporting(output.as_json):
-        (plan,), model = c.read_inputs(timetable, [crew], reading)
+        (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         result = rs.forecast(plan, model, method=method.value, **forecasting.for_library())
         c.show(result, output, partial(print_forecast, groupings=by or []), [name.value for name in by or ()])
 
@@ -83,16 +91,23 @@ def compare(
     ] = CompareMethod.AUTO,
     observed: Annotated[list[str] | None, o.file_option("Running records of the first crew plan.")] = None,
     settings: o.RecordSettingsFile = None,
+    vehicles: Annotated[list[str] | None, o.file_option("Vehicle circulations: once, or once for each --crew.")] = None,
+    rules: o.RulesFile = None,
 ) -> None:
     """Rank crew plans, and name the crew changes that cost most."""
     if len(crew) < 2:
         raise typer.BadParameter("give it at least twice", param_hint="--crew")
+    if vehicles and len(vehicles) == 1:
+        reading, vehicles = replace(reading, vehicles=vehicles[0]), None
+    if vehicles and len(vehicles) != len(crew):
+        problem = f"it is given {len(vehicles)} times for {len(crew)} crew plans; give it once, or once for each"
+        raise typer.BadParameter(problem, param_hint="--vehicles")
     if (method is CompareMethod.OBSERVED) != bool(observed):
         raise typer.BadParameter("it goes together with --method observed", param_hint="--observed")
     from railslack.cli.plan_text import print_comparison
 
     with c.reporting(output.as_json):
-        plans, model = c.read_inputs(timetable, crew, reading)
+        plans, model = c.read_inputs(timetable, crew, reading, vehicles=vehicles or (), rules=rules)
         with decoded_together([timetable, *crew, settings], reading.encoding):
             records = c.running_records(observed, settings) if observed else None
         result = rs.compare(plans, model, method=method.value, observed=records, **forecasting.for_library())

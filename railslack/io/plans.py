@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -94,7 +95,7 @@ def read_plan(
 @collector_paused()
 def read_variants(
     timetable: File,
-    vehicles: File | None = None,
+    vehicles: File | list[File] | None = None,
     crews: Sequence[File] = (),
     date: dt.date | str | None = None,
     *,
@@ -102,7 +103,9 @@ def read_variants(
     min_turn_s: float = 180,
     **options: Any,
 ) -> list[Plan]:
-    """Read one plan per crew file. They share the timetable, the circulations and the day."""
+    """Read one plan per crew file. They share the timetable and the day, and the circulations unless given a list."""
+    if isinstance(vehicles, list) and len(vehicles) != max(len(crews), 1):
+        raise ValueError(Text("Give one file of circulations, or one for each crew file."))
     failures: list[Diagnostic] = []
 
     def attempt(read: Callable[..., _T], *arguments: object) -> _T | None:
@@ -115,44 +118,65 @@ def read_variants(
 
     reading = ReadOptions(date=attempt(as_date, date), **options)
     main, crew_files = as_source(timetable), [as_source(crew) for crew in crews]
-    vehicle_file = None if vehicles is None else as_source(vehicles)
-    files = [main, *filter(None, [vehicle_file]), *crew_files]
+    vehicle_files = [as_source(v) for v in (vehicles if isinstance(vehicles, list) else [vehicles]) if v is not None]
+    files = [main, *vehicle_files, *crew_files]
     with decoded_together([*files, reading.columns], reading.encoding):
         contents = attempt(_contents, main, Request("timetable", reading))
         t = contents.timetable if contents else None
-        units = (attempt(_duties, vehicle_file, Request("vehicles", reading, t)) or ()) if vehicle_file else None
+        fleets = [attempt(_duties, source, Request("vehicles", reading, t)) or () for source in vehicle_files]
         rosters = [attempt(_duties, source, Request("crew", reading, t)) or () for source in crew_files]
         main.found += _unused_mapping(reading, files) if contents else ()
     if contents is None or t is None:
         raise InputError(*failures, *(d for source in files[1:] for d in source.found))
 
-    circulations = contents.circulations if units is None else units
-    shifts = rosters or [contents.shifts]
-    t = assembly.with_late_trains(t, [*circulations, *(duty for duties in shifts for duty in duties)], main.found)
+    fleets, shifts = fleets or [contents.circulations], rosters or [contents.shifts]
+    t = assembly.with_late_trains(t, [duty for duties in (*fleets, *shifts) for duty in duties], main.found)
     # The reference's days help to choose the day.
-    unit_days, crew_days = (tuple(map(assembly.record_of, duties)) for duties in (circulations, shifts[0]))
-    base = Plan(t, unit_days, crew_days, reading.date, PurePath(main.name).name)
+    unit_days, crew_days = (tuple(map(assembly.record_of, duties[0])) for duties in (fleets, shifts))
+    bare = Plan(t, unit_days, crew_days, reading.date, PurePath(main.name).name)
     fit = partial(assembly.fitted, tolerance_s=reading.tolerance_s)
-    base = _on_its_day(base, circulations=fit(circulations, base, found=(vehicle_file or main).found))
-    own_shifts = () if crew_files else fit(contents.shifts, base, found=main.found)
-    notes = [*main.found, *(vehicle_file.found if vehicle_file else ())]
-    notes += _replaced(main, vehicle_file, contents.circulations, Text("circulations")) if vehicle_file else ()
-    base = _on_its_day(base, notes=tuple(notes), shifts=base.shifts if crew_files else own_shifts)
-    plans = [base := base.with_inferred_turns(min_turn_s) if infer_turns else base]
+    plans: list[Plan] = []
+    for fleet, vehicle_file in zip_longest(fleets, vehicle_files):
+        base = _on_its_day(bare, circulations=fit(fleet, bare, found=(vehicle_file or main).found))
+        own_shifts = () if crew_files else fit(contents.shifts, base, found=main.found)
+        notes = [*main.found, *(vehicle_file.found if vehicle_file else ())]
+        notes += _replaced(main, vehicle_file, contents.circulations, Text("circulations")) if vehicle_file else ()
+        base = _on_its_day(base, notes=tuple(notes), shifts=base.shifts if crew_files else own_shifts)
+        plans.append(base.with_inferred_turns(min_turn_s) if infer_turns else base)
+        if len(fleets) > 1:
+            vars(bare)["day"] = plans[0].day  # all variants are set on the reference's day
     if crew_files:
-        names = [PurePath(source.name).name for source in crew_files]
+        bases = plans if len(plans) > 1 else plans * len(crew_files)
         plans = [
             base.with_crew(
                 fit(roster, base, found=source.found),
-                name if names.count(name) == 1 else source.name,
+                name,
                 source.found + _replaced(main, source, contents.shifts, Text("shifts")),
             )
-            for source, roster, name in zip(crew_files, rosters, names, strict=True)
+            for base, source, roster, name in zip(
+                bases, crew_files, rosters, _variant_names(crew_files, vehicle_files), strict=True
+            )
         ]
     plans = list(map(_refusing, plans)) if reading.strict else plans
     if failures:
         raise InputError(*failures, *(d for plan in plans for d in plan.diagnostics))
     return plans
+
+
+def _variant_names(crews: Sequence[Source], vehicles: Sequence[Source]) -> list[str]:
+    """Name a variant by its crew file, with the folder or the vehicles where that does not tell it from another."""
+
+    def short(sources: Sequence[Source]) -> list[str]:
+        names = [PurePath(source.name).name for source in sources]
+        return [name if names.count(name) == 1 else own.name for name, own in zip(names, sources, strict=True)]
+
+    names = short(crews)
+    if len(vehicles) < 2:
+        return names
+    return [
+        name if names.count(name) == 1 else f"{PurePath(name).name} + {units}"
+        for name, units in zip(names, short(vehicles), strict=True)
+    ]
 
 
 def _refusing(plan: Plan) -> Plan:

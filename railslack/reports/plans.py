@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from railslack.engine.analyses.compare import Comparison
 from railslack.engine.analyses.forecast import Forecast
+from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import parse_clock
 from railslack.reports import basis, delay_charts
 from railslack.reports import drawing as d
@@ -32,6 +33,10 @@ def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Ta
     yield delay_charts.distributions(w, worst_first)
 
 
+def _hours(w: Words, duration_s: float) -> str:
+    return w.number(duration_s / 3600, 1, "h")
+
+
 def forecast_page(w: Words, result: Forecast) -> Page:
     s, variants = result.summary(), {result.plan.name: result}
     doubt = s.punctuality_uncertainty and 100 * s.punctuality_uncertainty
@@ -46,6 +51,11 @@ def forecast_page(w: Words, result: Forecast) -> Page:
         limit=w.minutes(s.punctual_under_s, int(s.punctual_under_s % 60 > 0)),
         delay=w.seconds(s.mean_delay_s),
     )
+    if s.rules and s.rules.paid_s:
+        paid = w("{time} of paid time", time=_hours(w, s.rules.paid_s))
+        figures.append(Figure(w("Rules broken"), w.number(len(s.rules.broken)), paid))
+    if broken := rules_broken(s.rules):
+        verdict = " ".join([verdict, w(broken)])
     closing = basis.of_forecasts(w, variants)
     return Page(w("Forecast"), verdict, figures, None, lambda: _pictures(w, variants), closing, s.diagnostics)
 
@@ -60,9 +70,12 @@ def comparison_page(w: Words, result: Comparison) -> Page:
     figures.append(
         Figure(w("Difference"), w.seconds(lead.mean_delay_s, 1), w.plus_minus(lead.mean_delay_uncertainty_s, "s"))
     )
+    has_rules = any(v.rules for v in ranked)
     columns = [
         Column(w("Crew plan")),
         Column(w("Shifts"), w.number),
+        Column(w("Paid time"), lambda paid_s: _hours(w, paid_s)),
+        *[Column(w("Rules broken"), w.number)] * has_rules,
         Column(w("Punctual"), w.percent),
         Column(w("Mean delay"), lambda value_s: w.seconds(value_s, 1)),
         Column(
@@ -80,7 +93,8 @@ def comparison_page(w: Words, result: Comparison) -> Page:
             change_s, doubt = change.mean_delay_s, w.plus_minus(change.mean_delay_uncertainty_s, "s")
             doubt += f" ({w('too small to call')})" if change.too_small_to_call else ""
         links = (len(v.added_links), len(v.removed_links)) if change else (None, None)
-        rows.append((v.name, v.shifts, v.punctuality, v.mean_delay_s, change_s, doubt, *links))
+        costs = (v.shifts, v.paid_s, *[len(v.rules.broken) if v.rules else None] * has_rules)
+        rows.append((v.name, *costs, v.punctuality, v.mean_delay_s, change_s, doubt, *links))
     closing = basis.of_forecasts(w, variants)
     closing.method.append(
         w("All variants get the same primary delays, so their difference is known better than their level.")

@@ -20,6 +20,10 @@ def _flat(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in data.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}_")
+        elif key == "broken":
+            flat[prefix + key] = len(value)
+        elif key == "rules" and value is None:
+            continue
         elif not isinstance(value, list):
             flat[prefix + key] = value
         elif value and isinstance(value[0], str):
@@ -58,13 +62,18 @@ def _of_variants(variants: Mapping[str, Any], grouping: str) -> pl.DataFrame:
 
 
 def forecast(w: Words, result: Any) -> Sheets:
-    return {name: lambda name=name: getattr(result, f"by_{name}") for name in _GROUPINGS}  # type: ignore[misc]
+    tables: Sheets = {name: lambda name=name: getattr(result, f"by_{name}") for name in _GROUPINGS}  # type: ignore[misc]
+    return tables | ({"rules_broken": lambda: _rows(result.rules.broken)} if result.rules else {})
 
 
 def comparison(w: Words, result: Any) -> Sheets:
     variants = {v.name: own for v, own in zip(result.variants, result.forecasts, strict=True)}
     return {
-        "variants": lambda: _rows(result.variants).drop("difference", strict=False),
+        "variants": lambda: _rows(result.variants).drop("difference", "rules_paid_s", strict=False),
+        "work_differences": lambda: _rows(
+            own.model_copy(update={"description": w(own.description)}) for own in result.work_differences
+        ),
+        "rules_broken": lambda: _stacked(_rows(v.rules.broken, variant=v.name) for v in result.variants if v.rules),
         "changed_links": lambda: _stacked(
             _rows(links, variant=v.name, change=change)
             for v in result.variants

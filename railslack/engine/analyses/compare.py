@@ -13,16 +13,19 @@ from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.phrases import plus_minus
+from railslack.engine.analyses.ranking import more_legal, rules_broken_by, work_in_words, work_warnings
+from railslack.engine.analyses.same_work import Work, WorkDifference, differences
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, counted, in_reading_order, warning
+from railslack.engine.diagnostics import Diagnostic, in_reading_order
 from railslack.engine.display import Shown
-from railslack.engine.plan.duties import driven_runs
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.rules import WorkingRules
+from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Method, Options
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
-from railslack.engine.text import Sentence, Text
+from railslack.engine.text import Sentence, Text, joined
 
 if TYPE_CHECKING:
     from railslack.engine.learning.records import Records
@@ -30,8 +33,9 @@ if TYPE_CHECKING:
 # No delay model is good enough to tell plans apart that differ by less than this share of their mean delay.
 SMALLEST_DIFFERENCE = 0.0025
 
-# In a trade-off the plan with least mean delay is less punctual than the next.
-ComparisonOutcome = Literal["clear_winner", "trade_off", "too_close"]
+# In a trade-off the plan with least mean delay is less punctual than the next. In the last two it does less work than
+# another, or breaks more working-time rules.
+ComparisonOutcome = Literal["clear_winner", "trade_off", "too_close", "unequal_work", "breaks_rules"]
 
 
 class CrewLink(Summary):
@@ -61,6 +65,8 @@ class Variant(Summary):
     name: str
     rank: int
     shifts: int
+    paid_s: float  # the lengths of all shifts with their breaks
+    rules: WorkingTime | None  # None without rules
     crew_links: int
     punctuality: float
     mean_delay_s: float
@@ -80,13 +86,18 @@ class ComparisonSummary(Summary):
     date: dt.date | None
     trains: int
     events: int
+    rules: WorkingTime | None  # of the reference
     variants: list[Variant]
+    work_differences: list[WorkDifference]
     diagnostics: list[Diagnostic]
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Shown):
-    """`variants` and `forecasts` are in the order given. `best` is None if the lead is too small to call."""
+    """`variants` and `forecasts` are in the order given. `work_differences` set each beside the one with least delay.
+
+    `best` is None if the lead is too small to call, or comes with less work or more breaches of the rules.
+    """
 
     verdict: Sentence
     outcome: ComparisonOutcome
@@ -96,18 +107,25 @@ class Comparison(Shown):
     forecasts: list[Forecast] = field(repr=False)
     diagnostics: list[Diagnostic] = field(repr=False)
     _lead: Difference = field(repr=False)  # the second less the first in the ranking
+    work_differences: list[WorkDifference] = field(default_factory=list, repr=False)
+
+    @property
+    def rules(self) -> WorkingTime | None:
+        """The rules that the reference breaks, and its paid time. None without rules."""
+        return self.variants[0].rules
 
     def summary(self) -> ComparisonSummary:
         reference = self.forecasts[0].summary()
         shared = {key: getattr(reference, key) for key in ("samples", "punctual_under_s", "date", "trains", "events")}
         own = {key: getattr(self, key) for key in ("verdict", "outcome", "best", "method", "variants", "diagnostics")}
-        return ComparisonSummary(**shared, **own)
+        return ComparisonSummary(**shared, **own, rules=self.rules, work_differences=self.work_differences)
 
 
 def compare(
     plans: Iterable[Plan],
     delays: DelayModel | None = None,
     *,
+    rules: WorkingRules | None = None,
     worst: int = 10,
     observed: "Records | None" = None,
     curves: dict[str, Any] | None = None,
@@ -124,6 +142,7 @@ def compare(
     Args:
         plans: Two or more variants. Each is compared with the first.
         delays: The delay model. Without one, primary delays are assumed.
+        rules: Working-time rules for all variants. Without them, a plan's own hold for those that have none.
         worst: How many of its costliest crew links each variant lists.
         observed: For the method "observed": running records of the days on which the first plan ran.
         curves: For that method: the settings of its curves, which are the keywords of `Fit.curves`.
@@ -131,7 +150,8 @@ def compare(
         samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
 
     Returns:
-        The `verdict` and its `outcome`, the name of the `best` plan, and the `variants` with their `forecasts`.
+        The `verdict` and its `outcome`, the name of the `best` plan, the `variants` with their `forecasts`, and
+        the `work_differences`. No plan is best that leads by doing less, or breaks more rules than another.
 
     Raises:
         InputError: A plan has errors.
@@ -149,6 +169,8 @@ def compare(
         raise ValueError("A comparison needs at least two plans.")
     if (method == "observed") != (observed is not None):
         raise ValueError('method="observed" and observed= go together.')
+    shared_rules = next((plan.rules for plan in plans if plan.rules is not None), None)
+    plans = [plan.with_rules(rules or (None if plan.rules else shared_rules)) for plan in plans]
     options = Options(
         method="auto" if method == "observed" else method,
         samples=samples,
@@ -177,6 +199,8 @@ def compare(
                 name=names[index],
                 rank=ranking.index(index) + 1,
                 shifts=len(result.plan.crew.legs),
+                paid_s=result.plan.paid_s,
+                rules=result.rules,
                 crew_links=len(own),
                 punctuality=result.punctuality,
                 mean_delay_s=result.mean_delay_s,
@@ -187,12 +211,14 @@ def compare(
             )
         )
     lead = _difference(forecasts, ranking[1], ranking[0])
-    found = [d for result in forecasts for d in result.diagnostics] + _unequal_cover(
-        [result.plan for result in forecasts], names
+    leader, *others = (
+        Work(names[index], forecasts[index]._network.graph, forecasts[index].delays.defaults) for index in ranking
     )
-    best = None if lead.too_small_to_call else names[ranking[0]]
-    outcome, verdict = _verdict(names[ranking[0]], names[ranking[1]], lead)
-    return Comparison(verdict, outcome, best, forecasts[0].method, variants, forecasts, in_reading_order(found), lead)
+    work = [difference for other in others for difference in differences(leader, other)]
+    found = in_reading_order([*(d for result in forecasts for d in result.diagnostics), *work_warnings(work)])
+    outcome, verdict = _fair_verdict([variants[index] for index in ranking], lead, work)
+    best = leader.name if outcome in ("clear_winner", "trade_off") else None
+    return Comparison(verdict, outcome, best, forecasts[0].method, variants, forecasts, found, lead, work)
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -268,18 +294,24 @@ def _verdict(best: str, second: str, lead: Difference) -> tuple[ComparisonOutcom
     )
 
 
-def _unequal_cover(plans: Sequence[Plan], names: Sequence[str]) -> list[Diagnostic]:
-    """A plan that leaves work out has fewer links, and would win for that alone."""
-    driven = [plan.day.event_key[driven_runs(plan.day, plan.shifts, plan.crew.legs)] for plan in plans]
-    found = []
-    for name, own in zip(names[1:], driven[1:], strict=True):
-        if differing := len(np.setxor1d(driven[0], own)):
-            cause = Text(
-                "{runs}: a driver in only one of {first} and {second}.",
-                runs=counted(differing, "run"),
-                first=names[0],
-                second=name,
+def _fair_verdict(
+    ranked: Sequence[Variant], lead: Difference, work: Sequence[WorkDifference]
+) -> tuple[ComparisonOutcome, Text]:
+    """Less delay wins only with no less work, and no more breaches of the rules."""
+    leader, rules = ranked[0].name, {variant.name: variant.rules for variant in ranked}
+    outcome, verdict = _verdict(leader, ranked[1].name, lead)
+    if any(difference.unfair and difference.variant == leader for difference in work):
+        outcome = "unequal_work"
+        verdict = Text("No best plan: {leader} has the least delay, but does not do the same work.", leader=leader)
+    else:
+        if outcome != "too_close" and (other := more_legal(leader, rules, work)):
+            outcome = "breaks_rules"
+            verdict = Text(
+                "No best plan: {leader} has the least delay, but {other} keeps the working-time rules better.",
+                leader=leader,
+                other=other,
             )
-            fix = "Compare plans that cover the same work; the one that covers less looks too good."
-            found.append(warning("variants-cover-different-work", NOWHERE, cause, fix))
-    return found
+        if any(difference.unfair for difference in work):
+            verdict = joined(" ", [verdict, Text("{leader} does more work.", leader=leader)])
+    more = [*work_in_words(leader, work), rules_broken_by(rules)]
+    return outcome, joined(" ", [verdict, *more]) if any(more) else verdict

@@ -14,7 +14,9 @@ from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_
 from railslack.engine.display import Shown
 from railslack.engine.plan.links import LINK_KINDS, Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.unroll import unroll
+from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
@@ -55,6 +57,11 @@ class Forecast(Shown):
     @property
     def diagnostics(self) -> list[Diagnostic]:
         return in_reading_order([*self._check.diagnostics, *self._propagation.diagnostics])
+
+    @property
+    def rules(self) -> WorkingTime | None:
+        """The working-time rules that are broken, and the paid time. None without rules."""
+        return self._check.rules
 
     def summary(self) -> ForecastSummary:
         simulation = self._propagation.simulation
@@ -142,6 +149,7 @@ def forecast(
     plan: Plan,
     delays: DelayModel | None = None,
     *,
+    rules: WorkingRules | None = None,
     method: Method = "auto",
     samples: int | None = None,
     seed: int = 0,
@@ -155,6 +163,7 @@ def forecast(
     Args:
         plan: A plan, from `read_plan` or `Plan.build`. A periodic one is unrolled to a day.
         delays: The delay model. Without one, primary delays are assumed.
+        rules: Working-time rules. Each breach is a warning, and an entry in the result's `rules`.
         method: "convolution" or "simulation". "auto" convolves, unless delays often meet by two paths or a short
             simulation disagrees.
         samples: The days to simulate. By default their number follows the size of the plan.
@@ -185,7 +194,7 @@ def forecast(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
-    return forecast_together([plan], delays, options)[0]
+    return forecast_together([plan.with_rules(rules)], delays, options)[0]
 
 
 def forecast_together(

@@ -1,6 +1,6 @@
 """The vehicle and crew links of a day, and whether they can be worked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, nan
@@ -8,7 +8,7 @@ from math import inf, nan
 import numpy as np
 
 from railslack.engine.clock import DAY_S, format_clock, format_duration
-from railslack.engine.diagnostics import Diagnostic, error, warning
+from railslack.engine.diagnostics import Diagnostic, error, info, warning
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.legs import PlacedLeg, name_of, place_duties, transfers
 from railslack.engine.plan.links import OUTSIDE, Kind, LinkRow, Links
@@ -67,6 +67,7 @@ def place_crew(day: Day, shifts: Sequence[Shift]) -> Crew:
     if shifts:
         bare = np.flatnonzero(~driven_runs(day, shifts, placed) & ~day.is_arrival)
         found += without_driver(day, bare, shifts[0].origin.file)
+        found += double_cover(day, ((shifts[index], leg) for index, legs in placed.items() for leg in legs))
     return Crew(placed, links, handovers, found)
 
 
@@ -104,6 +105,8 @@ def crew_links(
                     (before.arrival, after.departure, minimum_s, max_wait_s, index, after.item, after.leg.extra_periods)
                 )
                 found += _transfer_problems(day, shift, before, after, minimum_s)
+        if legs:
+            found += _early_sign_off(day, shift, legs[-1])
     return Links.joined([Links.of_rows(Kind.CREW, changes), Links.of_rows(Kind.SIGN_ON, sign_ons)]), handovers
 
 
@@ -192,6 +195,50 @@ def _late_sign_on(day: Day, shift: Shift, first: PlacedLeg, minimum_s: float) ->
             train=first.leg.train,
         )
         yield warning("sign-on-too-late", shift.origin, cause, Text("Sign on by {time}.", time=format_clock(latest_s)))
+
+
+def _early_sign_off(day: Day, shift: Shift, last: PlacedLeg) -> Iterator[Diagnostic]:
+    # A period's legs come round again, so their written times do not say when a shift ends.
+    if shift.sign_off_s is None or day.timetable.period_s is not None:
+        return
+    end_s = end_of_work_s(day, shift, last)
+    if shift.sign_off_s < end_s - TOLERANCE_S:
+        facts = {"shift": shift.id, "time": format_clock(shift.sign_off_s)}
+        if shift.sign_off_s < day.planned_s[last.arrival] - TOLERANCE_S:
+            cause = Text("Shift {shift} signs off at {time}, before {end}.", end=day.describe(last.arrival), **facts)
+        else:
+            cause = Text(
+                "Shift {shift} signs off at {time}, before its work after {train} is done.",
+                train=last.leg.train,
+                **facts,
+            )
+        fix = Text("Sign off at {time} or later.", time=format_clock(end_s))
+        yield warning("sign-off-too-early", shift.origin, cause, fix)
+
+
+def double_cover(day: Day, legs: Iterable[tuple[Shift, PlacedLeg]]) -> Iterator[Diagnostic]:
+    """Name each leg that overlaps another shift's in the same role. What is said of a train depends on no other."""
+    working = [(shift.role.lower(), leg, shift.id) for shift, leg in legs if is_awaited(shift, leg)]
+    working.sort(key=lambda own: (own[0], own[1].departure, own[1].arrival, own[2]))
+    furthest = "", -1, ""  # the role, arrival and shift of the leg that reaches furthest so far
+    for role, leg, name in working:
+        if role == furthest[0] and leg.departure < furthest[1] and name != furthest[2]:
+            cause = Text(
+                "Shifts {first} and {second} both work train {train} from {start} to {end} as {role}.",
+                first=furthest[2],
+                second=name,
+                train=leg.leg.train,
+                start=day.station_at(leg.departure),
+                end=day.station_at(min(leg.arrival, furthest[1])),
+                role=Text("driver") if role == "driver" else role,
+            )
+            if role == "driver":
+                fix = "Take the section out of one shift, or let one crew ride as a passenger."
+                yield warning("double-cover", leg.leg.origin, cause, fix)
+            else:  # a long train may well need two conductors
+                yield info("double-cover", leg.leg.origin, cause, "If one is enough, take the section out of a shift.")
+        if (role, leg.arrival) > furthest[:2]:
+            furthest = role, leg.arrival, name
 
 
 def driven_legs(shifts: Sequence[Shift], placed: dict[int, list[PlacedLeg]]) -> Iterator[PlacedLeg]:

@@ -9,11 +9,12 @@ import numpy as np
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, did_you_mean, raise_on_errors, warning
 from railslack.engine.graph.minima import with_handover_s
 from railslack.engine.plan.calendar import runs_on
-from railslack.engine.plan.duties import crew_links, driven_legs, drivers_aboard, without_driver
+from railslack.engine.plan.duties import crew_links, double_cover, driven_legs, drivers_aboard, without_driver
 from railslack.engine.plan.legs import PlacedLeg, place_duties
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
+from railslack.engine.plan.working_time import breaches
 from railslack.engine.text import Text
 from railslack.engine.whatif.changes import Activity, Base, Change, refused, tail_swap
 
@@ -57,6 +58,19 @@ class Roster:
     @cached_property
     def _drivers(self) -> np.ndarray:
         return drivers_aboard(self.day, self.plan.shifts, self.plan.crew.legs)
+
+    @cached_property
+    def _legs_on(self) -> dict[str, list[tuple[int, PlacedLeg]]]:
+        """By train number: the legs on it, each with its shift."""
+        on: defaultdict[str, list[tuple[int, PlacedLeg]]] = defaultdict(list)
+        for index, legs in self.plan.crew.legs.items():
+            for leg in legs:
+                on[leg.leg.train].append((index, leg))
+        return dict(on)
+
+    @cached_property
+    def _has_working_time(self) -> bool:
+        return self.plan.working_time is not None
 
     def _departures(self, legs: Sequence[PlacedLeg]) -> set[int]:
         ends = [leg.arrival + 1 for leg in legs if leg.arrival != self.day.ends(self.day.train_of[leg.leg.train])[1]]
@@ -106,6 +120,9 @@ class Roster:
             crew_links(day, plan.shifts, old | {index: plan.crew.legs[index] for index in met}, before)
             found = [finding for finding in found if finding not in before]
         found += self._newly_without_driver(old, add, new)
+        found += self._newly_covered_twice(old, add, new)
+        if plan.rules is not None and self._has_working_time:
+            found += self.base.new(finding for _, finding in breaches(day, plan.vehicles.turns, plan.rules, add, new))
         if bare := len(-_more_aboard(old_legs, new_legs)):
             cause = Text("The new shifts leave out {runs} of the runs that the old ones covered.", runs=bare)
             fix = "A plan that covers less looks too good."
@@ -122,6 +139,17 @@ class Roster:
             if not runs_on(shift.calendar, self.day.date):
                 cause = Text("Shift {shift} does not run on {date}.", shift=shift.id, date=self.day.date)
                 raise refused(cause, "Give it that day, or no calendar.")
+
+    def _newly_covered_twice(
+        self, old: dict[int, list[PlacedLeg]], add: Sequence[Shift], new: dict[int, list[PlacedLeg]]
+    ) -> list[Diagnostic]:
+        trains = {leg.leg.train for own in (old, new) for legs in own.values() for leg in legs}
+        aboard = [(add[index], leg) for index, legs in new.items() for leg in legs]
+        for train in trains:
+            aboard += [
+                (self.plan.shifts[index], leg) for index, leg in self._legs_on.get(train, ()) if index not in old
+            ]
+        return self.base.new(double_cover(self.day, aboard))
 
     def _newly_without_driver(
         self, old: dict[int, list[PlacedLeg]], add: Sequence[Shift], new: dict[int, list[PlacedLeg]]
