@@ -51,6 +51,7 @@ def test_a_plan_that_leaves_work_out_is_flagged():
     result = rs.compare([crew("whole", "13", "24"), crew("half", "13")], DELAYS)
 
     assert "variants-cover-different-work" in codes(result)
+    assert result.best is None
 
 
 def test_shared_random_numbers_tighten_the_difference():

@@ -164,7 +164,7 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         for option, count in Counter(self.make_parser(ctx).parse_args(list(args))[2]).items():
             if count > 1 and not option.multiple and (option.metavar or "").startswith(_TAKEN_ONCE):
-                raise typer.BadParameter(f"it is given {count} times; give it once", ctx, option)
+                raise typer.BadParameter(f"it is given {count} times; give it once", ctx, param_hint=option.opts[0])
         return super().parse_args(ctx, args)
 
 

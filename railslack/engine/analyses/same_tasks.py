@@ -35,12 +35,24 @@ class Shortfall(NamedTuple):
     unfair: bool = True
 
 
+class _Change(NamedTuple):
+    """What lies between two legs, or at an end of a shift."""
+
+    link: tuple[int, int] | None  # None at an end of a shift, where preparing and finishing often take longer
+    break_s: float = 0
+    leaves_unit: bool | None = True  # None where the plan does not tell
+
+    @property
+    def steps_off(self) -> bool:
+        return bool(self.break_s or self.leaves_unit)
+
+
 class _Occasion(NamedTuple):
     duration_s: float
-    link: Hashable  # the crew change, or the end of a shift, at which it falls
+    change: _Change
     place: Hashable
-    is_outer: bool  # it begins or ends a shift, which often takes longer
-    is_due: bool  # the crew is known not to stay on its unit
+    is_due: bool  # a task of this kind is to be expected here
+    within_break_s: float = 0  # a break, into which the task may be taken to fit
 
 
 class _Pause(NamedTuple):
@@ -56,7 +68,7 @@ class CrewTasks:
     rules: WorkingRules
     prepare: dict[Hashable, _Occasion] = field(default_factory=dict)  # by departure
     finish: dict[Hashable, _Occasion] = field(default_factory=dict)  # by arrival
-    walks: dict[Hashable, _Occasion] = field(default_factory=dict)  # by crew change without a break
+    walks: dict[Hashable, _Occasion] = field(default_factory=dict)  # by crew change
     pauses: dict[Hashable, _Pause] = field(default_factory=dict)  # by crew change
     breaks_s: list[float] = field(default_factory=list)
     shifts: list[tuple[float, bool]] = field(default_factory=list)  # its length, and whether it has a break
@@ -83,30 +95,21 @@ class CrewTasks:
         shift_s = places.planned_s[legs[-1].arrival] - places.planned_s[legs[0].departure]
         self.breaks_s += filter(None, breaks_s)
         self.shifts.append((shift_s, any(breaks_s)))
-        self._boards(places, shift, legs[0], None, True)
-        self._leaves(places, shift, legs[-1], None, True)
+        changes = [_Change(None)]
         for (before, after), break_s in zip(pairwise(legs), breaks_s, strict=True):
             link = key[before.arrival], key[after.departure]
-            is_due = bool(break_s) or places.changes_unit(before.arrival, after.departure)
-            self._leaves(places, shift, before, link, is_due)
-            self._boards(places, shift, after, link, is_due)
+            changes.append(change := _Change(link, break_s, places.changes_unit(before.arrival, after.departure)))
             self.pauses[link] = _Pause(break_s, sum(breaks_s), shift_s)
             if is_awaited(shift, after):
-                place = station[before.arrival], station[after.departure]
-                # A way may be part of a break, so one with a break is only set beside another with a break.
-                self.walks[link, bool(break_s)] = _Occasion(
-                    after.tasks_s - break_s, link, place, False, is_due and not break_s
+                way = station[before.arrival], station[after.departure]
+                is_due = change.steps_off and not break_s
+                self.walks[link] = _Occasion(after.tasks_s - break_s, change, way, is_due, break_s)
+        for leg, (on, off) in zip(legs, pairwise([*changes, _Change(None)]), strict=True):
+            if is_awaited(shift, leg):
+                self.prepare[key[leg.departure]] = _Occasion(
+                    leg.leg.prepare_s, on, station[leg.departure], on.steps_off
                 )
-
-    def _boards(self, places: "_Places", shift: Shift, leg: PlacedLeg, link: Hashable, is_due: bool) -> None:
-        if is_awaited(shift, leg):
-            at = leg.departure
-            self.prepare[places.key[at]] = _Occasion(leg.leg.prepare_s, link, places.station[at], not link, is_due)
-
-    def _leaves(self, places: "_Places", shift: Shift, leg: PlacedLeg, link: Hashable, is_due: bool) -> None:
-        if is_awaited(shift, leg):
-            at = leg.arrival
-            self.finish[places.key[at]] = _Occasion(leg.leg.finish_s, link, places.station[at], not link, is_due)
+                self.finish[key[leg.arrival]] = _Occasion(leg.leg.finish_s, off, station[leg.arrival], off.steps_off)
 
 
 class _Places:
@@ -119,14 +122,14 @@ class _Places:
         self.station = [plan.day.timetable.stations[index] for index in plan.day.station.tolist()]
         self._with_unit = {leg.leg.train for legs in plan.vehicles.legs.values() for leg in legs}
 
-    def changes_unit(self, arrival: int, departure: int) -> bool:
+    def changes_unit(self, arrival: int, departure: int) -> bool | None:
         """Without circulations, a crew may well stay on its unit wherever one train ends and the next begins."""
         day = self._day
         if stays_aboard(day, self._turns, arrival, departure):
             return False
         turns_there = arrival == day.ends(day.train[arrival])[1] and departure == day.ends(day.train[departure])[0]
         is_known = day.number_at(arrival) in self._with_unit or day.number_at(departure) in self._with_unit
-        return is_known or not turns_there or self.station[arrival] != self.station[departure]
+        return True if is_known or not turns_there or self.station[arrival] != self.station[departure] else None
 
 
 def shortfalls(own: CrewTasks, theirs: CrewTasks) -> Iterator[Shortfall]:
@@ -151,19 +154,23 @@ def _shorter(
     """Count the occasions with less time than the other plan allows, and tell whether they make a ranking unfair."""
     least_s: dict[Hashable, float] = {}
     for their in (each for each in theirs.values() if each.is_due):
-        for group in ((their.place, their.is_outer), their.is_outer, None):
+        is_outer = their.change.link is None
+        for group in ((their.place, is_outer), is_outer):
             least_s[group] = min(their.duration_s, least_s.get(group, inf))
     certain = likely = 0
     for key, mine in own.items():
-        twin = theirs.get(key)
-        if twin and twin.link == mine.link:
-            certain += mine.duration_s < twin.duration_s - TOLERANCE_S
+        twin, is_outer = theirs.get(key), mine.change.link is None
+        if twin and twin.change.link == mine.change.link:
+            if mine.duration_s + mine.within_break_s * (not twin.within_break_s) < twin.duration_s - TOLERANCE_S:
+                # A crew that stays on its unit may not need what the other plan allows, as for a break there.
+                may_do = not mine.change.steps_off and (mine.change.leaves_unit is False or bool(twin.change.break_s))
+                likely, certain = likely + may_do, certain + (not may_do)
         elif mine.is_due and not (twin and twin.is_due and mine.duration_s >= twin.duration_s):
-            usual_s = least_s.get((mine.place, mine.is_outer))
-            if usual_s is None:  # another station may need less time, but hardly none
-                usual_s = 0 if mine.duration_s else least_s.get(mine.is_outer, least_s.get(None, 0) * mine.is_outer)
+            # Another station may need less time, but hardly none.
+            usual_s = least_s.get((mine.place, is_outer), 0 if mine.duration_s else least_s.get(is_outer, 0))
             likely += mine.duration_s < min(usual_s, inf if enough_s is None else enough_s) - TOLERANCE_S
-    return certain + likely, bool(certain) or likely > _FEW * sum(each.is_due for each in own.values())
+    occasions = max(sum(each.is_due for each in plan.values()) for plan in (own, theirs))
+    return certain + likely, bool(certain) or likely > _FEW * occasions
 
 
 def _breaks_cut(own: CrewTasks, theirs: CrewTasks) -> int:

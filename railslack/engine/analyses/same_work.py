@@ -210,8 +210,8 @@ def _less_crew(one: Work, other: Work, own: np.ndarray, theirs: np.ndarray) -> I
         else:
             yield _Fact("cover", count, Text("a {role} missing or not waited for on {runs}", **facts), role)
             for short in shortfalls(one.tasks[role], other.tasks[role]):
-                words = short.words if role == "driver" else Text("{what} ({role})", what=short.words, role=role)
-                yield _Fact(short.kind, short.number, words, role, short.unfair)
+                said = short.words if role == "driver" else Text("{what} ({role})", what=short.words, role=role)
+                yield _Fact(short.kind, short.number, said, role, short.unfair)
 
 
 def _unlike(one: Work, other: Work, own: np.ndarray, theirs: np.ndarray) -> Iterator[_Fact]:
