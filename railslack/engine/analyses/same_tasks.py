@@ -98,7 +98,10 @@ class CrewTasks:
         changes = [_Change(None)]
         for (before, after), break_s in zip(pairwise(legs), breaks_s, strict=True):
             link = key[before.arrival], key[after.departure]
-            changes.append(change := _Change(link, break_s, places.changes_unit(before.arrival, after.departure)))
+            leaves_unit = places.changes_unit(before.arrival, after.departure)
+            if leaves_unit is None and (after.tasks_s > break_s or (before.leg.finish_s and after.leg.prepare_s)):
+                leaves_unit = True  # the shift itself says so
+            changes.append(change := _Change(link, break_s, leaves_unit))
             self.pauses[link] = _Pause(break_s, sum(breaks_s), shift_s)
             if is_awaited(shift, after):
                 way = station[before.arrival], station[after.departure]
@@ -161,10 +164,12 @@ def _shorter(
     for key, mine in own.items():
         twin, is_outer = theirs.get(key), mine.change.link is None
         if twin and twin.change.link == mine.change.link:
+            if twin.change.break_s and not mine.change.steps_off:
+                continue  # the other crew steps off only for its break
             if mine.duration_s + mine.within_break_s * (not twin.within_break_s) < twin.duration_s - TOLERANCE_S:
-                # A crew that stays on its unit may not need what the other plan allows, as for a break there.
-                may_do = not mine.change.steps_off and (mine.change.leaves_unit is False or bool(twin.change.break_s))
-                likely, certain = likely + may_do, certain + (not may_do)
+                # A crew that stays on its unit may not need what the other plan allows.
+                stays = mine.change.leaves_unit is False and not mine.change.break_s
+                likely, certain = likely + stays, certain + (not stays)
         elif mine.is_due and not (twin and twin.is_due and mine.duration_s >= twin.duration_s):
             # Another station may need less time, but hardly none.
             usual_s = least_s.get((mine.place, is_outer), 0 if mine.duration_s else least_s.get(is_outer, 0))

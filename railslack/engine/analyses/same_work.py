@@ -10,6 +10,7 @@ from pydantic import Field
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.same_tasks import CrewTasks, shortfalls
+from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import Defaults
 from railslack.engine.diagnostics import counted, some
 from railslack.engine.graph.build import EventGraph
@@ -107,6 +108,7 @@ class Work:
         return dict(zip(self.day.event_key[links.target].tolist(), minimum_s.tolist(), strict=True))
 
 
+@collector_paused()
 def differences(one: Work, other: Work) -> list[WorkDifference]:
     """Return where `one` does less than `other` or something else, and then where `other` does less."""
     _, own, theirs = np.intersect1d(one.day.event_key, other.day.event_key, return_indices=True)
