@@ -43,7 +43,7 @@ _EXPORTS = {
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary", "Swap"),
     "engine.plan.plan": ("Plan",),
-    "engine.plan.rules": ("BreakDue",),
+    "engine.plan.rules": ("BreakDue", "WorkingRules"),
     "engine.plan.working_time": ("Breach", "WorkingTime"),
     "engine.text": ("Text",),
     "engine.whatif.study": ("StudySummary", "Trial", "TrialSummary"),
@@ -76,7 +76,7 @@ __all__ = [
     "Severity", "SheetReading", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome",
     "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity", "StationLayout", "StationModel",
     "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "Trial", "TrialSummary", "Variant",
-    "WorkDifference", "WorkKind", "WorkingTime",
+    "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -120,7 +120,7 @@ if TYPE_CHECKING:
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary, Swap
     from railslack.engine.plan.plan import Plan
-    from railslack.engine.plan.rules import BreakDue
+    from railslack.engine.plan.rules import BreakDue, WorkingRules
     from railslack.engine.plan.working_time import Breach, WorkingTime
     from railslack.engine.text import Text
     from railslack.engine.whatif.study import StudySummary, Trial, TrialSummary
