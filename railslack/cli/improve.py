@@ -40,16 +40,13 @@ def improve(
     from railslack.io.formats.own.write import write_shifts
 
     with c.reporting(output.as_json):
-        ((plan,), model), own_rules = c.read_together(
-            lambda: c.read_inputs(timetable, [crew], reading), lambda: c.working_rules(rules)
-        )
+        (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         refuse_inputs([out], [])  # before the search, and not after it
         refuse_periodic(plan)
         with c.progress("Searching, for at most the time limit") as advance:
             result = rs.improve(
                 plan,
                 model,
-                rules=own_rules,
                 time_limit_s=time_limit,
                 longest_shift_s=longest_shift,
                 longest_spell_s=longest_spell,
