@@ -21,8 +21,8 @@ from railslack.engine.plan.working_time import driving_s, gap_between, has_way_h
 BREACH_S, _PER_SECOND_BEYOND = 1e6, 300.0
 _LONGER_THAN_ANY_S = 2e4  # a shift that no rule limits may outgrow the plan's longest only to mend a breach
 _RELIEF_S = 300.0  # to make or drop a relief, which the prices of links know nothing of
-# Nobody would rewrite two shifts for less than twice this.
-NEW_LINK_S = 2.5
+# For each new link and each changed shift, since nobody would rewrite them for less.
+CHANGE_S = 2.5
 # People are rostered to shifts, so an early one should stay early. This only decides between near equals.
 _PER_SECOND_MOVED = 1 / 3600
 _MOST_PLACINGS = 60
@@ -145,7 +145,7 @@ class Crews:
         changes_unit = not stays_aboard(day, self.plan.vehicles.turns, a.arrival, b.departure)
         if is_given or slack_s >= 0:
             gap = Gap(start_s, end_s, max(end_s - start_s - total_s(tasks), 0), changes_unit)
-            return Link(tasks, gap, slack_s, False, 0 if is_given else NEW_LINK_S + _RELIEF_S * b.is_cut)
+            return Link(tasks, gap, slack_s, False, 0 if is_given else CHANGE_S + _RELIEF_S * b.is_cut)
         goes_on = (b.departure == a.arrival + 1 and not changes_unit) or (a.arrival, b.departure) in self._turns
         if self._joins and goes_on and not a.duties:
             return Link((), Gap(a.arrives_s, b.leaves_s, b.leaves_s - a.arrives_s, False), inf, True, _RELIEF_S)
@@ -227,7 +227,7 @@ class Crews:
         at_home = frame.has_way_home or first.start == last.end
         plain_s = [price_s[one, other, 0] for one, other in pairs]
         base_s = sum(plain_s) + sum(link.extra_s for link in links) + _RELIEF_S * first.is_cut
-        base_s += _PER_SECOND_MOVED * abs(first.leaves_s - pieces[frame.given[0]].leaves_s)
+        base_s += CHANGE_S + _PER_SECOND_MOVED * abs(first.leaves_s - pieces[frame.given[0]].leaves_s)
         if end_s - start_s > self._usual_s + 1e-6:
             base_s += _LONGER_THAN_ANY_S + end_s - start_s - self._usual_s
         counts = self.rules.counts_as_break

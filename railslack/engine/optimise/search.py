@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 from scipy.sparse import csc_array
 
-from railslack.engine.optimise.crews import BREACH_S, NEW_LINK_S, Crews
+from railslack.engine.optimise.crews import BREACH_S, CHANGE_S, Crews
 from railslack.engine.optimise.pieces import Work
 from railslack.engine.plan.records import Shift
 
@@ -76,7 +76,7 @@ class Search:
 
     def _step(self, group: list[int]) -> bool:
         # The dearer a shift, the likelier it is to be looked at.
-        weights = np.sqrt([self._cost_s[index] + NEW_LINK_S for index in group])
+        weights = np.sqrt([self._cost_s[index] + CHANGE_S for index in group])
         seed = int(self._random.choice(group, p=weights / weights.sum()))
         near = self._near(seed, group)
         if self._random.random() < 0.75:
@@ -134,7 +134,7 @@ class Search:
                 self.deal.update(changed)
                 self._cost_s.update((index, cost_s) for (index, _), cost_s in zip(changed, new_s, strict=True))
                 self._more_paid_s = more_paid_s
-                return gain_s > 2 * NEW_LINK_S
+                return gain_s > 2 * CHANGE_S
 
     def _is_allowed(self, index: int, work: Work) -> bool:
         return not self._allow or work == self.crews.given[index] or self._allow(self.crews.shift(index, work))
