@@ -239,3 +239,11 @@ def test_a_trials_interval_is_that_of_its_daily_changes():
     late = -trial.total_change_s / 360
     assert trial.uncertainty_s == pytest.approx(1.96 * 360 * (late * (1 - late) / 399) ** 0.5)
     assert rs.Study(LINKED, delays, method="convolution").remove_link("in", "out").uncertainty_s is None
+
+
+def test_a_new_study_is_at_version_0_and_a_dwell_can_be_cut_to_nothing():
+    plan = rs.Plan.build([train("1", "A 8:00, B 8:10 8:11, C 8:20")])
+    study = rs.Study(plan, model(fixed("entry", 100)), **FEW_DAYS)
+
+    assert study.version == 0
+    assert study.set_minimum("dwell", "1", "B", 0).total_change_s == pytest.approx(-60, abs=1e-3)

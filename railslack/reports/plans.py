@@ -148,14 +148,14 @@ def _swap_chart(w: Words, result: "Improvement", variants: Mapping[str, Forecast
         "duties",
         w("The shifts before and after"),
         w(
-            "Two shifts exchange their work from the dotted line on. A shift may take part in several swaps; “after” "
-            "shows it with all of them."
+            "At the dotted line, the first shift has a new crew change; the second is the one whose work that "
+            "touches. “After” shows each with all its changes."
         ),
         duties.layout,
         views,
-        [w("Swaps, best first")],
+        [w("New crew changes, best first")],
         duties.base,
-        w("Duty chart: the best {shown} swaps.", shown=_SWAPS) if len(result.swaps) > _SWAPS else "",
+        w("Duty chart: the best {shown} new crew changes.", shown=_SWAPS) if len(result.swaps) > _SWAPS else "",
     )
 
 
@@ -198,7 +198,10 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
         )
     )
     closing.method.append(
-        w("{trials} swaps were tried. The figures come from days that the search never saw.", trials=w.number(s.trials))
+        w(
+            "{trials} ways of grouping the shifts were solved. The figures come from days that the search never saw.",
+            trials=w.number(s.trials),
+        )
     )
     return Page(w("Improved crew plan"), w(s.verdict), figures, None, pictures, closing, s.diagnostics)
 

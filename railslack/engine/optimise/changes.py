@@ -56,11 +56,13 @@ def swaps_in(crews: Crews, deal: Deal) -> Iterator[Swap]:
         if rival == one or (is_mutual and rival < one):
             continue
         rivals_next = onward.get(rival, NONE)
+        touched = (pieces[other].shift, pieces[one].shift, owner.get(rival, owner[one]))
+        second = owner[rival] if is_mutual else next((own for own in touched if own != owner[one]), owner[one])
         gain_s = price_s(rival, other) - price_s(one, other)
         yield Swap(
             station=day.station_at(pieces[other].departure),
             time=format_clock(min(pieces[own].leaves_s for own in ((other, former) if is_mutual else (other,)))),
-            shifts=(shifts[owner[one]].id, shifts[owner.get(rival, pieces[other].shift)].id),
+            shifts=(shifts[owner[one]].id, shifts[second].id),
             after_trains=(pieces[one].legs[-1].leg.train, "" if rival == NONE else pieces[rival].legs[-1].leg.train),
             next_trains=(
                 pieces[other].legs[0].leg.train,
