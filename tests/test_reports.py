@@ -94,7 +94,7 @@ DAY, SCORES = rs.results.Figures(punctuality=0.9, mean_delay_s=60), {"model": 50
         (compare._verdict("a", "b", lead(0, True)), "too_close", "a and b differ by only 2.0 ± 0.1 s"),
         (compare._verdict("a", "b", lead(0.002)), "trade_off", "than b, but 0.20 points less punctuality."),
         (compare._verdict("a", "b", lead(0.001)), "clear_winner", "less mean delay per arrival than b."),
-        (improve._verdict(0, False, DAY, DAY, 0, 0), "none", "The time ran out"),
+        (improve._verdict(0, False, [0, 0], DAY, DAY, 0, 0), "none", "The time ran out"),
         (improve._verdict(1, True, [0, 0], DAY, DAY, 0.3, 0.4), "not_confirmed", "1 changed shift seemed to cut delay"),
         (
             improve._verdict(2, True, [0, 0], DAY, DAY, 0.04, 0.01),
