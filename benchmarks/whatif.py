@@ -1,18 +1,23 @@
 """Trials and prices beside a full forecast, and the error of the prices.
 
 python -m benchmarks.whatif [TRAINS]
+python -m benchmarks.whatif sums [DATA]    only the summed prices of whole crew plans
 """
 
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import railslack as rs
 from benchmarks.measure import best_s, print_machine
-from benchmarks.networks import national
+from benchmarks.networks import corridor, national, regional
 from railslack.engine.delays.model import Defaults, assumed_delays
+from railslack.engine.plan.links import OUTSIDE
 
 
 def candidates(plan: rs.Plan, count: int, longest_s: float, rng: np.random.Generator) -> tuple[list[str], list[str]]:
@@ -79,7 +84,60 @@ def accuracy(study: rs.Study, title: str) -> None:
     print(f"sum {priced_s.sum() / exact_s.sum() - 1:+.0%}, rank correlation {ranks:.3f}")
 
 
-if __name__ == "__main__":
+def boardings(plan: rs.Plan) -> dict[str, Any]:
+    """Return the arguments of `price_links` for every crew link and first boarding of a plan."""
+    day, links = plan.day, plan.crew.links
+    source, target = links.source.tolist(), links.target.tolist()
+    return {
+        "from_trains": [None if event == OUTSIDE else day.number_at(event) for event in source],
+        "to_trains": [day.number_at(event) for event in target],
+        "minimum_s": links.minimum_s,
+        "from_stations": [None if event == OUTSIDE else day.station_at(event) for event in source],
+        "to_stations": [day.station_at(event) for event in target],
+        "handover_s": [plan.crew.handover_s.get(event, 0) for event in target],
+    }
+
+
+def crew_plans(data: Path | None) -> Iterator[tuple[str, rs.Plan, rs.DelayModel]]:
+    def model(**defaults: float) -> rs.DelayModel:
+        return rs.DelayModel(defaults=Defaults(**defaults), delay=assumed_delays().delay)
+
+    for name, crew in (("operator's", "crew.xml"), ("tight", "crew-tight.xml")) if data else ():
+        plan = rs.read_plan(*(data / "bengaluru" / file for file in ("timetable.xml", "vehicles.xml", crew)))
+        yield f"Bengaluru, {name}", plan, model(headway_s=150, min_dwell_s=20)
+    yield "Demo", regional().plan(), model(headway_s=120)
+    yield "Demo, cheap", regional().plan(cheap=True), model(headway_s=120)
+    yield "600 generated trains", national(600).plan(cheap=True), model(headway_s=120)
+    for trains in (4, 6, 12):
+        yield f"Corridor, {trains} trains an hour", corridor(3600 // trains).plan(cheap=True), model(headway_s=120)
+
+
+def sums(title: str, plan: rs.Plan, delays: rs.DelayModel) -> None:
+    """Set the summed prices of a crew plan beside its simulated cost, on the days that `prices` simulates."""
+    legs = [item for shift in plan.shifts for item in shift.items if isinstance(item, rs.Leg)]
+    unlinked = plan.with_crew([rs.Shift(str(number), [leg]) for number, leg in enumerate(legs)])
+    study, bare = rs.Study(plan, delays, method="simulation"), plan.with_crew([])
+    without_crews = rs.Study(bare, delays, method="simulation")
+    arrivals, days = plan.day.counted.sum(), study._now.computed.sensitivities.samples
+    crews_s = (study.mean_delay_s - without_crews.mean_delay_s) * arrivals
+    low, high = (rs.forecast(own, delays, method="simulation", samples=days) for own in (unlinked, plan))
+    links_s = (high.mean_delay_s - low.mean_delay_s) * arrivals
+    errors = [
+        f"{100 * (priced_s / true_s - 1):+z.1f} %" if true_s > 1 else ""
+        for priced_s, true_s in (
+            (without_crews.price_links(**boardings(plan)).sum(), crews_s),
+            (study.prices().filter(kind="crew")["cost_s"].sum(), links_s),
+            (high.by_link.filter(kind="crew")["cost_s"].sum(), links_s),
+        )
+    ]
+    print(f"| {title} | {crews_s:,.0f} s | {errors[0]} | {links_s:,.0f} s | {errors[1]} | {errors[2]} |", flush=True)
+
+
+if __name__ == "__main__" and sys.argv[1:2] == ["sums"]:
+    print("| Crew plan | Crews cost | `price_links` | Links cost | `prices()` | `by_link` |\n" + "| --- " * 6 + "|")
+    for case in crew_plans(Path(sys.argv[2]) if sys.argv[2:] else None):
+        sums(*case)
+elif __name__ == "__main__":
     print_machine()
     rs.Study(small := national(600).plan(cheap=True)).prices()  # compiles
     for headway_s in (0, 120):

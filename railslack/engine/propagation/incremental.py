@@ -85,7 +85,7 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def _push(queue: Queue, rank: np.ndarray, event: int) -> None:
+def push(queue: Queue, rank: np.ndarray, event: int) -> None:
     if not queue.queued[event]:
         queue.queued[event] = True
         heap, at = queue.heap, queue.counters[WAITING]
@@ -96,7 +96,7 @@ def _push(queue: Queue, rank: np.ndarray, event: int) -> None:
 
 
 @kernel
-def _pop(queue: Queue) -> int:
+def pop(queue: Queue) -> int:
     queue.counters[WAITING] -= 1
     heap, size = queue.heap, queue.counters[WAITING]
     least, last, at = heap[0], heap[size], 0
@@ -120,7 +120,7 @@ def _state(stored: Rows, trial: Rows, place: np.ndarray, event: int) -> np.ndarr
 
 
 @kernel
-def _convolved(
+def convolved(
     model: Model, graph: GridGraph, index: int, stored: Rows, trial: Rows, scratch: Scratch, out: np.ndarray
 ) -> tuple[int, float, float]:
     grid, source = scratch.grid, graph.source[graph.first[index] : graph.first[index + 1]]
@@ -140,7 +140,7 @@ def _convolved(
 
 
 @kernel
-def _simulated(
+def simulated(
     model: Model, graph: SampledGraph, index: int, stored: Rows, trial: Rows, scratch: Scratch, out: np.ndarray
 ) -> tuple[int, float, float]:
     lanes, source = model.samples, graph.source[graph.first[index] : graph.first[index + 1]]
@@ -181,27 +181,27 @@ def recompute(
     widest = max(model.samples, scratch.grid.pool.shape[1])
     unit_s = 1 / model.samples if model.samples else model.step_s
     for event in seeds:
-        _push(queue, order.rank, event)
+        push(queue, order.rank, event)
     while counters[WAITING]:
         if counters[USED] + widest > len(trial.values):
             return False
-        event = order.by_rank[_pop(queue)]
+        event = order.by_rank[pop(queue)]
         queue.queued[event] = False
         is_patched, out = scratch.patch_of[event] >= 0, trial.values[counters[USED] :]
         index = scratch.patch_of[event] if is_patched else event
         if model.samples:
             sampled = patch.graphs.sampled if is_patched else model.graphs.sampled
-            length, mean_s, late = _simulated(model, sampled, index, stored, trial, scratch, out)
+            length, mean_s, late = simulated(model, sampled, index, stored, trial, scratch, out)
         else:
             gridded = patch.graphs.grid if is_patched else model.graphs.grid
-            length, mean_s, late = _convolved(model, gridded, index, stored, trial, scratch, out)
+            length, mean_s, late = convolved(model, gridded, index, stored, trial, scratch, out)
         if _distance(_state(stored, trial, scratch.place, event), out[:length]) * unit_s > DIED_OUT_S:
             for entry in range(order.first_out[event], order.first_out[event + 1]):
-                _push(queue, order.rank, order.successor[entry])
+                push(queue, order.rank, order.successor[entry])
             for own in range(len(patch.events)):
                 for activity in range(patch.first[own], patch.first[own + 1]):
                     if patch.source[activity] == event:
-                        _push(queue, order.rank, patch.events[own])
+                        push(queue, order.rank, patch.events[own])
         if scratch.place[event] < 0:
             scratch.place[event], scratch.touched[counters[TOUCHED]] = counters[TOUCHED], event
             counters[TOUCHED] += 1

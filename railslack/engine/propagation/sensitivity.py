@@ -11,6 +11,7 @@ import numpy as np
 
 from railslack.engine.compiled import kernel
 from railslack.engine.plan.links import LINK_KINDS, Kind
+from railslack.engine.propagation.link_costs import Remover, corrections, forward_order
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
 from railslack.engine.propagation.simulation import (
@@ -25,6 +26,11 @@ from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, Attributio
 # The days are always dealt into this many hands, so that sums do not depend on the number of threads.
 _HANDS = 2
 _PRIOR_DAYS = 2
+# Recomputing an event on a single day takes as long as tracing it on several. This keeps removals to a third of the time.
+_TRACED_PER_VISIT = 20
+_LEAST_VISITS = 1e6
+# Removals are measured as a multiple of the expected cost, which must therefore not be 0.
+_LEAST_PER_SECOND = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +95,12 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
     banded[a.target[links]] = True
     link_row, band_row = (np.where(marks, np.cumsum(marks) - 1, -1) for marks in (links, banded))
 
+    order, samples = forward_order(network), sum(map(len, blocks))
+    visits = max(samples * day.events / _TRACED_PER_VISIT, _LEAST_VISITS) / len(blocks)
+
     def hand(own: list[np.ndarray]) -> list[np.ndarray]:
         lanes = len(own[0])
-        block = block_for(network, lanes)
+        block, remover = block_for(network, lanes), Remover(network, order, links, lanes, visits)
         trace = Trace(
             day.counted,
             link_row,
@@ -100,22 +109,23 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
             band=np.empty((banded.sum(), lanes), np.uint8),
             price=np.zeros(len(a)),
             added=np.zeros((links.sum(), BANDS)),
+            binds=np.zeros(links.sum()),
             reach=np.zeros((banded.sum(), BANDS, 2), np.float32),
+            asked=remover.days.asked,
         )
         for days in own:
             trace_days(graph, laws, network.walk, block._replace(days=days), trace)
-        return [trace.price, trace.added, trace.reach]
+            remover.add(graph, block, trace)
+        return [trace.price, trace.added, trace.reach, np.concatenate(remover.found)]
 
     with ThreadPoolExecutor(min(options.threads or available_cores(), _HANDS)) as pool:
-        price, added_s, seen = (
-            reduce(np.add, parts)
-            for parts in zip(*pool.map(hand, [blocks[i::_HANDS] for i in range(_HANDS)]), strict=True)
-        )
-    samples = sum(map(len, blocks))
+        *sums, removals = zip(*pool.map(hand, [blocks[i::_HANDS] for i in range(_HANDS)]), strict=True)
+    price, added_s, seen = (reduce(np.add, parts) for parts in sums)
 
     per_second = _per_second(network, np.flatnonzero(banded), seen)
     cost_s, reach = np.full((2, len(a)), np.nan)
-    at_target = per_second[a.target[links]]
+    at_target = np.maximum(per_second[a.target[links]], _LEAST_PER_SECOND, dtype=float)
+    at_target *= corrections(np.concatenate(removals), at_target, a.kind[links])[:, None]
     cost_s[links] = (added_s * at_target).sum(axis=1) / samples
     # A link that never bound in these days is taken to add a short delay to a punctual train.
     added_s[:, :4] += 1e-6

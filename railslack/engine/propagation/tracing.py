@@ -28,7 +28,9 @@ class Trace(NamedTuple):
     band: np.ndarray  # of the event's delay, by day
     price: np.ndarray  # by activity: the arrivals that hang on it
     added: np.ndarray  # the seconds that a link adds, by band
+    binds: np.ndarray  # the days on which it adds any
     reach: np.ndarray  # by band: the arrivals that hang on an event, and the days it is in that band
+    asked: np.ndarray  # by activity: what it asks on the block's first days
 
 
 @kernel
@@ -74,10 +76,17 @@ def trace_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block,
         step(graph, laws, event, walk.before[first:end], block, out)
         _find_causes(graph, event, block, out, trace.cause[event])
         for activity in range(first, end):
+            asked, kept = block.asked[activity - first] if end > first + 1 else out, trace.asked[activity]
+            for lane in range(len(kept)):
+                kept[lane] = asked[lane]
             if trace.link_row[activity] >= 0:
+                row, max_wait_s, binds = trace.link_row[activity], graph.max_wait_s[activity], _f32(0)
                 without(graph, event, activity, block, others)
-                asked = block.asked[activity - first] if end > first + 1 else out
-                add_by_band(others, asked, graph.max_wait_s[activity], lanes, trace.added[trace.link_row[activity]])
+                for lane in range(lanes):
+                    binds += _f32(waited_s(asked[lane], max_wait_s) > others[lane])
+                if binds:
+                    trace.binds[row] += binds
+                    add_by_band(others, asked, max_wait_s, lanes, trace.added[row])
         if trace.band_row[event] >= 0:
             own_band = trace.band[trace.band_row[event]]
             for lane in range(lanes):

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railslack.engine.delays.model import DelayModel, DelayRule
+from railslack.engine.graph.minima import with_handover_s
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.limits import within_limit
 from railslack.engine.maxplus.ratio import grouped
-from railslack.engine.plan.links import Kind
+from railslack.engine.plan.links import OUTSIDE, Kind
 from railslack.engine.propagation import incremental as inc
-from railslack.engine.propagation.candidates import Candidates, price_candidates
+from railslack.engine.propagation.candidates import Candidates, Handovers, hand_over, price_candidates
 from railslack.engine.propagation.convolution import grid_for, grid_graph, how_to_read, on_the_grid, pilot_on_the_grid
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Columns, Network, activity_keys
@@ -30,6 +31,8 @@ from railslack.engine.whatif.changes import Patch
 
 _NO_COLUMNS = Columns(*(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, np.int64, float)))
 _NO_GRAPHS = inc.Graphs(keyed(_NO_COLUMNS, np.empty(0, np.uint64), 0), grid_graph(_NO_COLUMNS, 1))
+# Of departures with their handovers, held at once.
+_MOST_VALUES = 1 << 23
 
 
 class Recomputed(NamedTuple):
@@ -213,13 +216,62 @@ class Computed:
         self, source: np.ndarray, target: np.ndarray, slack_s: np.ndarray, *, apart: bool = False
     ) -> np.ndarray:
         """Estimate the cost of links with slack of 0 or more. `apart` takes no notice of the crew links there are."""
+        twin_slack_s = self._twin_slack_s(source, target, apart)
+        return self._priced_s(Candidates(source, target, self.rows, target, slack_s, twin_slack_s, int(apart)))
+
+    def boarding_prices_s(
+        self, source: np.ndarray, target: np.ndarray, slack_s: np.ndarray, handover_s: np.ndarray
+    ) -> np.ndarray:
+        """Like `prices_s`, with the dwell that each handover uses up. A shift's first boarding comes from OUTSIDE."""
+        graph, a = self.network.graph, self.network.graph.activities
+        own = self._own_activity[target]
+        lost_s = np.where(a.kind[own] == Kind.DWELL, with_handover_s(a.minimum_s[own], handover_s) - a.minimum_s[own], 0)
+        left_s, twin_slack_s = graph.slack_s[own] - lost_s, self._twin_slack_s(source, target, False)
+        twin_slack_s = np.where(source == a.source[own], np.minimum(twin_slack_s, left_s), twin_slack_s)
+        cost_s = np.zeros(len(target))
+
+        def add_links(links: np.ndarray, waiting: inc.Rows, row: np.ndarray) -> None:
+            links, row = links[source[links] != OUTSIDE], row[source[links] != OUTSIDE]
+            columns = source[links], target[links], waiting, row, slack_s[links], twin_slack_s[links]
+            cost_s[links] += self._priced_s(Candidates(*columns, 0))
+
+        plain, relieved = np.flatnonzero(lost_s <= 0), np.flatnonzero(lost_s > 0)
+        add_links(plain, self.rows, target[plain])
+        # Many links share a departure and a handover, which is then computed once.
+        relieved = relieved[np.lexsort((left_s[relieved], target[relieved]))]
+        is_new = (np.diff(target[relieved], prepend=-1) != 0) | (np.diff(left_s[relieved], prepend=np.inf) != 0)
+        distinct, row = relieved[is_new], np.cumsum(is_new) - 1
+        for start in range(0, len(distinct), at_once := max(_MOST_VALUES // (self.samples or self._points), 1)):
+            some = distinct[start : start + at_once]
+            rows, each_s = self._handed_over(target[some], left_s[some])
+            part = slice(*np.searchsorted(row, [start, start + at_once]))
+            cost_s[relieved[part]] = each_s[row[part] - start]
+            add_links(relieved[part], rows, row[part] - start)
+        return cost_s
+
+    def _handed_over(self, target: np.ndarray, slack_s: np.ndarray) -> tuple[inc.Rows, np.ndarray]:
+        """Return these departures with only this much slack in their dwells, and what that costs."""
+        width, (sampled, grid) = self.samples or self._points, self.model.graphs
+        rows = _empty_rows(len(target), len(target) * width)._replace(start=np.arange(len(target)) * width)
+        handovers = Handovers(target, self._own_activity[target], slack_s, rows, np.zeros((len(target), BANDS)))
+        copies = sampled._replace(slack_s=sampled.slack_s.copy()), grid._replace(merged_slack=grid.merged_slack.copy())
+        workspace = self._workspace(self.network.widest)
+        hand_over(self.model._replace(graphs=inc.Graphs(*copies)), self.rows, workspace[0], handovers)
+        self._idle.put(workspace)
+        return rows, (handovers.added_s * self.sensitivities.per_second[target]).sum(axis=1)
+
+    def _twin_slack_s(self, source: np.ndarray, target: np.ndarray, apart: bool) -> np.ndarray:
+        """Return the least slack of the links that join the same events already."""
         graph, a = self.network.graph, self.network.graph.activities
         held = np.flatnonzero((a.kind >= Kind.VEHICLE) & np.isinf(a.max_wait_s) & ((a.kind != Kind.CREW) | (not apart)))
         held = held[np.lexsort((graph.slack_s[held], a.source[held], a.target[held]))]
         pairs, wanted = np.append(a.target[held] << 32 | a.source[held], 1 << 62), target << 32 | source
-        at = np.searchsorted(pairs, wanted)
-        twin_slack_s = np.where(pairs[at] == wanted, np.append(graph.slack_s[held], np.inf)[at], np.inf)
-        cost_s, work = np.empty(len(source)), np.empty((3, max(self.samples, BANDS)), np.float32)
-        links = Candidates(source, target, slack_s, twin_slack_s, int(apart))
+        at, own = np.searchsorted(pairs, wanted), self._own_activity[target]
+        # A crew that stays aboard has the train's dwell for its twin.
+        dwell_s = np.where(a.source[own] == source, graph.slack_s[own], np.inf)
+        return np.minimum(np.where(pairs[at] == wanted, np.append(graph.slack_s[held], np.inf)[at], np.inf), dwell_s)
+
+    def _priced_s(self, links: Candidates) -> np.ndarray:
+        cost_s, work = np.empty(len(links.source)), np.empty((3, max(self.samples, BANDS)), np.float32)
         price_candidates(self.rows, links, self.samples, self.model.step_s, self.sensitivities.per_second, work, cost_s)
         return cost_s

@@ -399,25 +399,28 @@ class Study:
 
     def price_links(
         self,
-        from_trains: Sequence[str],
+        from_trains: Sequence[str | None],
         to_trains: Sequence[str],
         minimum_s: ArrayLike,
         *,
-        from_stations: Sequence[str] | None = None,
-        to_stations: Sequence[str] | None = None,
+        from_stations: Sequence[str | None] | None = None,
+        to_stations: Sequence[str | None] | None = None,
+        handover_s: ArrayLike | None = None,
     ) -> np.ndarray:
         """Estimate the arrival delay that each of these crew links would add to the plan.
 
         Args:
-            from_trains, to_trains: The numbers of each link's trains.
+            from_trains, to_trains: The numbers of each link's trains. A shift's first boarding comes from None.
             minimum_s: The least time of all links or of each, in seconds.
             from_stations, to_stations: Where the crew steps off and boards; by default at the trains' ends.
+            handover_s: The part of the minimum, in seconds, for which a train must stand where the crew boards in
+                mid-run. By default the plan's handover there, else the lesser of the minimum and the planned dwell.
 
         Returns:
-            Seconds a day for each link; infinite where it has less time than its minimum.
+            Seconds a day for each link with its handover; infinite where it has less time than its minimum.
 
         Raises:
-            InputError: If the columns differ in length, or a train does not call there exactly once.
+            InputError: If the columns differ in length, a time is no duration, or a train does not call there exactly once.
 
         Example:
             >>> import railslack as rs
@@ -427,4 +430,4 @@ class Study:
             [inf]
         """
         ends = (from_trains, from_stations), (to_trains, to_stations)
-        return candidate_prices_s(self._now.computed, *ends, np.asarray(minimum_s, dtype=float))
+        return candidate_prices_s(self._now.computed, *ends, minimum_s, handover_s)
