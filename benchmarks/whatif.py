@@ -105,7 +105,6 @@ def crew_plans(data: Path | None) -> Iterator[tuple[str, rs.Plan, rs.DelayModel]
     for name, crew in (("operator's", "crew.xml"), ("tight", "crew-tight.xml")) if data else ():
         plan = rs.read_plan(*(data / "bengaluru" / file for file in ("timetable.xml", "vehicles.xml", crew)))
         yield f"Bengaluru, {name}", plan, model(headway_s=150, min_dwell_s=20)
-    yield "Demo", regional().plan(), model(headway_s=120)
     yield "Demo, cheap", regional().plan(cheap=True), model(headway_s=120)
     yield "600 generated trains", national(600).plan(cheap=True), model(headway_s=120)
     for trains in (4, 6, 12):
@@ -113,28 +112,31 @@ def crew_plans(data: Path | None) -> Iterator[tuple[str, rs.Plan, rs.DelayModel]
 
 
 def sums(title: str, plan: rs.Plan, delays: rs.DelayModel) -> None:
-    """Set the summed prices of a crew plan beside its simulated cost, on the days that `prices` simulates."""
+    """Set the summed prices of a crew plan beside its simulated cost, each on the days that it rests on."""
     legs = [item for shift in plan.shifts for item in shift.items if isinstance(item, rs.Leg)]
     unlinked = plan.with_crew([rs.Shift(str(number), [leg]) for number, leg in enumerate(legs)])
-    study, bare = rs.Study(plan, delays, method="simulation"), plan.with_crew([])
-    without_crews = rs.Study(bare, delays, method="simulation")
+    bare, relieved, study = (rs.Study(own, delays, method="simulation") for own in (plan.with_crew([]), unlinked, plan))
     arrivals, days = plan.day.counted.sum(), study._now.computed.sensitivities.samples
-    crews_s = (study.mean_delay_s - without_crews.mean_delay_s) * arrivals
     low, high = (rs.forecast(own, delays, method="simulation", samples=days) for own in (unlinked, plan))
     links_s = (high.mean_delay_s - low.mean_delay_s) * arrivals
+    crews_s, added_s = ((study.mean_delay_s - own.mean_delay_s) * arrivals for own in (bare, relieved))
+    whole_s = bare.price_links(**boardings(plan)).sum()
+    alone_s = relieved.price_links(**boardings(plan)).sum() if plan.crew.handover_s else whole_s
     errors = [
-        f"{100 * (priced_s / true_s - 1):+z.1f} %" if true_s > 1 else ""
+        f"{100 * (priced_s / true_s - 1):+z.1f} %"
         for priced_s, true_s in (
-            (without_crews.price_links(**boardings(plan)).sum(), crews_s),
+            (whole_s, crews_s),
+            (alone_s, added_s),
             (study.prices().filter(kind="crew")["cost_s"].sum(), links_s),
             (high.by_link.filter(kind="crew")["cost_s"].sum(), links_s),
         )
     ]
-    print(f"| {title} | {crews_s:,.0f} s | {errors[0]} | {links_s:,.0f} s | {errors[1]} | {errors[2]} |", flush=True)
+    print(f"| {title} | {crews_s:,.0f} s | {errors[0]} | {links_s:,.0f} s | {' | '.join(errors[1:])} |", flush=True)
 
 
 if __name__ == "__main__" and sys.argv[1:2] == ["sums"]:
-    print("| Crew plan | Crews cost | `price_links` | Links cost | `prices()` | `by_link` |\n" + "| --- " * 6 + "|")
+    print("| Crew plan | Crews | `price_links` | Links alone | `price_links` | `prices()` | `by_link` |")
+    print("| --- " * 7 + "|")
     for case in crew_plans(Path(sys.argv[2]) if sys.argv[2:] else None):
         sums(*case)
 elif __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 
 from railslack.engine.compiled import kernel
 from railslack.engine.plan.links import LINK_KINDS, Kind
+from railslack.engine.propagation.candidates import Worth
 from railslack.engine.propagation.link_costs import Remover, corrections, forward_order
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
@@ -26,7 +27,7 @@ from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, Attributio
 # The days are always dealt into this many hands, so that sums do not depend on the number of threads.
 _HANDS = 2
 _PRIOR_DAYS = 2
-# Recomputing an event on a single day takes as long as tracing it on several. This keeps removals to a third of the time.
+# Recomputing an event on a single day takes as long as tracing it on several, so removals get only a share.
 _TRACED_PER_VISIT = 20
 _LEAST_VISITS = 1e6
 # Removals are measured as a multiple of the expected cost, which must therefore not be 0.
@@ -41,6 +42,7 @@ class Sensitivities:
     cost_s: np.ndarray  # by activity: all the delay that a link causes; NaN where not asked for
     reach: np.ndarray  # by activity: that cost per second that the link passes on
     per_second: np.ndarray  # by event and band of its delay: the seconds that one more second there causes
+    worth: Worth
     samples: int
 
 
@@ -60,7 +62,17 @@ def _per_second(network: Network, events: np.ndarray, seen: np.ndarray) -> np.nd
     absorbed_s, arrivals = np.cumsum(slack_s), np.append(0, np.cumsum(graph.day.counted))
     per_second = np.zeros((graph.day.events, BANDS), np.float32)
     _lean(events, seen, usual, absorbed_s, arrivals, np.zeros(BANDS, np.int64), per_second)
-    return per_second
+    most = np.append(graph.day.counted, 0).astype(float)
+    _count_reachable(network.order, graph.first_activity, graph.activities.source, most)
+    return np.minimum(per_second, most[:-1, None].astype(np.float32))
+
+
+@kernel
+def _count_reachable(order: np.ndarray, first: np.ndarray, source: np.ndarray, most: np.ndarray) -> None:
+    """No guess may exceed the arrivals that follow an event. Those reached by two paths count twice here."""
+    for event in order[::-1]:
+        for activity in range(first[event], first[event + 1]):
+            most[source[activity]] = min(most[source[activity]] + most[event], len(order))
 
 
 @kernel
@@ -95,6 +107,8 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
     banded[a.target[links]] = True
     link_row, band_row = (np.where(marks, np.cumsum(marks) - 1, -1) for marks in (links, banded))
 
+    headways, headway = np.flatnonzero(a.kind == Kind.HEADWAY), np.full(day.events, -1)
+    headway[a.target[headways]] = headways
     order, samples = forward_order(network), sum(map(len, blocks))
     visits = max(samples * day.events / _TRACED_PER_VISIT, _LEAST_VISITS) / len(blocks)
 
@@ -105,32 +119,42 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
             day.counted,
             link_row,
             band_row,
+            headway,
             cause=np.empty((day.events, lanes), np.int16),
             band=np.empty((banded.sum(), lanes), np.uint8),
             price=np.zeros(len(a)),
             added=np.zeros((links.sum(), BANDS)),
             binds=np.zeros(links.sum()),
-            reach=np.zeros((banded.sum(), BANDS, 2), np.float32),
+            reach=np.zeros((banded.sum(), BANDS * (2 if len(headways) else 1), 2), np.float32),
             asked=remover.days.asked,
         )
         for days in own:
             trace_days(graph, laws, network.walk, block._replace(days=days), trace)
             remover.add(graph, block, trace)
-        return [trace.price, trace.added, trace.reach, np.concatenate(remover.found)]
+        return [trace.price, trace.added, trace.binds, trace.reach, np.concatenate(remover.found)]
 
     with ThreadPoolExecutor(min(options.threads or available_cores(), _HANDS)) as pool:
         *sums, removals = zip(*pool.map(hand, [blocks[i::_HANDS] for i in range(_HANDS)]), strict=True)
-    price, added_s, seen = (reduce(np.add, parts) for parts in sums)
+    price, added_s, binds, seen = (reduce(np.add, parts) for parts in sums)
 
-    per_second = _per_second(network, np.flatnonzero(banded), seen)
+    events = np.flatnonzero(banded)
+    per_second = free = held = _per_second(network, events, seen.reshape(len(events), -1, BANDS, 2).sum(axis=1))
+    if len(headways):
+        free, held, behind = _per_second(network, events, seen[:, :BANDS].copy()), held.copy(), seen[:, BANDS:]
+        held[events] = (behind[..., 0] + _PRIOR_DAYS * per_second[events]) / (behind[..., 1] + _PRIOR_DAYS)
+    ahead = np.where(headway >= 0, a.source[headway], -1)
+    worth = Worth(per_second, free, held, ahead, graph.slack_s[headway])
     cost_s, reach = np.full((2, len(a)), np.nan)
     at_target = np.maximum(per_second[a.target[links]], _LEAST_PER_SECOND, dtype=float)
     at_target *= corrections(np.concatenate(removals), at_target, a.kind[links])[:, None]
     cost_s[links] = (added_s * at_target).sum(axis=1) / samples
-    # A link that never bound in these days is taken to add a short delay to a punctual train.
+    # A link that seldom bound in these days has not shown its long delays, so it gets one usual day of its kind.
+    for kind in np.unique(a.kind[links]):
+        own = a.kind[links] == kind
+        added_s[own] += added_s[own].sum(axis=0) / max(binds[own].sum(), 1)
     added_s[:, :4] += 1e-6
     reach[links] = (added_s * at_target).sum(axis=1) / added_s.sum(axis=1)
-    return Sensitivities(price / samples, cost_s, reach, per_second, samples)
+    return Sensitivities(price / samples, cost_s, reach, per_second, worth, samples)
 
 
 def shares_by_cause(network: Network, options: Options) -> np.ndarray:

@@ -12,9 +12,12 @@ from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLa
 # What one more second at an event costs depends on how late it is already, so delays are sorted into bands.
 BAND_EDGES_S = np.array([0, 15, 30, 60, 120, 240, 480, 960, 1920, 1e9], np.float32)
 BANDS = len(BAND_EDGES_S) - 1
+# Delays this close are the same but for rounding.
+LEVEL_S = np.float32(0.01)
 # An event's cause on a day is the position of an activity among those into it, or one of these.
 _AT_LONGEST_WAIT, _ON_TIME = -1, -2
 _TIED = 1 << 14  # added to a cause where a later activity asks just as much
+_NO_BAND = 255
 _f32: Any = np.float32
 
 
@@ -24,8 +27,9 @@ class Trace(NamedTuple):
     counted: np.ndarray  # by event
     link_row: np.ndarray  # by activity: its row of `added`, or -1
     band_row: np.ndarray  # by event: its row of `band` and `reach`, or -1
+    headway: np.ndarray  # by event: the activity from the train ahead, or -1
     cause: np.ndarray  # by event and day
-    band: np.ndarray  # of the event's delay, by day
+    band: np.ndarray  # of the event's delay, by day; BANDS more where the train ahead holds it
     price: np.ndarray  # by activity: the arrivals that hang on it
     added: np.ndarray  # the seconds that a link adds, by band
     binds: np.ndarray  # the days on which it adds any
@@ -88,10 +92,12 @@ def trace_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block,
                     trace.binds[row] += binds
                     add_by_band(others, asked, max_wait_s, lanes, trace.added[row])
         if trace.band_row[event] >= 0:
-            own_band = trace.band[trace.band_row[event]]
+            own_band, is_led = trace.band[trace.band_row[event]], trace.headway[event] >= 0
+            ahead = block.asked[trace.headway[event] - first] if is_led else out
             for lane in range(lanes):
                 octave = np.int32(_f32(out[lane] * _f32(1 / 15)).view(np.int32) >> 23) - 126
-                own_band[lane] = min(max(octave, 0), BANDS - 1) if out[lane] > 0 else BANDS
+                band = min(max(octave, 0), BANDS - 1) + BANDS * (is_led & (ahead[lane] > out[lane] - LEVEL_S))
+                own_band[lane] = band if out[lane] > 0 else _NO_BAND
     _count_backwards(graph, walk, block, trace)
 
 
@@ -115,14 +121,10 @@ def _count_backwards(graph: SampledGraph, walk: Walk, block: Block, trace: Trace
             trace.price[activity] += saved
         if trace.band_row[event] >= 0:
             own_band, sums = trace.band[trace.band_row[event]], trace.reach[trace.band_row[event]]
-            # A pass for each band vectorises, whereas dealing the days out does not.
-            for each in range(BANDS):
-                arrivals = found = _f32(0)
-                for lane in range(lanes):
-                    is_in = _f32(own_band[lane] == np.uint8(each))
-                    arrivals, found = arrivals + is_in * hanging[lane], found + is_in
-                sums[each, 0] += arrivals
-                sums[each, 1] += found
+            for lane in range(lanes):
+                if own_band[lane] != _NO_BAND:
+                    sums[own_band[lane], 0] += hanging[lane]
+                    sums[own_band[lane], 1] += 1
         clear(hanging, lanes)
 
 

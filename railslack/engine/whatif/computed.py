@@ -225,7 +225,9 @@ class Computed:
         """Like `prices_s`, with the dwell that each handover uses up. A shift's first boarding comes from OUTSIDE."""
         graph, a = self.network.graph, self.network.graph.activities
         own = self._own_activity[target]
-        lost_s = np.where(a.kind[own] == Kind.DWELL, with_handover_s(a.minimum_s[own], handover_s) - a.minimum_s[own], 0)
+        lost_s = np.where(
+            a.kind[own] == Kind.DWELL, with_handover_s(a.minimum_s[own], handover_s) - a.minimum_s[own], 0
+        )
         left_s, twin_slack_s = graph.slack_s[own] - lost_s, self._twin_slack_s(source, target, False)
         twin_slack_s = np.where(source == a.source[own], np.minimum(twin_slack_s, left_s), twin_slack_s)
         cost_s = np.zeros(len(target))
@@ -253,12 +255,14 @@ class Computed:
         """Return these departures with only this much slack in their dwells, and what that costs."""
         width, (sampled, grid) = self.samples or self._points, self.model.graphs
         rows = _empty_rows(len(target), len(target) * width)._replace(start=np.arange(len(target)) * width)
-        handovers = Handovers(target, self._own_activity[target], slack_s, rows, np.zeros((len(target), BANDS)))
+        handovers = Handovers(target, self._own_activity[target], slack_s, rows, np.empty(len(target)))
         copies = sampled._replace(slack_s=sampled.slack_s.copy()), grid._replace(merged_slack=grid.merged_slack.copy())
-        workspace = self._workspace(self.network.widest)
-        hand_over(self.model._replace(graphs=inc.Graphs(*copies)), self.rows, workspace[0], handovers)
+        worth, workspace = self.sensitivities.worth, self._workspace(self.network.widest)
+        hand_over(
+            self.model._replace(graphs=inc.Graphs(*copies)), self.rows, worth, workspace[0], handovers, self._work()
+        )
         self._idle.put(workspace)
-        return rows, (handovers.added_s * self.sensitivities.per_second[target]).sum(axis=1)
+        return rows, handovers.cost_s
 
     def _twin_slack_s(self, source: np.ndarray, target: np.ndarray, apart: bool) -> np.ndarray:
         """Return the least slack of the links that join the same events already."""
@@ -271,7 +275,10 @@ class Computed:
         dwell_s = np.where(a.source[own] == source, graph.slack_s[own], np.inf)
         return np.minimum(np.where(pairs[at] == wanted, np.append(graph.slack_s[held], np.inf)[at], np.inf), dwell_s)
 
+    def _work(self) -> np.ndarray:
+        return np.empty((7, max(self.samples, BANDS)), np.float32)
+
     def _priced_s(self, links: Candidates) -> np.ndarray:
-        cost_s, work = np.empty(len(links.source)), np.empty((3, max(self.samples, BANDS)), np.float32)
-        price_candidates(self.rows, links, self.samples, self.model.step_s, self.sensitivities.per_second, work, cost_s)
+        cost_s, work = np.empty(len(links.source)), self._work()
+        price_candidates(self.rows, links, self.samples, self.model.step_s, self.sensitivities.worth, work, cost_s)
         return cost_s

@@ -420,7 +420,7 @@ class Study:
             Seconds a day for each link with its handover; infinite where it has less time than its minimum.
 
         Raises:
-            InputError: If the columns differ in length, a time is no duration, or a train does not call there exactly once.
+            InputError: If the columns do not match, a time is no duration, or a train does not call there just once.
 
         Example:
             >>> import railslack as rs
