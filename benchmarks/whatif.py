@@ -105,6 +105,7 @@ def crew_plans(data: Path | None) -> Iterator[tuple[str, rs.Plan, rs.DelayModel]
     for name, crew in (("operator's", "crew.xml"), ("tight", "crew-tight.xml")) if data else ():
         plan = rs.read_plan(*(data / "bengaluru" / file for file in ("timetable.xml", "vehicles.xml", crew)))
         yield f"Bengaluru, {name}", plan, model(headway_s=150, min_dwell_s=20)
+    yield "Demo", regional().plan(), model(headway_s=120)
     yield "Demo, cheap", regional().plan(cheap=True), model(headway_s=120)
     yield "600 generated trains", national(600).plan(cheap=True), model(headway_s=120)
     for trains in (4, 6, 12):

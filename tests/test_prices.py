@@ -15,6 +15,7 @@ from railslack.engine.propagation.link_costs import corrections
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.tracing import BANDS
 from tests.support import bengaluru, fixed, model, ordinary_day, train
+from tests.test_learning import records_of
 from tests.test_passes import PlainDays, network_of
 
 METHODS = ["convolution", "simulation"]
@@ -55,6 +56,18 @@ def test_a_link_costs_what_enumerating_a_histogram_gives(values_s):
     )
 
     assert found_s == pytest.approx([exact_s] * 3, rel=0.03)
+
+
+def test_links_cost_what_their_removal_saves_in_a_fitted_model(tmp_path):
+    truth = model({"on": "run", "distribution": "histogram", "values_s": [0, 120, 480], "weights": [2, 1, 1]})
+    delays = rs.fit(records_of(CHAIN, truth, tmp_path, 300), CHAIN).delays
+    study = rs.Study(CHAIN, delays, method="simulation", samples=32_768)
+
+    saved_s = [-study.remove_link(*trains, kind="crew").total_change_s for trains in ("12", "23")]
+
+    assert study.prices().filter(kind="crew")["cost_s"].to_list() == pytest.approx(saved_s, rel=0.03)
+    assert rs.forecast(CHAIN, delays).by_link["cost_s"].to_list() == pytest.approx(saved_s, rel=0.03)
+    assert min(saved_s) > 50
 
 
 @pytest.mark.parametrize("seed", range(2))
