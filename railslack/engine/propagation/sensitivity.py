@@ -28,8 +28,8 @@ from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, Attributio
 _HANDS = 2
 _PRIOR_DAYS = 2
 # Recomputing an event on a single day takes as long as tracing it on several, so removals get only a share.
-_TRACED_PER_VISIT = 20
-_LEAST_VISITS = 1e6
+_TRACED_PER_VISIT = 40
+_LEAST_VISITS = 4e5
 # Removals are measured as a multiple of the expected cost, which must therefore not be 0.
 _LEAST_PER_SECOND = 0.25
 
@@ -98,7 +98,7 @@ def _lean(
             )
 
 
-def sensitivities(network: Network, options: Options, links: np.ndarray, event_samples: float = 1e8) -> Sensitivities:
+def sensitivities(network: Network, options: Options, links: np.ndarray, event_samples: float = 8e7) -> Sensitivities:
     """Price every activity in one backward pass, and cost the marked links."""
     day, a = network.graph.day, network.graph.activities
     graph, laws = sampled_graph(network, options.seed), sampled_laws(network.primary.laws)
