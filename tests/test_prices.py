@@ -59,14 +59,16 @@ def test_a_link_costs_what_enumerating_a_histogram_gives(values_s):
 
 
 def test_links_cost_what_their_removal_saves_in_a_fitted_model(tmp_path):
-    truth = model({"on": "run", "distribution": "histogram", "values_s": [0, 120, 480], "weights": [2, 1, 1]})
+    truth = model({"on": "run", "share": 0.5, "mean_s": 300})
     delays = rs.fit(records_of(CHAIN, truth, tmp_path, 300), CHAIN).delays
     study = rs.Study(CHAIN, delays, method="simulation", samples=32_768)
 
     saved_s = [-study.remove_link(*trains, kind="crew").total_change_s for trains in ("12", "23")]
 
     assert study.prices().filter(kind="crew")["cost_s"].to_list() == pytest.approx(saved_s, rel=0.03)
-    assert rs.forecast(CHAIN, delays).by_link["cost_s"].to_list() == pytest.approx(saved_s, rel=0.03)
+    assert rs.forecast(CHAIN, delays).by_link.filter(kind="crew")["cost_s"].to_list() == pytest.approx(
+        saved_s, rel=0.03
+    )
     assert min(saved_s) > 50
 
 

@@ -6,7 +6,6 @@ and among trains that follow one another they are often hidden by another train'
 
 import numpy as np
 
-from railslack.engine.maxplus.ratio import grouped
 from railslack.engine.plan.links import Kind
 from railslack.engine.propagation.incremental import DIED_OUT_S, Order, Queue
 from railslack.engine.propagation.network import Network
@@ -21,7 +20,8 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 def forward_order(network: Network) -> Order:
     a, rank = network.graph.activities, np.empty_like(network.order)
-    first_out, rows = grouped(np.maximum(a.source, 0), len(rank), a.source >= 0)
+    rows = np.argsort(a.source, kind="stable")
+    first_out = np.searchsorted(a.source[rows], np.arange(len(rank) + 1))
     rank[network.order] = np.arange(len(rank))
     return Order(first_out.astype(np.int64), a.target[rows], rank, network.order)
 
