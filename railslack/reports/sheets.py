@@ -22,7 +22,7 @@ def _flat(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             flat |= _flat(value, f"{prefix}{key}_")
         elif key == "broken":
             flat[prefix + key] = len(value)
-        elif key == "rules" and value is None:
+        elif key in ("rules", "rules_before") and value is None:
             continue
         elif not isinstance(value, list):
             flat[prefix + key] = value

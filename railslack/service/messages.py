@@ -87,11 +87,12 @@ class Prices(Summary):
 
 
 class Candidates(Asked):
-    from_trains: list[str]
+    from_trains: list[str | None]
     to_trains: list[str]
     minimum_s: Duration | list[Duration]
-    from_stations: list[str] | None = None
-    to_stations: list[str] | None = None
+    from_stations: list[str | None] | None = None
+    to_stations: list[str | None] | None = None
+    handover_s: Duration | list[Duration] | None = None
 
 
 class CandidatePrices(Summary):
