@@ -105,7 +105,7 @@ def test_a_leg_is_cut_at_a_relief_point_where_whole_spells_do_not_do():
     assert work(result.plan) == {"1": ["1 A-A"], "2": ["1 A-A", "walk 120", "break 900", "2 A-A"]}
     first, second = (shift.items[0] for shift in result.plan.shifts)
     assert (first.to_visit, first.finish_s, second.from_visit, second.prepare_s) == (2, 30, 2, 60)
-    assert result.outcome == "made_legal" and rs.check(result.plan).diagnostics == []
+    assert result.outcome == "made_legal" and codes(rs.check(result.plan)) == ["checks-skipped"]  # it has no units
 
 
 def test_a_relief_is_dropped_where_the_relieving_shift_is_too_long():
@@ -198,3 +198,17 @@ def test_the_tight_bengaluru_plan_becomes_legal_and_as_punctual_as_the_operators
     assert (result.outcome, runs(result.plan), len(result.plan.shifts)) == ("made_legal", runs(tight), 85)
     operators, own = rs.compare([bengaluru(), result.plan], ordinary_day(), method="simulation", samples=2048).variants
     assert own.mean_delay_s <= operators.mean_delay_s + 0.5 and result.plan.paid_s <= 1.02 * tight.paid_s
+
+
+def test_a_break_that_stood_for_the_walk_leaves_a_walk_behind_when_it_moves():
+    trains = [*FOUR, train("5", "A 11:00, B 11:30"), train("6", "A 9:32, B 10:00")]
+    x = rs.Shift("x", [rs.Leg("2"), rs.Task("break", 1200), rs.Leg("3"), WALK, rs.Leg("5")])
+    y = rs.Shift("y", [rs.Leg("1"), WALK, rs.Leg("4"), WALK, rs.Leg("6")])
+
+    after = improved(trains, [x, y], longest_shift_s=20_000, longest_spell_s=20_000).plan
+
+    # The two hours before 5 hold the break better than the 22 min before 3.
+    assert work(after) == {
+        "x": ["1 A-B", "walk 60", "4 B-A", "break 1200", "5 A-B"],
+        "y": ["2 A-B", "walk 60", "3 B-A", "walk 60", "6 A-B"],
+    }

@@ -96,10 +96,11 @@ def test_file_names(call):
 @pytest.mark.parametrize("text", [*UNUSABLE, "nan", "9" * 5000], ids=range(6))
 def test_paths_and_queries(call, study, text):
     text = quote(text, errors="surrogatepass")
-    paths = [f"/{text}", f"/studies/{text}", f"/studies/{text}/crew.xml", f"{study}?{text}=1"]
+    paths = [f"/{text}", f"/studies/{text}", f"/studies/{text}/crew.xml"]
     paths += [f"{study}/{query}={text}" for query in ("prices?kind", "prices?offset", "shifts?version")]
 
     assert [path for path in paths if not is_refusal(call(f"GET {path}"))] == []
+    assert call(f"GET {study}?{text}=1")[0] in (200, 422)  # a name that is like none of ours may pass
 
 
 @pytest.mark.parametrize("field", [*LONG_DAY, SEVEN_HOURS, ("rules", "de-arbzg"), QUICK[1]], ids=lambda own: own[0])

@@ -38,6 +38,7 @@ class Link(NamedTuple):
     stays: bool  # the crew stays aboard, and neither finishes nor prepares
     extra_s: float  # what it costs beside its price
     driving_s: float = 0  # a stop of the crew's own train counts
+    way: tuple[Task, ...] = ()  # those of its tasks that a break would take the place of
 
 
 class _Frame(NamedTuple):
@@ -137,15 +138,20 @@ class Crews:
             return Link((), gap._replace(break_s=gap.break_s * (not is_one_leg)), inf, True, 0)
         if not is_given and (b.leaves_s < a.arrives_s or one == other):
             return None
-        tasks = tuple(t for t in a.tasks if not self.rules.is_break(t.kind)) if is_given else self._tasks(a, b)
+        changes_unit = not stays_aboard(day, self.plan.vehicles.turns, a.arrival, b.departure)
+        # A break may have stood for the way too, and the break may move.
+        hides_way = is_given and changes_unit and a.end == b.start and not a.way and self._given_rest_s(one) > 0
+        own = tuple(task for task in a.tasks if not self.rules.is_break(task.kind))
+        tasks = own if is_given and not hides_way else self._tasks(a, b)
         if tasks is None:
             return None
         start_s, end_s = a.arrives_s + a.finish_s, b.leaves_s - b.prepare_s
         slack_s = b.leaves_s - b.handover_s - start_s - total_s(tasks)
-        changes_unit = not stays_aboard(day, self.plan.vehicles.turns, a.arrival, b.departure)
         if is_given or slack_s >= 0:
             gap = Gap(start_s, end_s, max(end_s - start_s - total_s(tasks), 0), changes_unit)
-            return Link(tasks, gap, slack_s, False, 0 if is_given else CHANGE_S + _RELIEF_S * b.is_cut)
+            may_hide = self._habits.walks_in_breaks and self.rules.least_change_s is None and a.end == b.start
+            way = tuple(task for task in tasks if task not in a.duties) if hides_way or may_hide else ()
+            return Link(tasks, gap, slack_s, False, 0 if is_given else CHANGE_S + _RELIEF_S * b.is_cut, way=way)
         goes_on = (b.departure == a.arrival + 1 and not changes_unit) or (a.arrival, b.departure) in self._turns
         if self._joins and goes_on and not a.duties:
             return Link((), Gap(a.arrives_s, b.leaves_s, b.leaves_s - a.arrives_s, False), inf, True, _RELIEF_S)
@@ -200,10 +206,12 @@ class Crews:
             (one, other, rest_s), link = key, self.link(*key[:2])
             assert link is not None
             is_given = self.pieces[one].after == other and rest_s == self._given_rest_s(one)
-            fits = not rest_s if link.stays else link.slack_s >= rest_s or is_given
+            way_s = total_s(link.way)
+            slack_s = link.slack_s - (rest_s - way_s if is_given and rest_s else max(rest_s - way_s, 0))
+            fits = not rest_s if link.stays else slack_s >= 0 or is_given
             self._price_s[key] = 0 if fits else inf
             if fits and not link.stays:
-                rows.append((key, self.pieces[one].arrival, self.pieces[other].departure, link.slack_s - rest_s))
+                rows.append((key, self.pieces[one].arrival, self.pieces[other].departure, slack_s))
         if rows:
             keys, *columns = zip(*rows, strict=True)
             self._price_s.update(zip(keys, self._prices(*map(np.array, columns)).tolist(), strict=True))
@@ -283,7 +291,9 @@ class Crews:
             link = self.link(piece, work[at + 1]) if at + 1 < len(work) else None
             if link is None or not link.stays:
                 items += self._legs(aboard)
-                items += (*link.tasks, *filter(None, [breaks.get(at)])) if link else pieces[piece].duties
+                tasks, rest = link.tasks if link else pieces[piece].duties, breaks.get(at)
+                hidden = link.way if link and rest and rest.duration_s >= total_s(link.way) else ()
+                items += (*(task for task in tasks if task not in hidden), *filter(None, [rest]))
                 aboard = []
         on_s, off_s = self.span_s(index, work)
         return replace(

@@ -58,6 +58,7 @@ class Habits(NamedTuple):
     finish_s: float
     ways: dict[tuple[int, int], tuple[Task, ...]]  # by the stations at both ends
     usual_way: tuple[Task, ...]
+    walks_in_breaks: bool  # it has breaks, and writes no way within a station beside them
 
 
 def total_s(tasks: Sequence[Task]) -> float:
@@ -93,7 +94,7 @@ def _way_in(plan: Plan, rules: WorkingRules, before: PlacedLeg, after: PlacedLeg
 
 
 def habits_of(plan: Plan, rules: WorkingRules) -> Habits:
-    day, points = plan.day, set()
+    day, points, breaks_alone = plan.day, set(), set()
     prepare, finish = Counter({0.0: 0}), Counter({0.0: 0})
     ways: defaultdict[tuple[int, int], Counter[tuple[Task, ...]]] = defaultdict(Counter)
     for legs in filter(None, plan.crew.legs.values()):
@@ -105,14 +106,16 @@ def habits_of(plan: Plan, rules: WorkingRules) -> Habits:
         for before, after in changes:
             if way := _way_in(plan, rules, before, after):
                 ways[int(day.station[before.arrival]), int(day.station[after.departure])][way] += 1
+            rests = any(rules.is_break(task.kind) for task in after.tasks)
+            if rests and day.station[before.arrival] == day.station[after.departure]:
+                breaks_alone.add(not way)
     if rules.relief_points is not None:
         points = {station for station, name in enumerate(day.timetable.stations) if name in rules.relief_points}
     within = sum((own for (start, end), own in ways.items() if start == end), Counter[tuple[Task, ...]]())
     usual = {ends: own.most_common(1)[0][0] for ends, own in ways.items()}
-    times_s = (own.most_common(1)[0][0] for own in (prepare, finish))
-    return Habits(
-        frozenset(points), next(times_s), next(times_s), usual, max(within, key=within.__getitem__, default=())
-    )
+    prepare_s, finish_s = (own.most_common(1)[0][0] for own in (prepare, finish))
+    usual_way = max(within, key=within.__getitem__, default=())
+    return Habits(frozenset(points), prepare_s, finish_s, usual, usual_way, breaks_alone == {True})
 
 
 def _parts(plan: Plan, habits: Habits, leg: PlacedLeg) -> Iterator[PlacedLeg]:
