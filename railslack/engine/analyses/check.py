@@ -2,9 +2,10 @@
 
 import datetime as dt
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from railslack.engine.analyses.standing import standing_delay, undisturbed
+from railslack.engine.analyses.standing import Undisturbed, standing_delay
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
@@ -85,7 +86,9 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         found.append(error("no-trains", Origin(plan.timetable.file), cause, "Mark the stops as stops."))
     standing_s = None
     if order is not None and not has_errors(found):
-        standing_s, about = standing_delay(graph, undisturbed(graph, order))
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order))
+        standing_s, about = standing_delay(plan.day, Undisturbed(graph, rank).late)
         found += about
     report = Check(
         name=plan.name,

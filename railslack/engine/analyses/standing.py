@@ -1,8 +1,9 @@
 """The delay that a plan has with no disturbance at all. Much of it usually means that a file was misread."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from heapq import heappop, heappush
-from typing import NamedTuple
+from math import fsum
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, info, warning
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.forward import asked_s, waited_s
+from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.timetable_checks import TOLERANCE_S
 from railslack.engine.text import Text, joined
@@ -26,66 +28,79 @@ _ACTIVITIES = {
 }
 
 
-class Standing(NamedTuple):
-    """Both are by event, in running order, and hold only the events that are late."""
-
-    delay_s: dict[int, float]
-    binding: dict[int, int]  # the activity that makes it so
-
-
-def granted_s(delay_s: dict[int, float], activities: Iterable[tuple[int, float, float]]) -> list[float]:
-    """Return what each activity, given by source, slack and longest wait, makes its event wait."""
-    return [waited_s(asked_s(delay_s.get(source, 0), 0, slack_s), wait_s) for source, slack_s, wait_s in activities]
+# Source, kind, slack and longest wait.
+_Activity = tuple[int, int, float, float]
+# All the activities into some events, in place of the graph's.
+_Patch = Mapping[int, Sequence[_Activity]]
+# By event, in running order and only where it is late: its delay, and the activity that makes it so.
+Late = dict[int, tuple[float, _Activity]]
 
 
-def undisturbed(graph: EventGraph, order: np.ndarray) -> Standing:
-    """Follow the delay from each activity with negative slack until it has died out."""
-    a, standing = graph.activities, Standing({}, {})
-    starts = np.unique(a.target[graph.slack_s < -TOLERANCE_S])
-    if not len(starts):
-        return standing
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    by_source = np.argsort(a.source, kind="stable")
-    first_onward, onward = np.searchsorted(a.source[by_source], np.arange(len(order) + 1)), rank[a.target[by_source]]
-    waiting = sorted(rank[starts].tolist())
-    seen = set(waiting)
-    while waiting:
-        event = int(order[heappop(waiting)])
+def _latest(late: Late, activities: Iterable[_Activity]) -> tuple[float, _Activity] | None:
+    asking = ((waited_s(asked_s(late.get(a[0], (0,))[0], 0, a[2]), a[3]), a) for a in activities)
+    worst = max(asking, key=lambda own: own[0], default=None)
+    return (float(worst[0]), worst[1]) if worst and worst[0] > TOLERANCE_S else None
+
+
+class Undisturbed:
+    """Follows the delay from each activity with negative slack until it has died out."""
+
+    def __init__(self, graph: EventGraph, rank: np.ndarray) -> None:
+        self._graph, self._rank = graph, rank
+        self._starts = set(graph.activities.target[graph.slack_s < -TOLERANCE_S].tolist())
+        self.late = self.after({})
+
+    @cached_property
+    def _onward(self) -> tuple[np.ndarray, np.ndarray]:
+        a = self._graph.activities
+        rows = np.argsort(a.source, kind="stable")
+        return np.searchsorted(a.source[rows], np.arange(len(self._rank) + 1)), a.target[rows]
+
+    def _into(self, event: int) -> Iterable[_Activity]:
+        graph, a = self._graph, self._graph.activities
         rows = slice(*graph.first_activity[event : event + 2].tolist())
-        into = zip(a.source[rows].tolist(), graph.slack_s[rows].tolist(), a.max_wait_s[rows].tolist(), strict=True)
-        own_s = granted_s(standing.delay_s, into)
-        if (delay_s := max(own_s)) > TOLERANCE_S:
-            standing.delay_s[event], standing.binding[event] = float(delay_s), rows.start + own_s.index(delay_s)
-            for later in set(onward[first_onward[event] : first_onward[event + 1]].tolist()) - seen:
-                seen.add(later)
-                heappush(waiting, later)
-    return standing
+        return zip(*(own[rows].tolist() for own in (a.source, a.kind, graph.slack_s, a.max_wait_s)), strict=True)
+
+    def is_moved_by(self, patch: _Patch) -> bool:
+        if not self.late and all(a[2] >= 0 for own in patch.values() for a in own):
+            return False
+        return any(_latest(self.late, own) != self.late.get(event) for event, own in patch.items())
+
+    def after(self, patch: _Patch) -> Late:
+        """The patch must keep to the order of the ranks."""
+        seen, late = self._starts | patch.keys(), Late()
+        waiting = sorted((self._rank.item(event), event) for event in seen)
+        while waiting:
+            _, event = heappop(waiting)
+            if found := _latest(late, patch[event] if event in patch else self._into(event)):
+                late[event], (first, targets) = found, self._onward
+                for later in set(targets[first[event] : first[event + 1]].tolist()) - seen:
+                    seen.add(later)
+                    heappush(waiting, (self._rank.item(later), later))
+        return late
 
 
-def standing_delay(graph: EventGraph, standing: Standing) -> tuple[float, list[Diagnostic]]:
+def standing_delay(day: Day, events: Late) -> tuple[float, list[Diagnostic]]:
     """Return the mean over all arrivals, and a finding that names the activities behind most of it."""
-    day, a = graph.day, graph.activities
-    late = {event: delay_s for event, delay_s in standing.delay_s.items() if day.counted[event]}
+    late = {event: delay_s for event, (delay_s, _) in events.items() if day.counted[event]}
     if not late:
         return 0.0, []
     # An event's delay, with all that it passes on, goes to its activity as far as that is short, and else further back.
     owed_s, caused_s = dict(late), {}
-    for event, row in reversed(standing.binding.items()):
-        own_s, source = owed_s.get(event, 0), int(a.source[row])
-        share = min(max(-graph.slack_s[row], 0) / standing.delay_s[event], 1)
-        caused_s[row], owed_s[source] = own_s * share, owed_s.get(source, 0) + own_s * (1 - share)
-    total_s = sum(late.values())
-    worst = sorted((row for row in caused_s if caused_s[row] > 0), key=lambda row: -caused_s[row])[:_CAUSES]
+    for event, (delay_s, (source, _, slack_s, _)) in reversed(events.items()):
+        own_s, share = owed_s.get(event, 0), min(max(-slack_s, 0) / delay_s, 1)
+        caused_s[event], owed_s[source] = round(own_s * share, 6), owed_s.get(source, 0) + own_s * (1 - share)
+    total_s = fsum(late.values())
+    worst = sorted(filter(caused_s.get, caused_s), key=lambda event: (-caused_s[event], event))[:_CAUSES]
     causes = (
         Text(
             "{activity} before {event} lacks {missing} ({share:.0%})",
-            activity=_ACTIVITIES[Kind(a.kind[row])],
-            event=day.describe(a.target[row]),
-            missing=format_duration(-graph.slack_s[row]),
-            share=float(caused_s[row] / total_s),
+            activity=_ACTIVITIES[Kind(events[event][1][1])],
+            event=day.describe(event),
+            missing=format_duration(-events[event][1][2]),
+            share=caused_s[event] / total_s,
         )
-        for row in worst
+        for event in worst
     )
     mean_s = total_s / int(day.counted.sum())
     cause = Text(
@@ -96,7 +111,7 @@ def standing_delay(graph: EventGraph, standing: Standing) -> tuple[float, list[D
         causes=joined("; ", causes),
     )
     fix = "If the plan is meant to run on time, check these times and minima: one may be wrong or misread."
-    origin = graph.origin(worst[0])
+    origin = day.timetable.stop_origin(day.stop[min(worst[:1] or late)])
     if mean_s >= 1:
         return mean_s, [warning("standing-delay", origin, cause, fix)]
     return mean_s, [info("standing-delay", origin, cause, fix)]

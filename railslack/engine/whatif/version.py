@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from railslack.engine.analyses.check import Check, prepare
-from railslack.engine.analyses.standing import granted_s, undisturbed
+from railslack.engine.analyses.standing import Undisturbed, standing_delay
 from railslack.engine.delays.model import DelayModel, DelayRule
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.timetable_checks import TOLERANCE_S
 from railslack.engine.propagation.methods import Options, chosen, control_simulation, dependence, disagreement
 from railslack.engine.propagation.network import Network, Outcome
 from railslack.engine.text import Text
@@ -61,11 +60,13 @@ class Version:
     def findings(self, change: Change) -> list[Diagnostic]:
         """Return what a check of the changed plan finds that it does not find now. Raises InputError for errors."""
         found = change.diagnostics
-        far_reaching = (self._may_circle, self._may_idle_a_rule, self._moves_standing_delay)
-        if change.needs_whole_check or any(test(change.patch) for test in far_reaching):
+        if change.needs_whole_check or self._may_circle(change.patch) or self._may_idle_a_rule(change.patch):
             report, _ = checked(change.applied_to(self.base.plan), self.computed.delays)
             known = set(self.report.diagnostics)
             found = [*found, *(finding for finding in report.diagnostics if finding not in known)]
+        elif self._undisturbed.is_moved_by(change.patch):
+            _, about = standing_delay(self.base.day, self._undisturbed.after(change.patch))
+            found = [*found, *(finding for finding in about if finding not in self.report.diagnostics)]
         return in_reading_order(found) if found else []
 
     @cached_property
@@ -82,17 +83,8 @@ class Version:
         )
 
     @cached_property
-    def _standing_s(self) -> dict[int, float]:
-        return undisturbed(self.base.graph, self.computed.network.order).delay_s
-
-    def _moves_standing_delay(self, patch: Patch) -> bool:
-        now_s = self._standing_s
-        for event, own in patch.items():
-            if now_s or any(a.slack_s < 0 for a in own):
-                new_s = max(0, *granted_s(now_s, [(a.source, a.slack_s, a.max_wait_s) for a in own]), 0)
-                if abs(new_s - now_s.get(event, 0)) > TOLERANCE_S:
-                    return True
-        return False
+    def _undisturbed(self) -> Undisturbed:
+        return Undisturbed(self.base.graph, self.computed.order.rank)
 
     def _may_idle_a_rule(self, patch: Patch) -> bool:
         """A check warns of a delay rule whose scope holds nothing, as when its last link goes."""
