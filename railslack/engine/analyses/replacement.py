@@ -4,40 +4,26 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
 from railslack.engine.analyses.forecast import forecast_together
+from railslack.engine.analyses.intention import Intention, Loss, intention
 from railslack.engine.analyses.phrases import Duration
 from railslack.engine.analyses.stability import Stability, StabilitySummary, stability
-from railslack.engine.clock import format_duration
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
+from railslack.engine.diagnostics import Diagnostic, in_reading_order
 from railslack.engine.display import Shown
-from railslack.engine.limits import within_limit
 from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
 from railslack.engine.works.apply import apply_measures
-from railslack.engine.works.journeys import MIN_CHANGE_S, running_times_s, travel_times_s
 from railslack.engine.works.measures import Measures
 
-_PAIRS_SHOWN = 10
-
 ReplacementOutcome = Literal["recommended", "none_stable", "no_variants"]
-
-
-class Loss(Summary):
-    from_station: str
-    to_station: str
-    passengers: float
-    normal_s: float
-    travel_time_s: float
-    served: bool  # if not, the journey is counted as one period longer
 
 
 class ReplacementVariant(StabilitySummary):
@@ -72,18 +58,14 @@ class Replacement(Shown):
     variants: list[ReplacementVariant] = field(repr=False)
     diagnostics: list[Diagnostic] = field(repr=False)
     stabilities: list[Stability] = field(repr=False)
-    _stations: list[str] = field(repr=False)
-    _journeys_s: list[np.ndarray] = field(repr=False)
+    _intention: Intention = field(repr=False)
 
     def summary(self) -> ReplacementSummary:
         return ReplacementSummary(**{key: getattr(self, key) for key in ReplacementSummary.model_fields})
 
     def travel_times(self, variant: int = 0) -> pl.DataFrame:
         """Return the quickest journey, with its change penalties, for each pair of stops that has one."""
-        journeys_s, names = self._journeys_s[variant], pl.Series(self._stations)
-        origin, destination = np.nonzero(np.isfinite(journeys_s) & ~np.eye(len(names), dtype=bool))
-        columns = {"from_station": names.gather(origin), "to_station": names.gather(destination)}
-        return pl.DataFrame({**columns, "travel_time_s": journeys_s[origin, destination]})
+        return self._intention.travel_times(variant)
 
 
 def replacement(
@@ -137,8 +119,6 @@ def replacement(
     )
     normal = one_period(normal, period_s, start_s)
     t, defaults = normal.day.timetable, (delays or DelayModel()).defaults
-    stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
-    within_limit("station_pairs", len(stations) ** 2, Text("pairs of stations"), Origin(t.file))
     plans = [normal]
     for variant in variants:
         if isinstance(variant, Measures):
@@ -151,14 +131,8 @@ def replacement(
     forecast_of = dict(zip(runnable, forecasts, strict=True))
 
     penalty_s = t.passengers.change_penalty_s if change_penalty_s is None else change_penalty_s
-    journeys_s = [
-        travel_times_s(
-            a._system, running_times_s(a._system, bool(a.deadlock)), stations, penalty_s, normal.day.train_of
-        )
-        for a in analyses
-    ]
-    weight, found = _weights(normal, stations, journeys_s[0])
-    totals = [_losses(stations, weight, journeys_s[0], own_s, analyses[0].period_s) for own_s in journeys_s]
+    journeys = intention(analyses, penalty_s, seed, threads)
+    found, totals = journeys.diagnostics, list(zip(journeys.total_s, journeys.worst, strict=True))
 
     rated = []
     for index, name in enumerate(distinct_names([plan.name for plan in plans])):
@@ -190,34 +164,8 @@ def replacement(
         rated,
         in_reading_order(found),
         analyses,
-        stations,
-        journeys_s,
+        journeys,
     )
-
-
-def _losses(
-    stations: list[str], weight: np.ndarray, normal_s: np.ndarray, journeys_s: np.ndarray, period_s: float
-) -> tuple[float, list[Loss]]:
-    """Return the total travel time, and the pairs that lose most. Origin by origin, since the pairs may be millions."""
-    total_s, worst = 0.0, []
-    for origin in range(len(stations)):
-        ends = np.flatnonzero(weight[origin])
-        own_s = np.minimum(journeys_s[origin, ends], normal_s[origin, ends] + period_s)
-        total_s += own_s @ weight[origin, ends]
-        lost_s = (own_s - normal_s[origin, ends]) * weight[origin, ends]
-        most = np.argsort(-lost_s, kind="stable")[:_PAIRS_SHOWN]
-        worst += [(-lost_s[at], origin, ends[at], own_s[at]) for at in most if lost_s[at] > 0]
-    return total_s, [
-        Loss(
-            from_station=stations[origin],
-            to_station=stations[end],
-            passengers=weight[origin, end],
-            normal_s=normal_s[origin, end],
-            travel_time_s=time_s,
-            served=journeys_s[origin, end] <= normal_s[origin, end] + period_s,
-        )
-        for _, origin, end, time_s in sorted(worst)[:_PAIRS_SHOWN]
-    ]
 
 
 def _within(variant: str, cause: str) -> Text:
@@ -235,35 +183,6 @@ def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> li
         for d in own
         if d not in normal
     ]
-
-
-def _weights(normal: Plan, stations: list[str], journeys_s: np.ndarray) -> tuple[np.ndarray, list[Diagnostic]]:
-    passengers, origin = normal.timetable.passengers, Origin(normal.timetable.file)
-    weight = 1 - np.eye(len(stations))
-    wanted = float(weight.sum())
-    if passengers.demand is not None:
-        index_of = {name: index for index, name in enumerate(stations)}
-        journeys = {pair: number for pair, number in passengers.demand.items() if pair[0] != pair[1]}
-        weight, wanted = np.zeros_like(weight), sum(journeys.values())
-        for (start, end), number in journeys.items():
-            if start in index_of and end in index_of:
-                weight[index_of[start], index_of[end]] = number
-    weight[np.isinf(journeys_s)] = 0
-    if not weight.any():
-        raise InputError(
-            error("no-journeys", origin, "The normal plan serves no journey that is asked for.", "Check the demand.")
-        )
-    found = []
-    if weight.sum() < wanted * (1 - 1e-9):
-        cause = Text(
-            "{share:.1%} of the journeys cannot be made in the normal plan, and are not counted.",
-            share=1 - weight.sum() / wanted,
-        )
-        found.append(warning("no-journeys", origin, cause, "Check that lines meet at stations of the same name."))
-    if passengers.changes is None and not passengers.min_change_s:
-        cause = Text("Passengers are taken to need {time} to change trains.", time=format_duration(MIN_CHANGE_S))
-        found.append(info("change-time-assumed", origin, cause, "A connection's minTransfer allows a quicker change."))
-    return weight, found
 
 
 def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome, str | None, Text]:

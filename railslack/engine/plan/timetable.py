@@ -13,6 +13,7 @@ from railslack.engine.clock import as_seconds
 from railslack.engine.diagnostics import Origin
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar
+from railslack.engine.plan.railway import Railway
 from railslack.engine.plan.records import Connection, Headway, Stop, Train
 from railslack.engine.text import Text
 
@@ -65,6 +66,7 @@ class Timetable:
     min_turn_s: Mapping[str, float] = field(default_factory=dict)  # by number: after that train, if turns are inferred
     station_ids: Mapping[str, str] = field(default_factory=dict)  # the source's ids of stops, each with its station
     timezone: str | None = None  # of its clock times, if the source says
+    railway: Railway = field(default_factory=Railway)
 
     @cached_property
     def stop_train(self) -> np.ndarray:

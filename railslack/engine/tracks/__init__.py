@@ -1,0 +1,1 @@
+"""Which sections exist, and which of them each train runs over."""
