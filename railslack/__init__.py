@@ -46,6 +46,7 @@ _EXPORTS = {
     "io.records.read": ("read_records",),
     "io.settings.measures": ("read_measures",),
     "io.settings.rules": ("read_rules",),
+    "io.variants": ("write_variants",),
     "reports.write": ("write_report", "write_table"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -100,6 +101,7 @@ if TYPE_CHECKING:
     from railslack.io.settings.delays import write_delays as write_delays
     from railslack.io.settings.measures import read_measures as read_measures
     from railslack.io.settings.rules import read_rules as read_rules
+    from railslack.io.variants import write_variants as write_variants
     from railslack.reports.write import write_report as write_report
     from railslack.reports.write import write_table as write_table
 

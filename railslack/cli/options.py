@@ -22,6 +22,15 @@ class Method(StrEnum):
     SIMULATION = "simulation"
 
 
+class Form(StrEnum):
+    XML = "xml"
+    CSV = "csv"
+    XLSX = "xlsx"
+    GRAPHML = "graphml"
+    RAILML = "railml"
+    GTFS = "gtfs"
+
+
 class Language(StrEnum):
     EN = "en"
     DE = "de"

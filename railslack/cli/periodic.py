@@ -1,5 +1,6 @@
 """The commands on a periodic timetable: stability and replacement."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -48,10 +49,17 @@ def replacement(
     change_penalty: Annotated[
         float | None, o.seconds_option("Added per change. Default: the source's, or 0.", least=0)
     ] = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Write each variant as a plan, with its changed trains.")
+    ] = None,
+    to: Annotated[o.Form, typer.Option(help="The form of those plans.")] = o.Form.XML,
 ) -> None:
-    """Choose between replacement timetables."""
+    """Choose between replacement timetables, by the whole day's journeys."""
     from railslack.cli.periodic_text import print_replacement
+    from railslack.engine.diagnostics import in_reading_order
+    from railslack.io.convert import what_is_lost
     from railslack.io.settings.toml import is_toml
+    from railslack.io.variants import to_write
 
     def variant(path: str) -> Any:
         return (
@@ -62,4 +70,10 @@ def replacement(
         readers = [partial(c.read_inputs, normal, [crew], reading), *(partial(variant, path) for path in variants)]
         ((plan,), model), *others = c.read_together(*readers)
         options: dict[str, Any] = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}
-        c.show(rs.replacement(plan, others, model, **options, **forecasting.for_library()), output, print_replacement)
+        result = rs.replacement(plan, others, model, **options, **forecasting.for_library())
+        if out is not None:
+            form: Any = to.value
+            lost = [d for own in to_write(result, form) for d in what_is_lost(own, form)]
+            result = replace(result, diagnostics=in_reading_order([*result.diagnostics, *lost]))
+            rs.write_variants(result, out, form)
+        c.show(result, output, partial(print_replacement, out=out))

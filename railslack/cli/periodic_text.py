@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.cycles import Component, Step, rides
-from railslack.engine.analyses.replacement import Replacement
+from railslack.engine.analyses.replacement import Replacement, ReplacementVariant
 from railslack.engine.analyses.spread import Spread
 from railslack.engine.analyses.stability import Stability, StabilitySummary
+from railslack.engine.clock import format_clock
 from railslack.engine.diagnostics import counted, some
 
 _ROWS = 5
 _CYCLE_ROWS = 24
+_CHANGES = {"cut": "cut short", "passes": "passing a stop", "single_track": "on the single track"}
 
 
 def _minutes(duration_s: float | None) -> str:
@@ -92,40 +94,72 @@ def print_stability(terminal: Terminal, result: Stability, spread: Spread | None
     terminal.diagnostics(result.diagnostics)
 
 
-def print_replacement(terminal: Terminal, result: Replacement) -> None:
+def _index(index: float, uncertainty: float) -> str:
+    return f"{index:.3f}" + (f" ± {uncertainty:.3f}" if uncertainty >= 0.0005 else "")
+
+
+def _variant(terminal: Terminal, variant: ReplacementVariant) -> None:
+    terminal.say()
+    changes = ", ".join(f"{count:,} {_CHANGES.get(kind, kind)}" for kind, count in variant.changes.items())
+    terminal.say(f"Trains in {variant.name}: {changes or 'none changes its stops or times'}.")
+    if variant.losing_pairs:
+        rows = (
+            (
+                p.from_station,
+                p.to_station,
+                *(f"{s / 60:,.1f} min" for s in (p.normal_s, p.journey_s)),
+                percent(p.lost_share),
+            )
+            for p in variant.losing_pairs[:3]
+        )
+        terminal.table("Journeys that lose most, waiting included", ["From", "To", ">Normally", ">Now", ">Lost"], rows)
+    if variant.cannot_run_as_planned:
+        _steps(terminal, "Cannot be run as planned", variant.cannot_run_as_planned, 3)
+
+
+def print_replacement(terminal: Terminal, result: Replacement, out: str | None = None) -> None:
     terminal.verdict(result.verdict)
     terminal.table(
-        "",
-        ["Timetable", "State", ">Cycle min", ">Reserve", ">Index", ">Units", ">Punctual"],
+        "The whole day",
+        ["Timetable", "Can run", ">Passenger index", ">Trains", ">Affected", ">Punctual"],
+        (
+            (
+                v.name,
+                "yes" if v.can_run else "no",
+                _index(v.passenger_index, v.passenger_index_uncertainty),
+                f"{v.day_trains:,}",
+                f"{len(v.affected_trains):,}",
+                percent(v.punctuality),
+            )
+            for v in result.variants
+        ),
+    )
+    normal, start_s = result.variants[0], result.core_start_s
+    terminal.table(
+        f"The periodic core{'' if start_s is None else f' from {format_clock(start_s)}'}, "
+        f"which {normal.core_share:.0%} of the normal day's trains follow",
+        ["Timetable", "State", ">Cycle min", ">Reserve", ">Intention", ">Units"],
         (
             (
                 v.name,
                 "deadlock" if v.deadlock else v.state or "no cycle",
                 ", ".join(f"{c.cycle_time_s / 60:.4g}" for c in v.components[:2]) + " …" * (len(v.components) > 2),
                 _minutes(v.reserve_s and round(v.reserve_s / 6) * 6),
-                f"{v.service_intention_index:.3f}",
+                _index(v.service_intention_index, v.service_intention_uncertainty),
                 v.units or "–",
-                percent(v.punctuality),
             )
             for v in result.variants
         ),
     )
-    for variant in result.variants:
-        if variant.worst_pairs:
-            rows = (
-                (
-                    p.from_station,
-                    p.to_station,
-                    _minutes(p.normal_s),
-                    _minutes(p.travel_time_s) if p.served else "not served",
-                )
-                for p in variant.worst_pairs[:3]
-            )
-            terminal.table(f"Journeys that lose most in {variant.name}", ["From", "To", ">Normally", ">Now"], rows)
-    _basis(terminal, result.variants[0])
+    for variant in result.variants[1:]:
+        _variant(terminal, variant)
+    _basis(terminal, normal)
     terminal.say(
-        "Index: normal travel time over the variant's, "
+        "Both indices are the normal journey time over the variant's, "
         f"{'by demand' if result.weighted_by_demand else 'all pairs of stops alike'}, "
-        f"with {_minutes(result.change_penalty_s)} per change. Punctual: forecast for a day."
+        f"with {_minutes(result.change_penalty_s)} per change. The service intention index counts no first wait."
     )
     terminal.diagnostics(result.diagnostics)
+    if out is not None:
+        terminal.say()
+        terminal.say(f"The plans and their changed trains are in {out}")

@@ -11,6 +11,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.cli.options import Form
 from railslack.io.files.source import decoded_together
 
 
@@ -30,15 +31,6 @@ class Grouping(StrEnum):
     LINK = "link"
     CONNECTION = "connection"
     EVENT = "event"
-
-
-class Form(StrEnum):
-    XML = "xml"
-    CSV = "csv"
-    XLSX = "xlsx"
-    GRAPHML = "graphml"
-    RAILML = "railml"
-    GTFS = "gtfs"
 
 
 _BY_ENDING = {".xlsx": Form.XLSX, ".graphml": Form.GRAPHML, ".railml": Form.RAILML, ".zip": Form.GTFS}

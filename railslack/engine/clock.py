@@ -1,6 +1,7 @@
 """Clock times and durations as planners write them. Time runs on past 24:00."""
 
 import re
+from typing import Any
 
 from railslack.engine.text import Text
 
@@ -21,6 +22,12 @@ def parse_clock(text: str) -> float:
 
 def as_seconds(time: float | str) -> float:
     return parse_clock(time) if isinstance(time, str) else float(time)
+
+
+def is_within(time_s: Any, start_s: Any, end_s: Any) -> Any:
+    """From the start until before the end, by the station clock: 25:00 is 01:00. Also for arrays."""
+    length_s = (end_s > start_s) * (end_s - start_s) + (end_s <= start_s) * ((end_s - start_s) % DAY_S)
+    return (time_s - start_s) % DAY_S < length_s
 
 
 def format_clock(time_s: float) -> str:

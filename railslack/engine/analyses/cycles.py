@@ -9,7 +9,9 @@ import numpy as np
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.clock import format_clock
+from railslack.engine.graph.build import EventGraph
 from railslack.engine.maxplus.system import System
+from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 
 State = Literal["stable", "critical", "unstable"]
@@ -42,15 +44,29 @@ def _state(reserve: Fraction) -> State:
     return "stable" if reserve > 0 else "critical" if reserve == 0 else "unstable"
 
 
-def steps_of(s: System, arcs: np.ndarray) -> list[Step]:
-    day, t = s.graph.day, s.graph.day.timetable
-    columns = {"activity": [Kind(kind).label for kind in s.kind[arcs].tolist()]}
-    for end, events in (("from", s.source[arcs]), ("to", s.target[arcs])):
+def _steps(day: Day, kind: np.ndarray, source: np.ndarray, target: np.ndarray, **times: np.ndarray) -> list[Step]:
+    t = day.timetable
+    columns = {"activity": [Kind(own).label for own in kind.tolist()]}
+    for end, events in (("from", source), ("to", target)):
         columns[f"{end}_train"] = [t.numbers[train] for train in day.train[events].tolist()]
         columns[f"{end}_station"] = [t.stations[station] for station in day.station[events].tolist()]
         columns[f"{end}_time"] = list(map(format_clock, day.planned_s[events].tolist()))
-    columns |= {name: getattr(s, name)[arcs].tolist() for name in ("minimum_s", "slack_s", "tokens")}
+    columns |= {name: column.tolist() for name, column in times.items()}
     return [Step.model_validate(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+
+
+def steps_of(s: System, arcs: np.ndarray) -> list[Step]:
+    times = {name: getattr(s, name)[arcs] for name in ("minimum_s", "slack_s", "tokens")}
+    return _steps(s.graph.day, s.kind[arcs], s.source[arcs], s.target[arcs], **times)
+
+
+def too_short(graph: EventGraph) -> list[Step]:
+    """Return the activities of a day that get less than their minimum, the worst first."""
+    a, slack_s = graph.activities, np.round(graph.slack_s, 3)
+    rows = np.flatnonzero((slack_s < 0) & (a.source >= 0) & (a.max_wait_s > 0))
+    rows = rows[np.argsort(slack_s[rows], kind="stable")]
+    times = {"minimum_s": np.round(a.minimum_s[rows], 3), "slack_s": slack_s[rows], "tokens": 0 * rows}
+    return _steps(graph.day, a.kind[rows], a.source[rows], a.target[rows], **times)
 
 
 def rides(steps: Sequence[Step]) -> list[Step]:

@@ -2,36 +2,66 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
-from railslack.engine.analyses.forecast import forecast_together
+from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.intention import Intention, Loss, intention
+from railslack.engine.analyses.passengers import PairLoss, PassengerRating, passengers
 from railslack.engine.analyses.phrases import Duration
-from railslack.engine.analyses.stability import Stability, StabilitySummary, stability
+from railslack.engine.analyses.running import Running, running, with_ruled_runs_stated
+from railslack.engine.analyses.stability import Stability, StabilitySummary, rated_period
+from railslack.engine.clock import format_clock
+from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, in_reading_order
+from railslack.engine.diagnostics import Diagnostic, counted, in_reading_order
 from railslack.engine.display import Shown
-from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.records import Shift
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
-from railslack.engine.works.apply import apply_measures
+from railslack.engine.works.changes import Change
+from railslack.engine.works.draft import as_planned
 from railslack.engine.works.measures import Measures
+from railslack.engine.works.variants import Baseline, Timetabled
 
 ReplacementOutcome = Literal["recommended", "none_stable", "no_variants"]
 
 
+class Uncovered(Summary):
+    """A train starts where the works have left no unit or crew for it."""
+
+    needs: str  # "unit", or the role of the crew member
+    duty: str  # that has this leg in the normal plan
+    train: str
+    station: str
+    time: str
+
+
 class ReplacementVariant(StabilitySummary):
+    """What it shares with `stability` is about the periodic core, but `cannot_run_as_planned` covers the whole day."""
+
     service_intention_index: float
     total_travel_time_s: float
     worst_pairs: list[Loss]
-    punctuality: float | None  # over an unrolled day; None with a deadlock
+    punctuality: float | None  # over the day; None with a deadlock, or without trains
     mean_delay_s: float | None
+    service_intention_uncertainty: float = 0  # at 95 %, where stations were sampled
+    can_run: bool = True
+    passenger_index: float = 1
+    passenger_index_uncertainty: float = 0
+    mean_journey_s: float = 0  # from setting out
+    lost_journeys: float = 0  # the share that is lost, or more than an hour slower
+    losing_pairs: list[PairLoss] = []
+    day_trains: int = 0
+    core_share: float = 1  # of the day's trains, those that follow the core
+    affected_trains: list[str] = []
+    changes: dict[str, int] = {}  # the trains with each kind of change
+    uncovered: list[Uncovered] = []
 
 
 class ReplacementSummary(Summary):
@@ -41,13 +71,14 @@ class ReplacementSummary(Summary):
     method: str | None
     change_penalty_s: float
     weighted_by_demand: bool
+    core_start_s: float | None = None  # the time of day that the core stands for, if it matters
     variants: list[ReplacementVariant]
     diagnostics: list[Diagnostic]
 
 
 @dataclass(frozen=True, eq=False)
 class Replacement(Shown):
-    """`variants` and `stabilities` have the normal plan first."""
+    """`variants`, `stabilities` and `plans` have the normal plan first."""
 
     verdict: Sentence
     outcome: ReplacementOutcome
@@ -59,15 +90,35 @@ class Replacement(Shown):
     diagnostics: list[Diagnostic] = field(repr=False)
     stabilities: list[Stability] = field(repr=False)
     _intention: Intention = field(repr=False)
+    _baseline: Baseline = field(repr=False)
+    _timetabled: list[Timetabled] = field(repr=False)
+    _running: list[Running] = field(repr=False)
+    _delays: DelayModel = field(repr=False)
+
+    @property
+    def core_start_s(self) -> float | None:
+        """The time of day from which every variant's period is taken. None where the plans are all one period."""
+        return self._baseline.start_s
+
+    @property
+    def plans(self) -> list[Plan]:
+        """Each timetable as a plan. One made by measures holds the day analysed and no other."""
+        return [own.applied.plan for own in self._timetabled]
 
     def summary(self) -> ReplacementSummary:
         return ReplacementSummary(**{key: getattr(self, key) for key in ReplacementSummary.model_fields})
 
     def travel_times(self, variant: int = 0) -> pl.DataFrame:
-        """Return the quickest journey, with its change penalties, for each pair of stops that has one."""
+        """Return the quickest journey in the core, with its change penalties, for each pair of stops that has one."""
         return self._intention.travel_times(variant)
 
+    def changed_trains(self, variant: int = 1) -> pl.DataFrame:
+        """Return a row for each thing that a variant does to a train: cancelled, cut, moved and so on."""
+        schema = {name: pl.Float64 if name == "shift_s" else pl.String for name in Change._fields}
+        return pl.DataFrame(self._timetabled[variant].changes, schema=schema, orient="row")
 
+
+@collector_paused()
 def replacement(
     normal: Plan,
     variants: Iterable[Plan | Measures] = (),
@@ -84,19 +135,20 @@ def replacement(
     punctual_under_s: float = 360,
     threads: int | None = None,
 ) -> Replacement:
-    """Rate each timetable for a time of works, and recommend the stable one that serves passengers best.
+    """Rate each timetable for a time of works, and recommend the one that can run and serves passengers best.
 
     Args:
-        normal: The normal plan: a periodic one, or a day to cut a period from.
+        normal: The normal plan: a day, or a period.
         variants: Plans of their own, or measures from `read_measures` to apply to the normal plan.
         delays: The delay model, with its minimum times. Without one, primary delays are assumed.
-        period_s, start_s: As in `stability`, in seconds.
+        period_s, start_s: As in `stability`, in seconds. By default the period is cut within the hours of the works.
         change_penalty_s: Seconds added to a journey for each change. By default the source's, or 0.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
 
     Returns:
         The `verdict` and its `outcome`, the name of the `recommended` variant, and the `variants` after the normal
-        plan, each with its reserve, service intention index and punctuality.
+        plan, each with its `passenger_index`, `affected_trains` and punctuality over the whole day, and the reserve
+        and service intention index of its periodic core. `plans` has them as plans, for `write_variants`.
 
     Raises:
         InputError: A plan has errors, a measure does not fit, or the normal plan serves no journey.
@@ -117,55 +169,104 @@ def replacement(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
-    normal = one_period(normal, period_s, start_s)
-    t, defaults = normal.day.timetable, (delays or DelayModel()).defaults
-    plans = [normal]
-    for variant in variants:
-        if isinstance(variant, Measures):
-            plans.append(apply_measures(normal, variant, defaults))
-        else:
-            plans.append(one_period(variant, variant.timetable.period_s or normal.timetable.period_s, start_s))
-    analyses = [stability(plan, delays) for plan in plans]
-    runnable = [index for index, analysis in enumerate(analyses) if not analysis.deadlock]
-    forecasts = forecast_together([plans[index] for index in runnable], delays, options) if runnable else []
-    forecast_of = dict(zip(runnable, forecasts, strict=True))
+    given, model = with_ruled_runs_stated([normal, *variants], delays or DelayModel())
+    assert isinstance(given[0], Plan)
+    baseline = Baseline(given[0], given[1:], model.defaults, period_s, start_s)
+    timetabled = [baseline.normal, *map(baseline.variant, given[1:])]
+    cores = [rated_period(own.core.plan, model) for own in timetabled]
+    days = [running(own.day, model) for own in timetabled]
+    runnable = [index for index, day in enumerate(days) if len(day.time_s) and not day.is_stuck]
+    plans = [days[index].plan for index in runnable]
+    forecasts = dict(zip(runnable, forecast_together(plans, delays and model, options) if plans else [], strict=True))
 
-    penalty_s = t.passengers.change_penalty_s if change_penalty_s is None else change_penalty_s
-    journeys = intention(analyses, penalty_s, seed, threads)
-    found, totals = journeys.diagnostics, list(zip(journeys.total_s, journeys.worst, strict=True))
+    travellers = normal.timetable.passengers
+    penalty_s = travellers.change_penalty_s if change_penalty_s is None else change_penalty_s
+    in_core = intention(cores, penalty_s, seed, threads)
+    all_day = passengers([(day.plan, day.time_s) for day in days], penalty_s, seed, threads)
 
-    rated = []
-    for index, name in enumerate(distinct_names([plan.name for plan in plans])):
-        total_s, worst = totals[index]
-        day = forecast_of.get(index)
-        rated.append(
-            ReplacementVariant(
-                **dict(analyses[index], name=name),
-                service_intention_index=totals[0][0] / total_s if total_s else 1,
-                total_travel_time_s=total_s,
-                worst_pairs=worst,
-                punctuality=day.punctuality if day else None,
-                mean_delay_s=day.mean_delay_s if day else None,
-            )
-        )
-    found += _named(
-        rated,
-        [[*a.diagnostics, *(forecast_of[i].diagnostics if i in forecast_of else ())] for i, a in enumerate(analyses)],
-    )
+    rated: list[ReplacementVariant] = []
+    for index, name in enumerate(distinct_names([own.day.name for own in timetabled])):
+        figures = _running(timetabled[index], cores[index], days[index], forecasts.get(index))
+        # A late train makes up time, which must not pass for a quicker timetable.
+        is_worse = index > 0 and (not figures["can_run"] or _lacking_s(figures) > _lacking_s(dict(rated[0])) + 1e-3)
+        figures |= _journeys(in_core, all_day, index, 1 if is_worse else float("inf"))
+        rated.append(ReplacementVariant(**dict(cores[index]) | figures | _changes(timetabled[index]) | {"name": name}))
+    found = [*in_core.diagnostics, *all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
     outcome, best, verdict = _recommendation(rated)
-    used, weighted = forecasts[0].method if forecasts else None, t.passengers.demand is not None
     return Replacement(
         verdict,
         outcome,
         best,
-        used,
+        next((own.method for own in forecasts.values()), None),
         penalty_s,
-        weighted,
+        travellers.demand is not None,
         rated,
         in_reading_order(found),
-        analyses,
-        journeys,
+        cores,
+        in_core,
+        baseline,
+        timetabled,
+        days,
+        model,
     )
+
+
+def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast | None) -> dict[str, Any]:
+    is_periodic = own.applied.plan.timetable.period_s is not None
+    return {
+        # Without a cycle no delay comes round again, so such a variant recovers too.
+        "can_run": core.state in ("stable", None) and not day.is_stuck and not day.is_in_two_places,
+        "cannot_run_as_planned": core.cannot_run_as_planned if is_periodic else day.too_short,
+        "punctuality": forecast and forecast.punctuality,
+        "mean_delay_s": forecast and forecast.mean_delay_s,
+        "day_trains": len(day.plan.day.timetable.numbers),
+        "core_share": own.core.share,
+        "diagnostics": in_reading_order(
+            [
+                *core.diagnostics,
+                *(() if core.deadlock else day.diagnostics),
+                *(forecast.diagnostics if forecast else ()),
+            ]
+        ),
+    }
+
+
+def _lacking_s(figures: dict[str, Any]) -> float:
+    return -sum(step.slack_s for step in figures["cannot_run_as_planned"])
+
+
+def _journeys(in_core: Intention, all_day: PassengerRating, index: int, at_most: float) -> dict[str, Any]:
+    total_s = in_core.total_s[index]
+    return {
+        "service_intention_index": min(in_core.total_s[0] / total_s if total_s else 1, at_most),
+        "service_intention_uncertainty": in_core.uncertainty[index],
+        "total_travel_time_s": total_s,
+        "worst_pairs": in_core.worst[index],
+        "passenger_index": min(all_day.index[index], at_most),
+        "passenger_index_uncertainty": all_day.uncertainty[index],
+        "mean_journey_s": all_day.mean_journey_s[index],
+        "lost_journeys": all_day.lost_share[index],
+        "losing_pairs": all_day.worst[index],
+    }
+
+
+def _changes(own: Timetabled) -> dict[str, Any]:
+    plan, trains = own.applied.plan, dict[str, set[str]]()
+    for change in own.changes:
+        trains.setdefault(change.change, set()).add(change.train)
+    affected = (as_planned(plan.timetable, change.train) for change in own.changes if change.change != "added")
+    uncovered = [
+        Uncovered(
+            needs=duty.role if isinstance(duty, Shift) else "unit",
+            duty=duty.id,
+            train=plan.day.number_at(event),
+            station=plan.day.station_at(event),
+            time=format_clock(plan.day.planned_s[event]),
+        )
+        for duty, event in own.applied.uncovered
+    ]
+    counts = {kind: len(numbers) for kind, numbers in trains.items()}
+    return {"affected_trains": list(dict.fromkeys(affected)), "changes": counts, "uncovered": uncovered}
 
 
 def _within(variant: str, cause: str) -> Text:
@@ -188,26 +289,42 @@ def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> li
 def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome, str | None, Text]:
     if len(rated) == 1:
         return "no_variants", None, Text("There is no variant to choose from.")
-    # Without a cycle no delay comes round again, so such a variant recovers too.
-    stable = [variant for variant in rated[1:] if variant.state in ("stable", None)]
-    if not stable:
+    able = [variant for variant in rated[1:] if variant.can_run]
+    if not any(variant.state in ("stable", None) for variant in rated[1:]):
         return "none_stable", None, Text("No variant is stable: none would recover from delay.")
-    best = max(stable, key=lambda v: (round(v.service_intention_index, 6), v.punctuality))
-    reserve = (
-        Text("has no cycle to rate")
-        if best.reserve_s is None
-        else Text("keeps {reserve_s} in reserve", reserve_s=Duration(best.reserve_s))
-    )
-    rank = (
-        Text("the only stable variant")
-        if len(stable) == 1
-        else Text("the best for passengers of {count} stable variants", count=len(stable))
-    )
+    if not able:
+        cause = Text(
+            "No variant can run: each is unstable, has trains that wait for one another in a circle, or needs a unit "
+            "or crew in two places."
+        )
+        return "none_stable", None, cause
+    best, *others = sorted(able, key=lambda v: (-round(v.passenger_index, 6), -(v.punctuality or 0)))
     verdict = Text(
-        "Choose {name}, {rank}. It {reserve}, at a service intention index of {index:.2f}.",
+        "Choose {name}, {rank}. Its passenger index is {index:.3f}, and its periodic core {reserve}.",
         name=best.name,
-        rank=rank,
-        reserve=reserve,
-        index=best.service_intention_index,
+        rank=(
+            Text("the best for passengers of {count} variants that can run", count=len(able))
+            if others
+            else Text("the only variant that can run")
+        ),
+        index=best.passenger_index,
+        reserve=(
+            Text("has no cycle to rate")
+            if best.reserve_s is None
+            else Text("keeps {reserve_s} in reserve", reserve_s=Duration(best.reserve_s))
+        ),
     )
+    for other in others[:1]:
+        if (
+            best.passenger_index - other.passenger_index
+            < best.passenger_index_uncertainty + other.passenger_index_uncertainty
+        ):
+            verdict += Text(" Its lead over {name} is within the error of the sample.", name=other.name)
+    if best.uncovered:
+        crews = sum(own.needs != "unit" for own in best.uncovered)
+        missing = {"units": counted(len(best.uncovered) - crews, "unit"), "crews": counted(crews, "crew")}
+        verdict += Text(" It needs {units} and {crews} brought to trains that the works cut off.", **missing)
+    if _lacking_s(dict(best)) > _lacking_s(dict(rated[0])) + 1e-3:
+        worst_s = Duration(-best.cannot_run_as_planned[0].slack_s)
+        verdict += Text(" Its times lack up to {worst_s}, so some trains will always be late.", worst_s=worst_s)
     return "recommended", best.name, verdict

@@ -199,14 +199,20 @@ def stability(
     """
     plan = one_period(plan, period_s, start_s)
     raise_on_errors(plan.diagnostics)
+    return rated_period(plan, delays, cycles)
+
+
+def rated_period(plan: Plan, delays: DelayModel | None, cycles: int = 5) -> Stability:
+    """The plan is periodic. It may have no trains, as where works leave none."""
     defaults = (delays or DelayModel()).defaults
     s = System.of(build_graph(plan, delays or DelayModel()))
-    found, deadlock, components, worst, state = plan.diagnostics, [], [], None, None
+    found = [d for d in plan.diagnostics if d.code != "no-trains"]
+    deadlock, components, worst, state = [], [], None, None
     try:
         components = [component_of(s, cycle.arcs) for cycle in s.ratios.cycles]
         worst = next(iter(components), None)
         state = worst.state if worst else None
-        found += _missing_cycles(s, worst is not None)
+        found += _missing_cycles(s, worst is not None) if s.events else []
     except DeadlockError as stuck:
         deadlock, state = steps_of(s, stuck.arcs), "unstable"
         found.append(warning("deadlock", *describe_deadlock(s, stuck)))

@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from railslack.engine.clock import parse_clock
 from railslack.engine.delays.distributions import Distribution, Seconds
@@ -17,6 +17,13 @@ def _as_names(value: Any) -> Any:
     return tuple(str(name) if type(name) is int else name for name in values)
 
 
+def _are_times(window: tuple[str, str]) -> tuple[str, str]:
+    if parse_clock(window[0]) == parse_clock(window[1]):
+        raise ValueError(Text("the two times are the same, so nothing lies between them"))
+    return window
+
+
+TimeOfDay = Annotated[tuple[str, str], AfterValidator(_are_times)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
 On = Literal["entry", "run", "dwell", "sign_on", "vehicle", "crew", "connection", "headway"]
 
@@ -30,19 +37,12 @@ class Scope(Settings):
     train: Names | str | None = None
     station: Names | str | None = None
     section: tuple[str, str] | None = Field(None, description="From one station to the next, in that direction")
-    time_of_day: tuple[str, str] | None = Field(None, description="From the first time until before the second")
+    time_of_day: TimeOfDay | None = Field(None, description="From the first time until before the second")
 
     @field_validator("category", "line", "train", "station", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return value if value is None else _as_names(value)
-
-    @field_validator("time_of_day")
-    @classmethod
-    def _are_times(cls, window: tuple[str, str] | None) -> tuple[str, str] | None:
-        if window is not None and parse_clock(window[0]) == parse_clock(window[1]):
-            raise ValueError(Text("the two times are the same, so nothing lies between them"))
-        return window
 
 
 class DelayRule(Distribution, Scope):

@@ -73,3 +73,11 @@ def timed(
         ruled_s = np.array([each.minimum_s for each in rules])[rule[own]]
         minimum_s[own] = np.where(links.kind[own] == Kind.RUN, ruled_s, at_most_planned_s(ruled_s, planned_s[own]))
     return replace(links, minimum_s=minimum_s), planned_s
+
+
+def run_minima_s(day: Day, delays: DelayModel) -> np.ndarray:
+    """Return by stop the minimum of the run that ends there."""
+    runs, _ = timed(day, along_trains(day, delays.defaults)[1], (), delays.defaults, minimum_rules(delays))
+    minimum_s = np.full(len(day.timetable.station), np.nan)
+    minimum_s[day.stop[runs.target]] = runs.minimum_s
+    return minimum_s

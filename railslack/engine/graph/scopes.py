@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from railslack.engine.clock import DAY_S, parse_clock
+from railslack.engine.clock import is_within, parse_clock
 from railslack.engine.delays.model import Scope
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
@@ -45,9 +45,7 @@ def last_matching_rule(
         if any(rules[index].time_of_day for index in members):
             window_s = np.zeros((len(rules), 2))
             window_s[members] = [[parse_clock(t) for t in rules[i].time_of_day or ("0:00", "24:00")] for i in members]
-            start_s, end_s = window_s[rule].T
-            length_s = np.where(end_s > start_s, end_s - start_s, (end_s - start_s) % DAY_S)
-            within = (day.planned_s[target[activity]] - start_s) % DAY_S < length_s
+            within = is_within(day.planned_s[target[activity]], *window_s[rule].T)
             activity, rule = activity[within], rule[within]
         np.maximum.at(winner, activity, rule)
         matched[rule] = True

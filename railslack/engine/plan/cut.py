@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.clock import format_clock, format_duration
+from railslack.engine.clock import DAY_S, format_clock, format_duration, is_within
 from railslack.engine.diagnostics import (
     Diagnostic,
     InputError,
@@ -25,6 +25,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Shift
 from railslack.engine.plan.relinking import Piece, duties_of, extra_periods, pieces_of
+from railslack.engine.plan.timetable import Hours
 from railslack.engine.text import Text
 
 # Trains repeat one another if all their times are a period apart to within this.
@@ -49,10 +50,25 @@ def _series(day: Day, period_s: float) -> np.ndarray:
     return series
 
 
-def _busiest_start_s(leaves_s: np.ndarray, period_s: float) -> float:
+class Core(NamedTuple):
+    """The part of a day that repeats, as one period."""
+
+    plan: Plan
+    start_s: float | None = None  # None where nothing was cut
+    share: float = 1  # of the day's trains, those that follow it
+
+
+def most_within(starts_s: np.ndarray, period_s: float, hours: Hours) -> np.ndarray:
+    """Return the starts whose period lies most within these spans of the day."""
+    moments_s = starts_s[:, None] + period_s * (np.arange(12) + 0.5) / 12
+    inside = sum((is_within(moments_s, *span).sum(axis=1) for span in hours), np.zeros(len(starts_s)))
+    return starts_s[inside == inside.max()]
+
+
+def _busiest_start_s(leaves_s: np.ndarray, period_s: float, hours: Hours) -> float:
     """Of the periods with most trains, take the middle one, which is furthest from the day's ragged ends."""
     ordered = np.sort(leaves_s)
-    starts_s = np.unique(ordered // 60 * 60 if period_s >= 60 else ordered)
+    starts_s = most_within(np.unique(ordered // 60 * 60 if period_s >= 60 else ordered), period_s, hours)
     trains = np.searchsorted(ordered, starts_s + period_s) - np.searchsorted(ordered, starts_s)
     best_s = starts_s[trains == trains.max()]
     return float(best_s[len(best_s) // 2])
@@ -123,6 +139,21 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
 
     The period defaults to an hour, and starts where most trains repeat.
     """
+    return core_of(plan, period_s, start_s).plan
+
+
+def whole_day(plan: Plan) -> Plan:
+    """Let a day in which nothing repeats stand for the period. Nothing is known to lead from its end to its start."""
+    return replace(
+        plan,
+        timetable=replace(plan.timetable, period_s=DAY_S),
+        circulations=tuple(replace(duty, closed=False) for duty in plan.circulations),
+        shifts=tuple(replace(duty, closed=False) for duty in plan.shifts),
+    )
+
+
+def core_of(plan: Plan, period_s: float | None = None, start_s: float | None = None, hours: Hours = ()) -> Core:
+    """As `one_period`. Without a start, the period lies within as many of the `hours` as it can."""
     origin, own_s = Origin(plan.timetable.file), plan.timetable.period_s
     if own_s is not None and period_s not in (None, own_s):
         cause = Text(
@@ -130,7 +161,7 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
         )
         raise InputError(error("wrong-period", origin, cause, "Leave out --period, or correct the file."))
     if own_s is not None:
-        return _at_all_hours(plan) if plan.timetable.hours else plan
+        return Core(_at_all_hours(plan) if plan.timetable.hours else plan)
     is_assumed, period_s = period_s is None, period_s or 3600.0
     every = Text("{period} (assumed)", period=format_duration(period_s)) if is_assumed else format_duration(period_s)
     day, t = plan.day, plan.day.timetable
@@ -146,9 +177,9 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
             "No train is listed twice, so the whole timetable is taken as one period of {period}.", period=every
         )
         note = info("period-cut", origin, cause, 'Write period="…" in the timetable to say so.')
-        return replace(plan, timetable=replace(plan.timetable, period_s=period_s), notes=(*plan.notes, note))
+        return Core(replace(plan, timetable=replace(plan.timetable, period_s=period_s), notes=(*plan.notes, note)))
 
-    start_s = _busiest_start_s(leaves_s[repeats], period_s) if start_s is None else start_s
+    start_s = _busiest_start_s(leaves_s[repeats], period_s, hours) if start_s is None else start_s
     inside = (leaves_s >= start_s) & (leaves_s < start_s + period_s)
     window = Text("{start} to {end}", start=format_clock(start_s), end=format_clock(start_s + period_s))
     chosen = np.full(len(series), -1)
@@ -191,4 +222,5 @@ def one_period(plan: Plan, period_s: float | None = None, start_s: float | None 
             links=counted(cut.links_lost, "link"),
         )
         notes.append(warning("links-do-not-repeat", origin, cause, "Try another --period or --start."))
-    return Plan(timetable, circulations, shifts, plan.calendar_date, plan.name, tuple(notes))
+    period = Plan(timetable, circulations, shifts, plan.calendar_date, plan.name, tuple(notes))
+    return Core(period, start_s, float((stands_for >= 0).mean()))

@@ -133,6 +133,16 @@ class Timetable:
         return replace(self, train_line=self.train_line[trains], first_stop=first_stop, **columns)  # type: ignore[arg-type]
 
 
+def appended(t: Timetable, more: Timetable) -> Timetable:
+    """Return the timetable with the trains of another after its own."""
+    stations = list(dict.fromkeys([*t.stations, *more.stations]))
+    more = replace(more, station=np.array([stations.index(name) for name in more.stations], np.int64)[more.station])
+    columns: dict[str, Any] = {name: [*getattr(t, name), *getattr(more, name)] for name in _TRAIN_LISTS}
+    columns |= {name: np.append(getattr(t, name), getattr(more, name)) for name in (*_STOP_COLUMNS, "train_line")}
+    first_stop = np.append(t.first_stop, t.first_stop[-1] + more.first_stop[1:])
+    return replace(t, stations=stations, first_stop=first_stop, **columns)
+
+
 # Station, arrival, departure, minimum run, minimum dwell, passing, line in the file.
 StopRow = tuple[str, float, float, float, float, bool, int]
 

@@ -1,9 +1,9 @@
 """Guesses turns for trains that have no circulation."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.day import Day
@@ -27,17 +27,37 @@ def infer_circulations(day: Day, known: Vehicles, *, min_turn_s: float, max_turn
         if first not in linked:
             moments.append((day.planned_s[first], True, train, first))
 
-    waiting: defaultdict[tuple[int, str, str], deque[tuple[float, int]]] = defaultdict(deque)
+    moments.sort()
+    # Some sources give each direction a line name of its own. Such a line ends where none of its trains starts.
+    calls = [(day.station[event], t.lines[train], starts) for _, starts, train, event in moments]
+    routes = [day.ends(train) for train in range(len(t.numbers))]
+    known_calls = {
+        (day.station[event], line, starts)
+        for line, ends in zip(t.lines, routes, strict=True)
+        for event, starts in zip(ends, (True, False), strict=True)
+    }
+    is_one_way = [(station, line, not starts) not in known_calls for station, line, starts in calls]
+    one_way = list(compress(moments, is_one_way))
     successor: dict[int, int] = {}
-    for time_s, starts, train, event in sorted(moments):
-        queue = waiting[day.station[event], t.lines[train], t.categories[train]]
-        if not starts:
-            queue.append((day.planned_s[event], train))
-            continue
-        while queue and time_s - queue[0][0] > max_turn_s:
-            queue.popleft()
-        if queue and queue[0][1] != train:
-            successor[queue.popleft()[1]] = train
+
+    def join(own: Iterable[tuple[float, bool, int, int]], group: Callable[[int], Hashable]) -> None:
+        waiting: defaultdict[Hashable, deque[tuple[float, int]]] = defaultdict(deque)
+        taken = set(successor.values())
+        for time_s, starts, train, event in own:
+            if train in (taken if starts else successor):
+                continue
+            queue = waiting[day.station[event], t.categories[train], group(train)]
+            if not starts:
+                queue.append((day.planned_s[event], train))
+                continue
+            while queue and time_s - queue[0][0] > max_turn_s:
+                queue.popleft()
+            if queue and queue[0][1] != train:
+                successor[queue.popleft()[1]] = train
+
+    join(moments, lambda train: t.lines[train])
+    join(one_way, lambda train: frozenset(day.station[routes[train][0] : routes[train][1] + 1].tolist()))
+    join(one_way, lambda train: frozenset(day.station[list(routes[train])].tolist()))
 
     circulations = []
     for train in sorted(successor.keys() - successor.values()):

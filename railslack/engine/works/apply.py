@@ -1,279 +1,263 @@
-"""Applies measures to a periodic plan.
+"""Makes a variant from the normal plan and its measures, for a day or for a period.
 
-Planned times stay as they are unless a line is retimed. So the tokens stay those of the normal plan,
+Planned times stay as they are unless trains are retimed. So the tokens of a period stay those of the normal plan,
 and a train that overruns its slot shows as negative slack and not as an extra vehicle.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from railslack.engine.clock import as_seconds
+import numpy as np
+
+from railslack.engine.clock import format_clock
 from railslack.engine.delays.model import Defaults
 from railslack.engine.diagnostics import (
     Diagnostic,
     InputError,
+    Origin,
     Severity,
+    counted,
     did_you_mean,
     error,
-    raise_on_errors,
+    info,
+    some,
+    warning,
 )
-from railslack.engine.graph.minima import usual_run_s
+from railslack.engine.plan.day import Day
+from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.records import Headway, Stop, Train
-from railslack.engine.plan.relinking import extra_periods
+from railslack.engine.plan.records import Leg, Shift
+from railslack.engine.plan.stations import nearest_stations
+from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Text, joined
+from railslack.engine.tracks.network import Tracks
+from railslack.engine.tracks.stretches import Passage, opposed, taking_turns
+from railslack.engine.works import buses
 from railslack.engine.works import measures as m
-from railslack.engine.works.shortening import Span, keep_only, with_trains
+from railslack.engine.works.draft import as_planned
+from railslack.engine.works.duties import Duty, Events, Relinked, relinked
+from railslack.engine.works.effects import Effects, Site
 
 
-def apply_measures(normal: Plan, measures: m.Measures, defaults: Defaults) -> Plan:
-    """Return the replacement timetable. Raises InputError for measures that concern no train."""
-    raise_on_errors(normal.diagnostics)
-    notes = (*(d for d in normal.diagnostics if d.severity is Severity.INFO), *measures.diagnostics)
-    plan = replace(
-        normal,
-        timetable=normal.day.timetable,
-        circulations=tuple(normal.circulations[index] for index in normal.vehicles.legs),
-        shifts=tuple(normal.shifts[index] for index in normal.crew.legs),
-        date=normal.day.date,
-        name=measures.name or "measures",
-        notes=notes,
+@dataclass(frozen=True, eq=False)
+class Applied:
+    plan: Plan
+    source: Mapping[str, str]  # by the number of a train: the normal train that it is, or is part of
+    concerned: Mapping[str, set[str]]  # by normal train: the kinds of measure that hold for it
+    sites: Sequence[Site] = ()
+    uncovered: Sequence[tuple[Duty, int]] = ()  # the departures that find no unit or crew
+
+
+def of_its_day(plan: Plan) -> Plan:
+    """Return the plan with nothing but what runs on its day, so that no other day can get in the way."""
+    day, links = plan.day, plan.links
+    if not any([*plan.timetable.calendars, *plan._other_calendars()]) and day.timetable is plan.timetable:
+        return plan
+
+    def held(kind: Kind, records: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(replace(records[owner], calendar=None) for owner in links.owner[links.kind == kind].tolist())
+
+    def worked(duties: Sequence[Duty], placed: Mapping[int, Any]) -> Iterator[Any]:
+        for duty in (duties[index] for index, legs in placed.items()):
+            items = tuple(i for i in duty.items if not isinstance(i, Leg) or i.train in day.train_of)
+            yield replace(duty, items=items, calendar=None) if duty.calendar or items != duty.items else duty
+
+    t = day.timetable
+    timetable = replace(
+        t,
+        calendars=[None] * len(t.numbers),
+        connections=held(Kind.CONNECTION, t.connections),
+        headways=held(Kind.HEADWAY, t.headways),
     )
-    found: list[Diagnostic] = []
+    return replace(
+        plan,
+        timetable=timetable,
+        circulations=tuple(worked(plan.circulations, plan.vehicles.legs)),
+        shifts=tuple(worked(plan.shifts, plan.crew.legs)),
+        date=plan.date if day.date is None else day.date,
+    )
+
+
+def apply_measures(
+    normal: Plan,
+    measures: m.Measures,
+    tracks: Tracks,
+    defaults: Defaults,
+    departures: Callable[[m.Bus], buses.Departures],
+    *,
+    at_s: float | None = None,
+    is_core: bool = False,
+) -> Applied:
+    """Return the variant of a plan that holds only its own day.
+
+    Raises InputError for measures that concern no train. In the core of a day they may, and its period stands for the
+    time of day `at_s`.
+    """
+    effects, found = Effects(normal, tracks, defaults, departures, at_s), []
     for index, measure in enumerate(measures.measure):
-        changed = _MEASURES[type(measure)](plan, list(plan.timetable.trains()), measure, defaults)
-        if changed is None:
+        origin = measures.origin_of(index)
+        unknown = list(_unknown_names(effects.draft.t, tracks, measure))
+        if not effects.apply(measure, origin) and not is_core:
             cause = Text("Measure {measure} ({kind}) concerns no train.", measure=index + 1, kind=measure.kind)
-            found.append(error("measure-matches-nothing", measures.origin_of(index), cause, _hint(plan, measure)))
-        elif isinstance(measure, m.SingleTrack):
-            known = len(plan.timetable.headways)
-            added = (replace(h, origin=measures.origin_of(index)) for h in changed.timetable.headways[known:])
-            changed = replace(
-                changed, timetable=replace(changed.timetable, headways=(*plan.timetable.headways, *added))
-            )
-        plan = changed or plan
+            fix = joined(" ", unknown) or _hint(tracks, measure)
+            found.append(error("measure-matches-nothing", origin, cause, fix))
+        elif unknown and not is_core:
+            cause = Text("Measure {measure} ({kind}) holds only in part.", measure=index + 1, kind=measure.kind)
+            effects.notes.append(warning("measure-matches-nothing", origin, cause, joined(" ", unknown)))
     if found:
         raise InputError(*found)
-    return plan
+    return _finished(effects, measures)
 
 
-def _hint(plan: Plan, measure: m.Measure) -> str:
-    t = plan.timetable
-    known = {*t.stations, *t.lines, *t.numbers}
-    for value in measure.model_dump(exclude={"kind"}).values():
-        for name in value if isinstance(value, tuple) else [value]:
-            if isinstance(name, str) and name not in known:
-                missing = Text("The timetable has no '{name}'.", name=name)
-                return joined(" ", [missing, did_you_mean(name, known, end="")])
-    return "Check that a train still runs there, and lists both stations."
+def _unknown_names(t: Timetable, tracks: Tracks, measure: m.Measure) -> Iterator[str]:
+    trains = {*t.numbers, *(as_planned(t, number) for number in t.numbers if t.is_unrolled)}
+    known = {"train": trains, "line": set(t.lines), "feeder": trains | set(t.lines), "connector": trains | set(t.lines)}
+    for key, value in measure.model_dump(exclude={"line"} if isinstance(measure, m.Bus) else None).items():
+        for name in value if isinstance(value, tuple) else [value] * isinstance(value, str):
+            missing = Text("The timetable has no '{name}'.", name=name)
+            if key in known and name not in known[key]:
+                yield joined(" ", [missing, did_you_mean(name, known[key], end="")])
+            elif key in ("between", "station", "stations", "at", "instead_of") and name not in tracks.stations:
+                yield joined(" ", [missing, nearest_stations(name, t)])
 
 
-def _spans(train: Train, start: str, end: str, both_ways: bool = True) -> Iterator[Span]:
-    """Yield each stretch of a train's stops from one of the stations to the other."""
-    calls = [(index, stop.station) for index, stop in enumerate(train.stops) if stop.station in (start, end)]
-    for (first, here), (last, there) in pairwise(calls):
-        if here != there and (both_ways or here == start):
-            yield first, last
+def _hint(tracks: Tracks, measure: m.Measure) -> str:
+    if hasattr(measure, "between") and not tracks.between(*measure.between):
+        return "No track is known between the two stations; `railslack tracks` lists the sections."
+    if measure.time_of_day:
+        return "Check that a train still runs there on that day, and within the time_of_day."
+    return "Check that a train still runs there on that day."
 
 
-def _time_s(time: float | str | None) -> float:
-    return as_seconds(time or 0)
+def _finished(effects: Effects, measures: m.Measures) -> Applied:
+    normal, draft, name = effects.normal, effects.draft, measures.name or "measures"
+    old = normal.day
+    single = [
+        (site.measure.clear_s, site.origin, effects.over(site.measure, site.sections))
+        for site in effects.sites
+        if isinstance(site.measure, m.SingleTrack)
+    ]
+    for *_, over in single:
+        draft.list_ends([*over, *(p for pair in opposed(draft.t, over) for own in pair for p in own)])
+    listed = np.cumsum(~draft.is_spare) - 1
+    draft.drop_spare_points(old.timetable)
 
+    day = Day(replace(draft.t, connections=(), headways=()), old.date)
+    events = _events(effects, day)
+    t = day.timetable
+    connections, missed = _kept_links(normal, events, Kind.CONNECTION, effects.dropped_connections)
+    headways, reversed_ = _kept_links(normal, events, Kind.HEADWAY, set())
+    for clear_s, origin, over in single:
+        own = [Passage(p.train, int(listed[p.first]), int(listed[p.last])) for p in over]
+        headways += taking_turns(day, own, clear_s, origin)
+    units, crews = (relinked(events, own, effects.defaults.min_turn_s) for own in (normal.circulations, normal.shifts))
 
-def _each_train(
-    plan: Plan, trains: list[Train], measure: m.ForTrains, change: Callable[[Train], list[Stop] | None]
-) -> Plan | None:
-    stops = [change(train) if measure.applies_to(train) else None for train in trains]
-    if not any(stops):
-        return None
-    return with_trains(
-        plan, [replace(train, stops=tuple(own)) if own else train for train, own in zip(trains, stops, strict=True)]
-    )
-
-
-def _slow_zone(plan: Plan, trains: list[Train], measure: m.SlowZone, defaults: Defaults) -> Plan | None:
-    def slowed(train: Train) -> list[Stop] | None:
-        stops, spans = list(train.stops), list(_spans(train, *measure.between, both_ways=not measure.one_way))
-        for first, last in spans:
-            planned_s = {
-                i: _time_s(stops[i].arrival) - _time_s(stops[i - 1].departure) for i in range(first + 1, last + 1)
-            }
-            for index, run_s in planned_s.items():
-                given_s = stops[index].min_run_s
-                minimum_s = usual_run_s(run_s, defaults) if given_s is None else given_s
-                part = run_s / sum(planned_s.values()) if any(planned_s.values()) else 1 / len(planned_s)
-                stops[index] = replace(stops[index], min_run_s=minimum_s + measure.extra_s * part)
-        return stops if spans else None
-
-    return _each_train(plan, trains, measure, slowed)
-
-
-def _skip_stop(plan: Plan, trains: list[Train], measure: m.SkipStop, _: Defaults) -> Plan | None:
-    def skipping(train: Train) -> list[Stop] | None:
-        first, *between, last = train.stops
-        passed = [replace(s, passing=True, min_dwell_s=0) if s.station == measure.station else s for s in between]
-        return [first, *passed, last] if passed != between else None
-
-    changed = _each_train(plan, trains, measure, skipping)
-    if changed is None:
-        return None
-    passing = {t.number for t in trains if measure.applies_to(t) and skipping(t)}
-    held = tuple(
-        c
-        for c in changed.timetable.connections
-        if not (c.feeder in passing and c.station == measure.station)
-        and not (c.connector in passing and (c.connector_station or c.station) == measure.station)
-    )
-    return replace(changed, timetable=replace(changed.timetable, connections=held))
-
-
-def _retime(plan: Plan, trains: list[Train], measure: m.Retime, _: Defaults) -> Plan | None:
-    period_s = plan.timetable.period_s or 0
-
-    def later(train: Train) -> list[Stop]:
-        by_s = measure.by_s if _time_s(train.stops[0].departure) + measure.by_s >= 0 else measure.by_s % period_s
-
-        def moved(time: float | str | None) -> float | None:
-            return None if time is None else max(as_seconds(time) + by_s, 0)
-
-        return [replace(stop, arrival=moved(stop.arrival), departure=moved(stop.departure)) for stop in train.stops]
-
-    changed = _each_train(plan, trains, measure, later)
-    if changed is None:
-        return None
-    # A unit or crew still works the same train, however little time that leaves.
-    before, after = plan.day, changed.day
-    duties: dict[str, Any] = {}
-    for name, links in (("circulations", plan.vehicles.links), ("shifts", plan.crew.links)):
-        own = list(getattr(plan, name))
-        for source, target, owner, item in zip(links.source, links.target, links.owner, links.item, strict=True):
-            moves = [measure.applies_to(trains[before.train[event]]) for event in (source, target)]
-            if source >= 0 and moves[0] != moves[1]:
-                items = list(own[owner].items)
-                gap_s = before.gap_s(source, target, items[item].extra_periods) + measure.by_s * (moves[1] - moves[0])
-                written_s = after.planned_s[target] - after.planned_s[source]
-                items[item] = replace(items[item], extra_periods=extra_periods(gap_s, written_s, period_s))
-                own[owner] = replace(own[owner], items=tuple(items))
-        duties[name] = tuple(own)
-    return replace(changed, **duties)
-
-
-def _without(plan: Plan, trains: list[Train], gaps: dict[str, list[Span]], defaults: Defaults) -> Plan | None:
-    kept = {}
-    for train in trains:
-        if own := gaps.get(train.number):
-            bounds = [0, *(stop for gap in own for stop in gap), len(train.stops) - 1]
-            kept[train.number] = [(a, b) for a, b in zip(bounds[::2], bounds[1::2], strict=True) if b > a]
-    return keep_only(plan, trains, kept, defaults.min_turn_s) if kept else None
-
-
-def _closure(plan: Plan, trains: list[Train], measure: m.Closure, defaults: Defaults) -> Plan | None:
-    gaps = {}
-    # Trains that start or end within the section list only one of its ends, or none.
-    closed = {
-        frozenset((a.station, b.station))
-        for train in trains
-        for first, last in _spans(train, *measure.between)
-        for a, b in pairwise(train.stops[first : last + 1])
+    notes = [*(d for d in normal.notes if d.severity is Severity.INFO), *measures.diagnostics, *effects.notes]
+    notes += _about_links(name, Origin(t.file), missed, reversed_)
+    notes += _about_duties(name, day, units, crews)
+    numbers = old.timetable.numbers
+    source = {own: numbers[train] for own, train in zip(t.numbers, draft.source.tolist(), strict=True) if train >= 0}
+    by_number: dict[str, Any] = {
+        key: {own: values[whole] for own, whole in source.items() if whole in values}
+        for key, values in (("hours", t.hours), ("min_turn_s", t.min_turn_s))
     }
-    for train in filter(measure.applies_to, trains):
-        runs = enumerate(pairwise(train.stops))
-        gaps[train.number] = [(i, i + 1) for i, (a, b) in runs if frozenset((a.station, b.station)) in closed]
-    return _without(plan, trains, gaps, defaults)
-
-
-def _short_turn(plan: Plan, trains: list[Train], measure: m.ShortTurn, defaults: Defaults) -> Plan | None:
-    gaps = {}
-    for train in filter(measure.applies_to, trains):
-        gaps[train.number] = [
-            (first, len(train.stops) - 1) if train.stops[first].station == measure.at else (0, last)
-            for first, last in _spans(train, measure.at, measure.instead_of)
-        ][:1]
-    return _without(plan, trains, gaps, defaults)
-
-
-def _cancel(plan: Plan, trains: list[Train], measure: m.Cancel, defaults: Defaults) -> Plan | None:
-    gaps = {train.number: [(0, len(train.stops) - 1)] for train in filter(measure.applies_to, trains)}
-    return _without(plan, trains, gaps, defaults)
-
-
-def _single_track(plan: Plan, trains: list[Train], measure: m.SingleTrack, _: Defaults) -> Plan | None:
-    """Trains take the section in the order of their planned entry, and wait for the opposing one to clear it."""
-    day, period_s = plan.day, plan.timetable.period_s or 0
-    passages = sorted(
-        (day.planned_s[start + 2 * first] % period_s, int(start + 2 * first), int(start + 2 * last - 1))
-        for train, start in zip(trains, day.first_event, strict=False)
-        if measure.applies_to(train)
-        for first, last in _spans(train, *measure.between)
+    plan = replace(
+        normal,
+        timetable=replace(t, connections=tuple(connections), headways=tuple(headways), **by_number),
+        circulations=tuple(units.duties),
+        shifts=tuple(crews.duties),
+        name=name,
+        notes=tuple(notes),
+        crew_notes=(),
     )
-    added = []
-    for index, (entry_s, enters, leaves) in enumerate(passages):
-        next_s, follows, _exit = passages[(index + 1) % len(passages)]
-        if day.station[follows] != day.station[enters]:
-            occupied_s = day.planned_s[leaves] - day.planned_s[enters]
-            gap_s = next_s + period_s * (index + 1 == len(passages)) - entry_s - occupied_s
-            added.append(
-                Headway(
-                    day.number_at(leaves),
-                    day.number_at(follows),
-                    day.station_at(leaves),
-                    measure.clear_s,
-                    first_event="arrival",
-                    first_visit=int(day.visit[day.stop[leaves]]),
-                    second_visit=int(day.visit[day.stop[follows]]),
-                    extra_periods=extra_periods(gap_s, day.planned_s[follows] - day.planned_s[leaves], period_s),
-                )
-            )
-    return (
-        replace(plan, timetable=replace(plan.timetable, headways=(*plan.timetable.headways, *added))) if added else None
-    )
+    concerned = {numbers[train]: kinds for train, kinds in sorted(effects.concerned.items()) if train >= 0}
+    return Applied(plan, source, concerned, effects.sites, [*units.uncovered, *crews.uncovered])
 
 
-def _drop_connection(plan: Plan, trains: list[Train], measure: m.DropConnection, _: Defaults) -> Plan | None:
-    line_of = {train.number: train.line for train in trains}
+def _events(effects: Effects, day: Day) -> Events:
+    old, draft = effects.normal.day, effects.draft
+    own = np.flatnonzero(draft.row[day.stop] >= 0)
+    row = draft.row[day.stop[own]]
+    before = 2 * (row - old.timetable.stop_train[row]) - day.is_arrival[own]
+    new, moved_s = np.full(old.events, -1), np.zeros(old.events)
+    new[before], moved_s[before] = own, draft.moved_s[day.stop[own]]
+    is_touched = np.zeros(len(old.timetable.numbers), bool)
+    is_touched[old.train[(new < 0) | (moved_s != 0)]] = True
+    # A new passing point may be a second call at a station.
+    is_touched[
+        [train for train in draft.source[day.timetable.stop_train[day.visit > 1]] if train in effects.concerned]
+    ] = True
+    return Events(old, day, new, moved_s, is_touched)
 
-    def named(number: str, names: tuple[str, ...] | None) -> bool:
-        return names is None or number in names or line_of.get(number) in names
 
-    held = tuple(
-        c
-        for c in plan.timetable.connections
-        if not (
-            c.station == measure.station and named(c.feeder, measure.feeder) and named(c.connector, measure.connector)
+def _kept_links(normal: Plan, e: Events, kind: Kind, dropped: set[int]) -> tuple[list[Any], list[str]]:
+    """Return the connections or headways whose events are left, and the trains of those that a retiming has undone."""
+    is_connection, day, links = kind == Kind.CONNECTION, e.day, normal.links
+    records = normal.timetable.connections if is_connection else normal.timetable.headways
+    kept, undone = [], []
+    for row in np.flatnonzero(links.kind == kind).tolist():
+        record, old = records[links.owner[row]], np.array([links.source[row], links.target[row]])
+        new = e.new[old]
+        if new.min() < 0 or links.owner[row] in dropped:
+            continue
+        if is_connection and (day.timetable.passing[day.stop[new]] > e.old.timetable.passing[e.old.stop[old]]).any():
+            continue
+        least_s = min(links.minimum_s[row] if is_connection else 0, e.old.gap_s(*old))
+        if day.timetable.period_s is None and day.gap_s(*new) < least_s - 1e-6:
+            undone.append(" → ".join(map(day.number_at, new)))
+        elif e.is_touched[e.old.train[old]].any():
+            calls: dict[str, Any] = {}
+            for end, event in zip(("feeder", "connector") if is_connection else ("first", "second"), new, strict=True):
+                calls |= {end: day.number_at(event), f"{end}_visit": int(day.visit[day.stop[event]])}
+            kept.append(replace(record, **calls))
+        else:
+            kept.append(record)
+    return kept, undone
+
+
+def _about_links(name: str, origin: Origin, connections: list[str], headways: list[str]) -> Iterator[Diagnostic]:
+    if undone := [*connections, *headways]:
+        cause = Text(
+            "In {plan}, the new times no longer allow these connections or orders of trains, so nobody waits for "
+            "them: {links}.",
+            plan=name,
+            links=some(undone),
         )
-    )
-    return (
-        None
-        if held == plan.timetable.connections
-        else replace(plan, timetable=replace(plan.timetable, connections=held))
-    )
+        yield warning("link-dropped", origin, cause, "Move the other train too, or give the variant as a timetable.")
 
 
-def _bus(plan: Plan, trains: list[Train], measure: m.Bus, _: Defaults) -> Plan | None:
-    if not set(measure.stations) <= set(plan.timetable.stations):
-        return None
-    taken = {train.number for train in trains}
-    numbers = (name for count in range(1, 10**6) if (name := f"{measure.line} {count}") not in taken)
-    for way, departures in ((1, measure.departures), (-1, measure.departures_back)):
-        for departure in departures:
-            times_s = list(accumulate(measure.run_s[::way], initial=as_seconds(departure)))
-            stops = tuple(
-                Stop(name, time_s, time_s) for name, time_s in zip(measure.stations[::way], times_s, strict=True)
+def _about_duties(name: str, day: Day, units: Relinked, crews: Relinked) -> Iterator[Diagnostic]:
+    origin = Origin(day.timetable.file)
+
+    def facts(of: Callable[[Relinked], Any]) -> dict[str, Any]:
+        return {"plan": name, "units": counted(of(units), "unit"), "crews": counted(of(crews), "crew")}
+
+    def where(found: list[tuple[Duty, int]]) -> Text:
+        ordered = sorted(found, key=lambda own: (day.planned_s[own[1]], isinstance(own[0], Shift)))
+        return some(
+            dict.fromkeys(
+                f"{day.number_at(e)} {day.station_at(e)} {format_clock(day.planned_s[e])}" for _, e in ordered
             )
-            trains.append(Train(next(numbers), stops, category="Bus", line=measure.line, headway_s=0))
-    return with_trains(plan, trains)
+        )
 
-
-_MEASURES: dict[type, Callable[[Plan, list[Train], Any, Defaults], Plan | None]] = {
-    m.SlowZone: _slow_zone,
-    m.Closure: _closure,
-    m.SingleTrack: _single_track,
-    m.DropConnection: _drop_connection,
-    m.ShortTurn: _short_turn,
-    m.SkipStop: _skip_stop,
-    m.Cancel: _cancel,
-    m.Retime: _retime,
-    m.Bus: _bus,
-}
+    if units.turns or crews.turns:
+        cause = Text("In {plan}, {units} and {crews} turn onto the next train back.", **facts(lambda own: own.turns))
+        if lost := units.tasks_lost + crews.tasks_lost:
+            cause += Text(" Left out with the legs that they led to: {tasks}.", tasks=counted(lost, "task"))
+        yield info("turns-inferred", origin, cause, "Give a timetable of its own to turn them otherwise.")
+    if uncovered := [*units.uncovered, *crews.uncovered]:
+        cause = Text(
+            "In {plan}, {units} and {crews} are missing where these trains start: {trains}. The figures count on "
+            "their being brought there.",
+            trains=where(uncovered),
+            **facts(lambda own: len(own.uncovered)),
+        )
+        yield warning("not-covered", origin, cause, "Provide them, or cancel these trains too.")
+    if stranded := [*units.stranded, *crews.stranded]:
+        cause = Text(
+            "In {plan}, {units} and {crews} find no train back after: {trains}.",
+            trains=where(stranded),
+            **facts(lambda own: len(own.stranded)),
+        )
+        yield warning("duty-not-closed", origin, cause, "Plan their way home, or apply the measure to both directions.")

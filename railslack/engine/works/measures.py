@@ -1,17 +1,33 @@
 """The measures that make a replacement timetable from the normal one, as a settings file holds them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from railslack.engine.clock import DAY_S, is_within, parse_clock
 from railslack.engine.delays.distributions import Seconds
-from railslack.engine.delays.model import Names
+from railslack.engine.delays.model import Names, TimeOfDay
 from railslack.engine.plan.records import Clock, Train
 from railslack.engine.settings import Located, Settings
 from railslack.engine.text import Text
 
 
-class ForTrains(Settings):
+class ForHours(Settings):
+    """Without `time_of_day`, a measure is for the whole day."""
+
+    time_of_day: TimeOfDay | None = Field(None, description="From the first time until before the second")
+
+    @property
+    def hours_s(self) -> tuple[float, float]:
+        if self.time_of_day is None:
+            return 0, DAY_S
+        return parse_clock(self.time_of_day[0]), parse_clock(self.time_of_day[1])
+
+    def holds_at(self, time_s: Any) -> Any:
+        return is_within(time_s, *self.hours_s)
+
+
+class ForTrains(ForHours):
     """Without `line` or `train`, a measure is for all trains."""
 
     line: Names | None = None
@@ -47,7 +63,7 @@ class SingleTrack(ForTrains):
     clear_s: Seconds = Field(60, description="From one train's leaving the section to the opposing one's entering")
 
 
-class DropConnection(Settings):
+class DropConnection(ForHours):
     kind: Literal["drop_connection"]
     station: str
     feeder: Names | None = Field(None, description="Lines or trains")
@@ -74,18 +90,21 @@ class Retime(_ForNamedTrains):
     by_s: float = Field(ge=-86_400, le=86_400)
 
 
-class Bus(Settings):
+class Bus(ForHours):
     kind: Literal["bus"]
     line: str = Field("Bus", min_length=1)
     stations: tuple[Annotated[str, Field(min_length=1)], ...] = Field(min_length=2)
     run_s: tuple[Seconds, ...]
-    departures: tuple[Clock, ...] = Field(min_length=1, description="From the first station")
+    departures: tuple[Clock, ...] = Field((), description="From the first station")
     departures_back: tuple[Clock, ...] = Field((), description="From the last station")
+    headway_s: float | None = Field(None, ge=30, le=DAY_S, description="Each departure repeats at this interval")
 
     @model_validator(mode="after")
     def _has_a_time_per_run(self) -> Self:
         if len(self.run_s) != len(self.stations) - 1:
             raise ValueError(Text("run_s needs one time from each station to the next"))
+        if not (self.departures or self.departures_back or self.headway_s):
+            raise ValueError(Text("it needs departures or headway_s"))
         return self
 
 
