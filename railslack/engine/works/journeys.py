@@ -7,12 +7,18 @@ import numpy as np
 from railslack.engine.maxplus.system import System
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
+from railslack.engine.plan.timetable import Timetable
 
 # For stations whose source gives none.
 MIN_CHANGE_S = 120
 _ORIGINS_AT_ONCE = 128
 
 _Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def change_times_s(timetable: Timetable) -> np.ndarray:
+    """Return the time that a change takes at each station."""
+    return np.array([timetable.passengers.min_change_s.get(name, MIN_CHANGE_S) for name in timetable.stations], float)
 
 
 def running_times_s(system: System, deadlocked: bool = False) -> np.ndarray:
