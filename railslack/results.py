@@ -19,14 +19,16 @@ _EXPORTS = {
     "engine.analyses.cycles": ("Component", "State", "Step"),
     "engine.analyses.fit": ("Figures", "Fit", "FitSummary"),
     "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
+    "engine.analyses.intention": ("Loss",),
     "engine.analyses.line_capacity": ("LineCapacity",),
+    "engine.analyses.passengers": ("PairLoss",),
     "engine.analyses.phrases": ("Load",),
     "engine.analyses.replacement": (
-        "Loss",
         "Replacement",
         "ReplacementOutcome",
         "ReplacementSummary",
         "ReplacementVariant",
+        "Uncovered",
     ),
     "engine.analyses.same_work": ("WorkDifference", "WorkKind"),
     "engine.analyses.section_capacity": ("Section", "SectionCapacity"),
@@ -41,8 +43,8 @@ _EXPORTS = {
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
     "engine.learning.records": ("Records",),
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
-    "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
+    "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
     "engine.plan.plan": ("Plan",),
     "engine.plan.rules": ("BreakDue", "WorkingRules"),
     "engine.plan.working_time": ("Breach", "WorkingTime"),
@@ -72,12 +74,12 @@ __all__ = [
     "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic",
     "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast",
     "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "LineCapacity",
-    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "Origin", "Plan", "Rated", "Records",
-    "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Section",
+    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "Origin", "PairLoss", "Plan", "Rated",
+    "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Section",
     "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone",
     "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
     "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "Trial",
-    "TrialSummary", "Variant", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "TrialSummary", "Uncovered", "Variant", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -97,14 +99,16 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.cycles import Component, State, Step
     from railslack.engine.analyses.fit import Figures, Fit, FitSummary
     from railslack.engine.analyses.forecast import Forecast, ForecastSummary
+    from railslack.engine.analyses.intention import Loss
     from railslack.engine.analyses.line_capacity import LineCapacity
+    from railslack.engine.analyses.passengers import PairLoss
     from railslack.engine.analyses.phrases import Load
     from railslack.engine.analyses.replacement import (
-        Loss,
         Replacement,
         ReplacementOutcome,
         ReplacementSummary,
         ReplacementVariant,
+        Uncovered,
     )
     from railslack.engine.analyses.same_work import WorkDifference, WorkKind
     from railslack.engine.analyses.section_capacity import Section, SectionCapacity

@@ -12,7 +12,7 @@ CHARTS = {
     "forecast": "causes duties train-graph heat-map distribution",
     "comparison": "causes duties train-graph heat-map heat-difference distribution",
     "stability": "cycle reserves spread",
-    "replacement": "trade-off cycle reserves spread",
+    "replacement": "works trade-off cycle reserves spread",
     "fit": "along-line curves outcome",
     "backtest": "outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",

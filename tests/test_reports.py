@@ -54,7 +54,7 @@ def sheets_of(own, path, **options):
 OPENINGS = {
     "comparison": ("clear_winner", "crew.xml läuft am besten: "),
     "stability": (None, "Stabil: Der kritische Zyklus braucht 58 min"),
-    "replacement": ("recommended", "Empfohlen ist short turn, die einzige stabile Variante."),
+    "replacement": ("recommended", "Empfohlen ist short turn, die einzige fahrbare Variante."),
     "fit": (None, "Das Modell ergibt 92,"),
     "backtest": ("ahead", "Das Modell erreicht 65,"),
     "improvement": ("improved", "Durch "),

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.cycles import Component, Step, rides
+from railslack.engine.analyses.phrases import digits_for
 from railslack.engine.analyses.replacement import Replacement, ReplacementVariant
 from railslack.engine.analyses.spread import Spread
 from railslack.engine.analyses.stability import Stability, StabilitySummary
@@ -95,7 +96,7 @@ def print_stability(terminal: Terminal, result: Stability, spread: Spread | None
 
 
 def _index(index: float, uncertainty: float) -> str:
-    return f"{index:.3f}" + (f" ± {uncertainty:.3f}" if uncertainty >= 0.0005 else "")
+    return f"{index:.{digits_for(index)}f}" + (f" ± {uncertainty:.3f}" if uncertainty >= 0.0005 else "")
 
 
 def _variant(terminal: Terminal, variant: ReplacementVariant) -> None:

@@ -1,4 +1,4 @@
-"""The pages for a timetable's stability and for replacement timetables."""
+"""The page for a timetable's stability."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from railslack.engine.analyses.cycles import Component, Step, rides
-from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.analyses.spread import Spread
 from railslack.engine.analyses.stability import Stability
 from railslack.engine.clock import parse_clock
@@ -46,7 +45,7 @@ def _cycle_name(w: Words, cycle: Component) -> str:
     return f"{w.minutes(cycle.cycle_time_s)} · {', '.join(cycle.lines[:3])}{' …' * (len(cycle.lines) > 3)}"
 
 
-def _cycles(w: Words, variants: Mapping[str, Stability]) -> Chart:
+def cycles(w: Words, variants: Mapping[str, Stability]) -> Chart:
     views = []
     for name, s in variants.items():
         cycles = {_cycle_name(w, cycle): cycle.critical_cycle for cycle in (*s.components[:1], *s.next_cycles)}
@@ -67,7 +66,7 @@ def _cycles(w: Words, variants: Mapping[str, Stability]) -> Chart:
     )
 
 
-def _steps(w: Words, id: str, title: str, lead: str, steps: list[Step]) -> Table:
+def step_table(w: Words, id: str, title: str, lead: str, steps: list[Step]) -> Table:
     columns = [
         Column(w("Step"), w.number),
         *map(Column, (w("What"), w("Train"), w("Where"))),
@@ -90,7 +89,7 @@ def _steps(w: Words, id: str, title: str, lead: str, steps: list[Step]) -> Table
     return Table(id, title, lead, columns, rows, left_out)
 
 
-def _reserves(w: Words, variants: Mapping[str, Stability]) -> Chart:
+def reserves(w: Words, variants: Mapping[str, Stability]) -> Chart:
     views = []
     for name, s in variants.items():
         if parts := s.components[:_PARTS]:
@@ -110,7 +109,7 @@ def _reserves(w: Words, variants: Mapping[str, Stability]) -> Chart:
     )
 
 
-def _spread(w: Words, variants: Mapping[str, Stability], asked: Spread | None) -> Chart:
+def spreading(w: Words, variants: Mapping[str, Stability], asked: Spread | None) -> Chart:
     views = []
     for name, s in variants.items():
         spreads = [asked] if asked else []
@@ -151,7 +150,7 @@ def _spread(w: Words, variants: Mapping[str, Stability], asked: Spread | None) -
     )
 
 
-def _basis(w: Words, variants: Mapping[str, Stability]) -> Basis:
+def max_plus_basis(w: Words, variants: Mapping[str, Stability]) -> Basis:
     first = next(iter(variants.values()))
     inputs = basis.file_list(w, basis.files_of([s.plan for s in variants.values()]))
     inputs += [
@@ -191,124 +190,20 @@ def stability_page(w: Words, result: Stability, spread: Spread | None = None) ->
     ]
 
     def pictures() -> Iterator[Chart | Table]:
-        yield _cycles(w, variants)
+        yield cycles(w, variants)
         steps = rides(result.components[0].critical_cycle if result.components else result.deadlock)
-        yield _steps(w, "steps", w("Its steps and their slack"), "", steps)
-        yield _steps(
+        yield step_table(w, "steps", w("Its steps and their slack"), "", steps)
+        yield step_table(
             w,
             "too-short",
             w("Cannot be run as planned"),
             w("These get less time than their minimum."),
             result.cannot_run_as_planned,
         )
-        yield _reserves(w, variants)
-        yield _spread(w, variants, spread)
+        yield reserves(w, variants)
+        yield spreading(w, variants, spread)
 
     known = [figure for figure in figures if figure.value != "–"]
-    return Page(w("Stability"), w(result.verdict), known, None, pictures, _basis(w, variants), result.diagnostics)
-
-
-def _trade_off(w: Words, result: Replacement) -> Chart:
-    traces = []
-    for index, v in enumerate(result.variants):
-        if v.reserve_s is not None:
-            point = {"x": [round(v.service_intention_index, 4)], "y": [round(v.reserve_s / 60, 2)]}
-            traces.append(trace := d.series(v.name, index, "markers", **point))
-            trace["marker"] |= {"size": 20 if v.name == result.recommended else 13, "opacity": 0.85}
-    return Chart(
-        "trade-off",
-        w("Reserve against service"),
-        w(
-            "Higher is more stable; further right is better for passengers. The largest mark is the "
-            "recommended variant."
-        ),
-        {
-            "xaxis": d.axis(w("Service intention index (normal plan = 1)")),
-            "yaxis": d.axis(w("Reserve per period (min)")),
-            "shapes": [d.rule(y=0, text=w("unstable below"))],
-            "showlegend": True,
-        },
-        [View([], traces)] if traces else [],
-    )
-
-
-def replacement_page(w: Words, result: Replacement) -> Page:
-    variants = {v.name: s for v, s in zip(result.variants, result.stabilities, strict=True)}
-    figures = [
-        figure
-        for v in result.variants
-        if v.name == result.recommended
-        for figure in (
-            Figure(w("Reserve"), w.minutes(v.reserve_s), v.name),
-            Figure(w("Service intention index"), w.number(v.service_intention_index, 2), w("normal plan = 1")),
-            Figure(
-                w("Punctual"),
-                w.percent(v.punctuality),
-                w("normally {share}", share=w.percent(result.variants[0].punctuality)),
-            ),
-        )
-    ]
-    columns = [
-        Column(w("Timetable")),
-        Column(w("State")),
-        Column(w("Cycle time"), w.minutes),
-        Column(w("Reserve"), w.minutes),
-    ]
-    columns += [
-        Column(w("Index"), lambda index: w.number(index, 3)),
-        Column(w("Units"), w.number),
-        Column(w("Punctual"), w.percent),
-    ]
-    rows = [
-        (
-            v.name,
-            w.term("deadlock" if v.deadlock else v.state or "no_cycle"),
-            v.cycle_time_s,
-            v.reserve_s,
-            v.service_intention_index,
-            v.units,
-            v.punctuality,
-        )
-        for v in result.variants
-    ]
-
-    def pictures() -> Iterator[Chart | Table]:
-        yield _trade_off(w, result)
-        yield Table(
-            "journeys",
-            w("The journeys that lose most"),
-            w("A journey that is no longer served counts as one period longer."),
-            [
-                *map(Column, (w("Timetable"), w("Origin"), w("Destination"))),
-                *(Column(header, w.minutes) for header in (w("Normally"), w("Now"))),
-                Column(""),
-            ],
-            [
-                (v.name, p.from_station, p.to_station, p.normal_s, p.travel_time_s, "" if p.served else w("not served"))
-                for v in result.variants
-                for p in v.worst_pairs[:5]
-            ],
-        )
-        best_first = dict(sorted(variants.items(), key=lambda item: item[0] != result.recommended))
-        yield from (_cycles(w, best_first), _reserves(w, best_first), _spread(w, best_first, None))
-
-    closing = _basis(w, variants)
-    weights = w("weighted by demand") if result.weighted_by_demand else w("all pairs of stops alike")
-    closing.method.append(
-        w(
-            "The index is the normal travel time over the variant's: {weights}, with a penalty of {penalty} per "
-            "change. "
-            "Punctuality is forecast for a day.",
-            weights=weights,
-            penalty=w.minutes(result.change_penalty_s),
-        )
-    )
     return Page(
-        w("Replacement timetables"),
-        w(result.verdict),
-        figures,
-        Table("variants", "", "", columns, rows),
-        pictures,
-        closing,
-        result.diagnostics,
+        w("Stability"), w(result.verdict), known, None, pictures, max_plus_basis(w, variants), result.diagnostics
     )

@@ -94,7 +94,16 @@ def stability(w: Words, result: Any) -> Sheets:
 
 def replacement(w: Words, result: Any) -> Sheets:
     return {
-        "variants": lambda: _rows(_worded(w, v) for v in result.variants),
+        "variants": lambda: _rows(_worded(w, v) for v in result.variants).drop("affected_trains", strict=False),
+        "changed_trains": lambda: _stacked(
+            result.changed_trains(index).select(pl.lit(v.name).alias("variant"), pl.all())
+            for index, v in enumerate(result.variants)
+        ),
+        "losing_pairs": lambda: _stacked(_rows(v.losing_pairs, variant=v.name) for v in result.variants),
+        "uncovered": lambda: _stacked(_rows(v.uncovered, variant=v.name) for v in result.variants),
+        "cannot_run_as_planned": lambda: _stacked(
+            _rows(v.cannot_run_as_planned, variant=v.name) for v in result.variants
+        ),
         "worst_pairs": lambda: _stacked(_rows(v.worst_pairs, variant=v.name) for v in result.variants),
         "critical_cycles": lambda: _stacked(
             _rows(part.critical_cycle, variant=v.name) for v in result.variants for part in v.components[:1]

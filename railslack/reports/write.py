@@ -25,7 +25,7 @@ _KINDS = {
     "Improvement": ("plans", "improvement"),
     "Batch": ("plans", "batch"),
     "Stability": ("periodic", "stability"),
-    "Replacement": ("periodic", "replacement"),
+    "Replacement": ("works", "replacement"),
     "Fit": ("learning", "fit"),
     "Backtest": ("learning", "backtest"),
     "LineCapacity": ("capacity", "line"),

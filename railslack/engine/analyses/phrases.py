@@ -21,3 +21,13 @@ def plus_minus(uncertainty: float | None) -> str:
 
 def coping(load: Load) -> Text:
     return Text("is overloaded") if load == "overloaded" else Text("copes")
+
+
+def digits_for(index: float) -> int:
+    """Works on one section hardly move a whole network's index, and must still not print as 1.000."""
+    return 3 if abs(index - 1) >= 0.01 or abs(index - 1) < 5e-6 else 4 if abs(index - 1) >= 0.001 else 5
+
+
+class Index(float):
+    def __format__(self, spec: str) -> str:
+        return format(float(self), f".{digits_for(self)}f")

@@ -11,13 +11,13 @@ from railslack.engine.analyses.compare import distinct_names
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.intention import Intention, Loss, intention
 from railslack.engine.analyses.passengers import PairLoss, PassengerRating, passengers
-from railslack.engine.analyses.phrases import Duration
+from railslack.engine.analyses.phrases import Duration, Index
 from railslack.engine.analyses.running import Running, running, with_ruled_runs_stated
 from railslack.engine.analyses.stability import Stability, StabilitySummary, rated_period
 from railslack.engine.clock import format_clock
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, counted, in_reading_order
+from railslack.engine.diagnostics import Diagnostic, in_reading_order
 from railslack.engine.display import Shown
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
@@ -26,6 +26,7 @@ from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
 from railslack.engine.works.changes import Change
 from railslack.engine.works.draft import as_planned
+from railslack.engine.works.duties import units_and_crews
 from railslack.engine.works.measures import Measures
 from railslack.engine.works.variants import Baseline, Timetabled
 
@@ -50,18 +51,18 @@ class ReplacementVariant(StabilitySummary):
     worst_pairs: list[Loss]
     punctuality: float | None  # over the day; None with a deadlock, or without trains
     mean_delay_s: float | None
-    service_intention_uncertainty: float = 0  # at 95 %, where stations were sampled
-    can_run: bool = True
-    passenger_index: float = 1
-    passenger_index_uncertainty: float = 0
-    mean_journey_s: float = 0  # from setting out
-    lost_journeys: float = 0  # the share that is lost, or more than an hour slower
-    losing_pairs: list[PairLoss] = []
-    day_trains: int = 0
-    core_share: float = 1  # of the day's trains, those that follow the core
-    affected_trains: list[str] = []
-    changes: dict[str, int] = {}  # the trains with each kind of change
-    uncovered: list[Uncovered] = []
+    service_intention_uncertainty: float  # at 95 %, where stations were sampled
+    can_run: bool
+    passenger_index: float
+    passenger_index_uncertainty: float
+    mean_journey_s: float  # from setting out
+    lost_journeys: float  # the share that is lost, or more than an hour slower
+    losing_pairs: list[PairLoss]
+    day_trains: int
+    core_share: float  # of the day's trains, those that follow the core
+    affected_trains: list[str]
+    changes: dict[str, int]  # the trains with each kind of change
+    uncovered: list[Uncovered]
 
 
 class ReplacementSummary(Summary):
@@ -213,6 +214,9 @@ def replacement(
 
 def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast | None) -> dict[str, Any]:
     is_periodic = own.applied.plan.timetable.period_s is not None
+    # What lacks time has been said for the day, at the times at which it happens.
+    found = [d for d in core.diagnostics if is_periodic or not d.code.endswith("-too-short")]
+    found += [*(() if core.deadlock else day.diagnostics), *(forecast.diagnostics if forecast else ())]
     return {
         # Without a cycle no delay comes round again, so such a variant recovers too.
         "can_run": core.state in ("stable", None) and not day.is_stuck and not day.is_in_two_places,
@@ -221,13 +225,7 @@ def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast 
         "mean_delay_s": forecast and forecast.mean_delay_s,
         "day_trains": len(day.plan.day.timetable.numbers),
         "core_share": own.core.share,
-        "diagnostics": in_reading_order(
-            [
-                *core.diagnostics,
-                *(() if core.deadlock else day.diagnostics),
-                *(forecast.diagnostics if forecast else ()),
-            ]
-        ),
+        "diagnostics": in_reading_order(found),
     }
 
 
@@ -300,14 +298,14 @@ def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome
         return "none_stable", None, cause
     best, *others = sorted(able, key=lambda v: (-round(v.passenger_index, 6), -(v.punctuality or 0)))
     verdict = Text(
-        "Choose {name}, {rank}. Its passenger index is {index:.3f}, and its periodic core {reserve}.",
+        "Choose {name}, {rank}. Its passenger index is {index}, and its periodic core {reserve}.",
         name=best.name,
         rank=(
             Text("the best for passengers of {count} variants that can run", count=len(able))
             if others
             else Text("the only variant that can run")
         ),
-        index=best.passenger_index,
+        index=Index(best.passenger_index),
         reserve=(
             Text("has no cycle to rate")
             if best.reserve_s is None
@@ -322,8 +320,8 @@ def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome
             verdict += Text(" Its lead over {name} is within the error of the sample.", name=other.name)
     if best.uncovered:
         crews = sum(own.needs != "unit" for own in best.uncovered)
-        missing = {"units": counted(len(best.uncovered) - crews, "unit"), "crews": counted(crews, "crew")}
-        verdict += Text(" It needs {units} and {crews} brought to trains that the works cut off.", **missing)
+        who = units_and_crews(len(best.uncovered) - crews, crews)
+        verdict += Text(" It needs {who} brought to trains that the works cut off.", who=who)
     if _lacking_s(dict(best)) > _lacking_s(dict(rated[0])) + 1e-3:
         worst_s = Duration(-best.cannot_run_as_planned[0].slack_s)
         verdict += Text(" Its times lack up to {worst_s}, so some trains will always be late.", worst_s=worst_s)

@@ -36,7 +36,7 @@ from railslack.engine.tracks.stretches import Passage, opposed, taking_turns
 from railslack.engine.works import buses
 from railslack.engine.works import measures as m
 from railslack.engine.works.draft import as_planned
-from railslack.engine.works.duties import Duty, Events, Relinked, relinked
+from railslack.engine.works.duties import Duty, Events, Relinked, relinked, units_and_crews
 from railslack.engine.works.effects import Effects, Site
 
 
@@ -231,7 +231,7 @@ def _about_duties(name: str, day: Day, units: Relinked, crews: Relinked) -> Iter
     origin = Origin(day.timetable.file)
 
     def facts(of: Callable[[Relinked], Any]) -> dict[str, Any]:
-        return {"plan": name, "units": counted(of(units), "unit"), "crews": counted(of(crews), "crew")}
+        return {"plan": name, "who": units_and_crews(of(units), of(crews))}
 
     def where(found: list[tuple[Duty, int]]) -> Text:
         ordered = sorted(found, key=lambda own: (day.planned_s[own[1]], isinstance(own[0], Shift)))
@@ -242,21 +242,20 @@ def _about_duties(name: str, day: Day, units: Relinked, crews: Relinked) -> Iter
         )
 
     if units.turns or crews.turns:
-        cause = Text("In {plan}, {units} and {crews} turn onto the next train back.", **facts(lambda own: own.turns))
+        cause = Text("In {plan}, the next train back is given to {who}.", **facts(lambda own: own.turns))
         if lost := units.tasks_lost + crews.tasks_lost:
             cause += Text(" Left out with the legs that they led to: {tasks}.", tasks=counted(lost, "task"))
         yield info("turns-inferred", origin, cause, "Give a timetable of its own to turn them otherwise.")
     if uncovered := [*units.uncovered, *crews.uncovered]:
         cause = Text(
-            "In {plan}, {units} and {crews} are missing where these trains start: {trains}. The figures count on "
-            "their being brought there.",
+            "In {plan}, the figures count on {who} being brought to where these trains start: {trains}.",
             trains=where(uncovered),
             **facts(lambda own: len(own.uncovered)),
         )
         yield warning("not-covered", origin, cause, "Provide them, or cancel these trains too.")
     if stranded := [*units.stranded, *crews.stranded]:
         cause = Text(
-            "In {plan}, {units} and {crews} find no train back after: {trains}.",
+            "In {plan}, there is no train back for {who} after: {trains}.",
             trains=where(stranded),
             **facts(lambda own: len(own.stranded)),
         )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railslack.engine.diagnostics import all_of, counted
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.records import Circulation, Leg, Shift, Task
 from railslack.engine.plan.relinking import Piece, duties_of, extra_periods, join_nearest, pieces_of
@@ -32,6 +33,10 @@ class Relinked:
     uncovered: list[tuple[Duty, int]] = field(default_factory=list)  # the departure at which nobody is there
     stranded: list[tuple[Duty, int]] = field(default_factory=list)  # the arrival after which no train leads on
     tasks_lost: int = 0
+
+
+def units_and_crews(units: int, crews: int) -> str:
+    return all_of([counted(units, "unit")] * (units > 0) + [counted(crews, "crew")] * (crews > 0))
 
 
 def _parts(e: Events, original: Piece) -> list[Piece]:
