@@ -109,7 +109,7 @@ def _views(w: Words, result: Replacement, index: int) -> Iterator[View]:
     )
     span = [60 * int(np.nanmin(normal.departure_s) // 3600), 60 * int(np.nanmax(normal.arrival_s) // 3600 + 1)]
     sites = list({site.measure.between: site for site in reversed(own.applied.sites)}.values())[::-1][:_MOST_SITES]
-    for site in sites or [None]:
+    for site in [*sites, None][: max(len(sites), 1)]:
         stations = _corridor(before, site.sections if site else (), was_changed)
         if len(stations) < 2 or not len(leaves_s):
             continue

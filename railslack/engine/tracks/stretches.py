@@ -40,7 +40,7 @@ def passages(t: Timetable, sections: Collection[Section]) -> list[Passage]:
     """The timetable must list the stations that its trains pass. A train that reverses makes a new passage."""
     index_of = {name: index for index, name in enumerate(t.stations)}
     ends = np.array([[index_of[name] for name in own] for own in sections if own <= index_of.keys()], np.int64)
-    wanted = section_keys(*ends.reshape(-1, 2).T, len(t.stations))
+    wanted = section_keys(ends.ravel()[::2], ends.ravel()[1::2], len(t.stations))
     is_over = np.isin(section_keys(np.roll(t.station, 1), t.station, len(t.stations)), wanted) & ~t.is_first
     goes_on = is_over & np.roll(is_over, 1) & (t.station != np.roll(t.station, 2))
     first, last = np.flatnonzero(is_over & ~goes_on) - 1, np.flatnonzero(is_over & ~np.roll(goes_on, -1))

@@ -66,7 +66,7 @@ def _of_train(normal: list[StopRow], parts: list[list[StopRow]]) -> Iterator[tup
     if reached < len(normal) - 1:
         yield "cut" if parts else "cancelled", normal[reached][0], normal[-1][0], None
     if moves:
-        yield "moved", moves[0][0], moves[-1][0], round(max((by_s for _, by_s in moves), key=abs), 3)
+        yield "moved", moves[0][0], moves[-1][0], round(max(moves, key=lambda move: abs(move[1]))[1], 3)
 
 
 def _is_same(normal: Timetable, train: int, variant: Timetable, own: int, station: np.ndarray) -> bool:

@@ -233,7 +233,9 @@ class _Day:
             self.result.uncovered += [] if spell.opens else [(first.duty, first.departure)]
         else:
             self.result.turns += 1
-        worker.items += [*tasks, leg, *(item for piece in spell.pieces[1:] for item in (*piece.tasks, piece.leg))]
+        worker.items += [*tasks, leg]
+        for piece in spell.pieces[1:]:
+            worker.items += [*piece.tasks, piece.leg]
         worker.last, worker.free_s, worker.closes = last, float(self.day.planned_s[last.arrival]), spell.closes
         if not spell.closes:
             self.waiting[self.day.station_at(last.arrival), _role(first.duty)].append(worker)

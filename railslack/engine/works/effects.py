@@ -12,6 +12,7 @@ from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Origin
 from railslack.engine.graph.minima import usual_run_s
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.railway import TrackSettings
 from railslack.engine.text import Text
 from railslack.engine.tracks.network import Section, Tracks
 from railslack.engine.tracks.stretches import Passage, passages
@@ -127,7 +128,7 @@ class Effects:
         return self._take_out(measure, self._at_site(measure), self.normal.timetable.railway.settings)
 
     def short_turn(self, measure: m.ShortTurn) -> bool:
-        t, gaps = self.draft.t, {}
+        t, gaps = self.draft.t, dict[int, Passage]()
         for p in self.over(measure, self.tracks.between(measure.at, measure.instead_of)):
             start, end = (t.stations[t.station[stop]] for stop in (p.first, p.last))
             # A train that leaves the track for a branch is not bound for that end.
@@ -142,7 +143,9 @@ class Effects:
         self.draft.keep({train: [] for train in trains})
         return bool(trains)
 
-    def _take_out(self, measure: m.Closure | m.ShortTurn, gaps: list[Passage], settings: Any = None) -> bool:
+    def _take_out(
+        self, measure: m.Closure | m.ShortTurn, gaps: list[Passage], settings: TrackSettings | None = None
+    ) -> bool:
         """Trains end at their last stop before a gap where they can turn, and start again at the first after it."""
         t = self.draft.t
         can_turn = ~t.passing
