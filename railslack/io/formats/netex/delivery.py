@@ -64,7 +64,7 @@ _LISTED = {"day assignment", "stop assignment", "dated", "calendar", "published"
 _LISTED |= {"interchange", "rule", "meeting", "transfer", "locale"}
 # Each version of these holds on its own days.
 _BY_DAY = {"journey", "pattern", "demand", "block", "interchange", "rule", "meeting"}
-_UNREAD = {"calls", "passingTimes", "keyList", "projections", "LineString", "Centroid", "noticeAssignments"}
+_UNREAD = {"calls", "passingTimes", "keyList", "projections", "LineString", "noticeAssignments"}
 _OF_FRAMES = ("validityConditions", "ValidBetween", "FrameDefaults", "DefaultMode")
 JOURNEY_REFS = ("ServiceJourneyRef", "VehicleJourneyRef", "JourneyRef", "DeadRunRef", "TemplateServiceJourneyRef")
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from railslack.engine.diagnostics import Origin, has_errors, raise_on_errors
 from railslack.engine.limits import within_limit
+from railslack.engine.plan.railway import Railway
 from railslack.engine.plan.timetable import TimetableBuilder
 from railslack.engine.text import Text
 from railslack.io.assembly.findings import Finding as Assembled
@@ -94,7 +95,7 @@ def _contents(delivery: Delivery, calendars: Calendars, journeys: Journeys) -> C
     duties = Duties(delivery, calendars, journeys)
     reliefs, zone = duties.reliefs(), journeys.zones.target
     contents = Contents(
-        builder.build(),
+        replace(builder.build(), railway=Railway(journeys.stations.coordinates())),
         blocks=[
             Block(name, [neutral(s, node, journeys, calendars) for s in own], node.origin, may_run_apart=True)
             for name, own, node in units.workings

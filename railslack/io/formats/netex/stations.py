@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from math import cos, hypot, radians
 
+from railslack.io.files.positions import Position, Positions
 from railslack.io.files.values import parse_number
 from railslack.io.formats.netex.delivery import Delivery
 from railslack.io.formats.netex.elements import Node
@@ -71,6 +72,18 @@ class Stations:
         return {
             point: names[key] if uses[names[key]] == 1 else f"{names[key]} ({key})" for point, key in key_of.items()
         }
+
+    def coordinates(self) -> dict[str, Position]:
+        """A station lies where its outermost stop place with a location does, or else amid its points."""
+        positions = Positions()
+        for point, name in self.names.items():
+            places = (self._places[key] for key in self.places.get(point, [])[::-1] if key in self._places)
+            for node in (*places, self._delivery.by_id["point"][point]):
+                location = node.first("Centroid/Location", "Location")
+                if location and any(degrees := [location.get("Latitude"), location.get("Longitude")]):
+                    positions.add(name, degrees, location.origin)
+                    break
+        return positions.by_station(self._delivery.source.found)
 
     def _are_one(self, one: Node, other: Node, name: str) -> bool:
         """Tell whether two points of one name, which no stop place holds, are platforms of one station."""

@@ -10,6 +10,7 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Origin, counted, error, info, raise_on_errors, some, warning
 from railslack.engine.keys import bare
 from railslack.engine.plan.calendar import Calendar
+from railslack.engine.plan.railway import Railway
 from railslack.engine.plan.records import Circulation, Connection, Leg
 from railslack.engine.plan.relinking import extra_periods
 from railslack.engine.plan.timetable import Hours, Passengers, StopRow, TimetableBuilder
@@ -83,6 +84,11 @@ class _Reader:
             error(code, origin, cause, fix) for (code, _, cause, fix), origin in zip(faults, origins, strict=True)
         ]
         raise_on_errors(self.source.found)
+
+    def railway(self) -> Railway:
+        """A train run is drawn through every node that it passes, so each of its sections is a track."""
+        ends = ((self.names[s.source_node_id], self.names[s.target_node_id]) for s in self.file.trainrun_sections)
+        return Railway(neighbours={(min(own), max(own)): math.nan for own in ends if own[0] != own[1]})
 
     def _minutes(self, run: Run) -> tuple[float, float, float]:
         if (minutes := run.minutes()) is None:
@@ -325,5 +331,5 @@ def read_netzgrafik(source: Source) -> Contents:
         },
     )
     timetable = reader.builder.build(reader.period_s, passengers)
-    timetable = replace(timetable, hours=reader.hours, min_turn_s=reader.min_turn_s)
+    timetable = replace(timetable, hours=reader.hours, min_turn_s=reader.min_turn_s, railway=reader.railway())
     return Contents(timetable, tuple(circulations), ignored=reader.ignored())

@@ -2,19 +2,31 @@
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from math import nan
 from typing import Any, TypeVar
 
 from railslack.engine.diagnostics import did_you_mean, error, info, warning
 from railslack.engine.plan.calendar import Calendar, common_days
+from railslack.engine.plan.railway import Railway
 from railslack.engine.plan.records import Circulation, Connection, Headway, Leg, Shift, Task
 from railslack.engine.plan.timetable import StopRow, Timetable, TimetableBuilder
 from railslack.engine.text import Text, joined
 from railslack.io.files import xml
+from railslack.io.files.positions import Positions
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_date, parse_seconds
-from railslack.io.formats.own.vocabulary import CALENDAR, NOT_IN, RECORDS, STOP, TRAIN, parse_period, parse_time
+from railslack.io.formats.own.vocabulary import (
+    CALENDAR,
+    NOT_IN,
+    RECORDS,
+    STATION,
+    STOP,
+    TRAIN,
+    parse_period,
+    parse_time,
+)
 
 _Duty = TypeVar("_Duty", Circulation, Shift)
 _STOP = frozenset(STOP)
@@ -179,9 +191,14 @@ class _Stops:
 
 def read_timetable(source: Source) -> Timetable:
     document, builder = _Document(source), TimetableBuilder(source.name)
-    stops, train_attributes = _Stops(document), frozenset(TRAIN)
-    for name, element in document.named(xml.children_of_root(source), "train", "connection", "headway"):
-        if name == "connection":
+    stops, train_attributes, positions = _Stops(document), frozenset(TRAIN), Positions()
+    for name, element in document.named(xml.children_of_root(source), "train", "connection", "headway", "station"):
+        if name == "station":
+            values = document.attributes(element, frozenset(STATION))
+            station, *degrees = (values.get(key) or document.required(element, key) for key in STATION)
+            if station and all(degrees):
+                positions.add(station, degrees, document.at(element))
+        elif name == "connection":
             builder.connections += filter(None, [document.record(element, Connection)])
         elif name == "headway":
             builder.headways += filter(None, [document.record(element, Headway)])
@@ -202,7 +219,7 @@ def read_timetable(source: Source) -> Timetable:
                 )
             elif number:
                 builder.rejected.add(number)
-    return builder.build(document.period_s)
+    return replace(builder.build(document.period_s), railway=Railway(positions.by_station(source.found)))
 
 
 def read_duties(source: Source, duty: type[_Duty], timetable: Timetable | None = None) -> list[_Duty]:

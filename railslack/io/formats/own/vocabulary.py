@@ -55,6 +55,7 @@ _EVENT = Spelling(parse_event, str)
 
 CALENDAR = ("days", "validFrom", "weekdays")
 TRAIN = ("number", "category", "line", "headway", *CALENDAR)
+STATION = ("name", "latitude", "longitude")
 STOP = ("station", "arrival", "departure", "pass", "minRun", "minDwell")
 
 # The element of a record is its class name in lower case.

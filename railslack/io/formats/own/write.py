@@ -19,7 +19,7 @@ from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.files.values import calendar_fields
 from railslack.io.files.xml import Element
-from railslack.io.formats.own.vocabulary import RECORDS, format_number
+from railslack.io.formats.own.vocabulary import RECORDS, STATION, format_number
 
 
 def write_xml(plan: Plan, folder: PathLike) -> list[Path]:
@@ -82,6 +82,9 @@ def _element(record: Any) -> Element:
 
 def _timetable_elements(t: Timetable) -> Iterator[Element]:
     clock = cache(format_clock)
+    for name in t.stations:
+        if position := t.railway.coordinates.get(name):
+            yield etree.Element("station", dict(zip(STATION, (name, *map(format_number, position)), strict=True)))
     for train, number in enumerate(t.numbers):
         labels = {"number": number, "category": t.categories[train], "line": t.lines[train]}
         element = etree.Element(

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from railslack.engine.clock import DAY_S
@@ -21,15 +22,16 @@ from railslack.io.formats.railml.connections import Links
 from railslack.io.formats.railml.days import MovableDays
 from railslack.io.formats.railml.extension import EXTRA, records_in
 from railslack.io.formats.railml.findings import Finding, Reading, unknown_reference
+from railslack.io.formats.railml.infrastructure import Infrastructure
 from railslack.io.formats.railml.parts import Part, PartReader, in_sequence, is_cancelled
 from railslack.io.formats.railml.placements import turn_between
 from railslack.io.formats.railml.rostering import Rostering
 from railslack.io.formats.railml.stations import Stations, code_of
 from railslack.io.formats.railml.trains import TrainElement, Trains
 
-_READ = ("ocp", "timetablePeriod", "operatingPeriod", "category", "trainPart", "train", "rostering")
+_READ = ("ocp", "timetablePeriod", "operatingPeriod", "category", "trainPart", "train", "rostering", "track")
 _IGNORED = ("include", "patternTrain")
-_LET_GO = ("track", "vehicle")
+_LET_GO = ("vehicle",)
 
 
 class _Replacement(NamedTuple):
@@ -44,6 +46,7 @@ class _File:
         self.source = source
         self.reading = reading = Reading(source)
         self.periods, self.stations = OperatingPeriods(reading, date), Stations(reading)
+        self.infrastructure = Infrastructure(reading)
         self.categories: dict[str, str] = {}
         self.modes: dict[str, str | None] = {}  # by category
         self.parts: dict[str, Part] = {}
@@ -63,6 +66,9 @@ class _File:
                     self._add_train(element)
                 case "ocp":
                     self.stations.add(element)
+                    self.infrastructure.add_point(element)
+                case "track":
+                    self.infrastructure.add_track(element)
                 case "timetablePeriod":
                     self.periods.add_timetable_period(element)
                 case "operatingPeriod":
@@ -256,7 +262,7 @@ def read_railml(source: Source, options: ReadOptions) -> Contents:
     circulations = file.circulations(trains, links)
     source.found += trains.note_renamed(source.at(None)) + reading.notes.diagnostics()
     return Contents(
-        trains.builder.build(),
+        replace(trains.builder.build(), railway=file.infrastructure.railway(file.stations.names, file.stations.whole)),
         circulations,
         [record for record in file.records if isinstance(record, Shift)],
         coupled=list(links.coupled.values()),

@@ -76,7 +76,10 @@ class _Document:
         yield '<?xml version="1.0" encoding="UTF-8"?>'
         yield opening("railml", {"xmlns": _NAMESPACE, **extension.DECLARATIONS, "version": "2.4"})
         yield '<infrastructure id="infrastructure"><operationControlPoints>'
-        yield from (tag("ocp", {"id": key, "code": name, "name": name}) for name, key in self._ocps.items())
+        for name, key in self._ocps.items():
+            degrees = " ".join(map(format_number, self._t.railway.coordinates.get(name, ())))
+            place = tag("geoCoord", {"coord": degrees, "epsgCode": "urn:ogc:def:crs:EPSG::4326"}) if degrees else ""
+            yield tag("ocp", {"id": key, "code": name, "name": name}, place)
         yield "</operationControlPoints></infrastructure>"
         yield '<timetable id="timetable" infrastructureRef="infrastructure">'
         yield from self._calendars()

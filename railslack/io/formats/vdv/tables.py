@@ -16,7 +16,17 @@ from railslack.io.files.values import parse_integer
 from railslack.io.formats.vdv import is_table
 
 _Rows = list[list[str | int | None]]
-_TEXTS = ("STR_LI_VAR", "ORT_NAME", "ORT_REF_ORT_NAME", "LI_KUERZEL", "BETRIEBSTAG", "ZUGNR", "UM_UID", "FRT_FID")
+_TEXTS: tuple[str, ...] = (
+    "STR_LI_VAR",
+    "ORT_NAME",
+    "ORT_REF_ORT_NAME",
+    "LI_KUERZEL",
+    "BETRIEBSTAG",
+    "ZUGNR",
+    "UM_UID",
+    "FRT_FID",
+)
+_TEXTS += ("ORT_POS_BREITE", "ORT_POS_LAENGE")  # a bad position must not cost its point
 
 
 class Export:
