@@ -23,6 +23,8 @@ _EXPORTS = {
     "engine.plan.unroll": ("unroll",),
     "engine.plan.calendar": ("Calendar",),
     "engine.plan.plan": ("Plan",),
+    "engine.plan.railway": ("TrackSettings",),
+    "engine.tracks.applying": ("with_tracks",),
     "engine.plan.rules": ("WorkingRules",),
     "engine.plan.records": ("Circulation", "Connection", "Headway", "Leg", "Shift", "Stop", "Task", "Train"),
     "engine.analyses.backtest": ("backtest",),
@@ -35,6 +37,7 @@ _EXPORTS = {
     "engine.analyses.section_capacity": ("section_capacity",),
     "engine.analyses.stability": ("stability",),
     "engine.analyses.station_capacity": ("station_capacity",),
+    "engine.analyses.tracks": ("tracks",),
     "engine.optimise.improve": ("improve",),
     "engine.whatif.study": ("Study",),
     "io.settings.capacity": ("read_layout", "read_line", "read_station"),
@@ -46,6 +49,7 @@ _EXPORTS = {
     "io.records.read": ("read_records",),
     "io.settings.measures": ("read_measures",),
     "io.settings.rules": ("read_rules",),
+    "io.settings.tracks": ("read_tracks",),
     "reports.write": ("write_report", "write_table"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -64,6 +68,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.section_capacity import section_capacity as section_capacity
     from railslack.engine.analyses.stability import stability as stability
     from railslack.engine.analyses.station_capacity import station_capacity as station_capacity
+    from railslack.engine.analyses.tracks import tracks as tracks
     from railslack.engine.capacity.line import LineModel as LineModel
     from railslack.engine.capacity.plan_visits import station_in as station_in
     from railslack.engine.capacity.station import StationModel as StationModel
@@ -77,6 +82,7 @@ if TYPE_CHECKING:
     from railslack.engine.optimise.improve import improve as improve
     from railslack.engine.plan.calendar import Calendar as Calendar
     from railslack.engine.plan.plan import Plan as Plan
+    from railslack.engine.plan.railway import TrackSettings as TrackSettings
     from railslack.engine.plan.records import Circulation as Circulation
     from railslack.engine.plan.records import Connection as Connection
     from railslack.engine.plan.records import Headway as Headway
@@ -87,6 +93,7 @@ if TYPE_CHECKING:
     from railslack.engine.plan.records import Train as Train
     from railslack.engine.plan.rules import WorkingRules as WorkingRules
     from railslack.engine.plan.unroll import unroll as unroll
+    from railslack.engine.tracks.applying import with_tracks as with_tracks
     from railslack.engine.whatif.study import Study as Study
     from railslack.io.convert import write_plan as write_plan
     from railslack.io.demo import demo_folder as demo_folder
@@ -100,6 +107,7 @@ if TYPE_CHECKING:
     from railslack.io.settings.delays import write_delays as write_delays
     from railslack.io.settings.measures import read_measures as read_measures
     from railslack.io.settings.rules import read_rules as read_rules
+    from railslack.io.settings.tracks import read_tracks as read_tracks
     from railslack.reports.write import write_report as write_report
     from railslack.reports.write import write_table as write_table
 

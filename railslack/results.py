@@ -33,6 +33,7 @@ _EXPORTS = {
     "engine.analyses.spread": ("Spread", "SpreadOutcome", "SpreadPeriod"),
     "engine.analyses.stability": ("Stability", "StabilitySummary"),
     "engine.analyses.station_capacity": ("Exponential", "Rated", "StationCapacity"),
+    "engine.analyses.tracks": ("TrackMap", "TrackPassage", "TrackSection", "UnclearRoute"),
     "engine.capacity.buffers": ("Buffer",),
     "engine.capacity.line": ("LineModel", "ModelTrain"),
     "engine.capacity.station": ("StationModel", "Throat"),
@@ -44,6 +45,7 @@ _EXPORTS = {
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
     "engine.plan.plan": ("Plan",),
+    "engine.plan.railway": ("OneTrack", "Route", "TrackSettings"),
     "engine.plan.rules": ("BreakDue", "WorkingRules"),
     "engine.plan.working_time": ("Breach", "WorkingTime"),
     "engine.text": ("Text",),
@@ -72,12 +74,13 @@ __all__ = [
     "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic",
     "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast",
     "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "LineCapacity",
-    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "Origin", "Plan", "Rated", "Records",
-    "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Section",
-    "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone",
-    "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
-    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "Trial",
-    "TrialSummary", "Variant", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "OneTrack", "Origin", "Plan", "Rated",
+    "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Route",
+    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
+    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
+    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
+    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Variant",
+    "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -111,6 +114,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.spread import Spread, SpreadOutcome, SpreadPeriod
     from railslack.engine.analyses.stability import Stability, StabilitySummary
     from railslack.engine.analyses.station_capacity import Exponential, Rated, StationCapacity
+    from railslack.engine.analyses.tracks import TrackMap, TrackPassage, TrackSection, UnclearRoute
     from railslack.engine.capacity.buffers import Buffer
     from railslack.engine.capacity.line import LineModel, ModelTrain
     from railslack.engine.capacity.station import StationModel, Throat
@@ -122,6 +126,7 @@ if TYPE_CHECKING:
     from railslack.engine.optimise.changes import MovedWork, ShiftChange, Swap
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary
     from railslack.engine.plan.plan import Plan
+    from railslack.engine.plan.railway import OneTrack, Route, TrackSettings
     from railslack.engine.plan.rules import BreakDue, WorkingRules
     from railslack.engine.plan.working_time import Breach, WorkingTime
     from railslack.engine.text import Text

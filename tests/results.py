@@ -10,7 +10,7 @@ from tests.support import DEMO, FIXTURES
 
 NAMES = {"Aldwick": "</script><b>", "Airport": "[red]", "Yarrow": "=1+1", "Westgate": "<!--%{x}&amp;"}
 KINDS = ["forecast", "comparison", "stability", "replacement", "fit", "backtest", "improvement", "batch"]
-KINDS += ["line", "sections", "station"]
+KINDS += ["line", "sections", "station", "tracks"]
 
 
 @cache
@@ -58,4 +58,5 @@ def result(kind):
         "line": lambda: rs.line_capacity(rs.read_line(FIXTURES / "capacity/line.toml")),
         "sections": lambda: rs.section_capacity(_plan()),
         "station": lambda: rs.station_capacity(rs.station_in(_plan(), NAMES["Airport"], rs.StationLayout(tracks=2))),
+        "tracks": lambda: rs.tracks(_plan(), (NAMES["Aldwick"], NAMES["Airport"])),
     }[kind]()

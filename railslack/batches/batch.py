@@ -14,6 +14,7 @@ from railslack.batches.runners import on_cluster, on_cores
 from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import Diagnostic, InputError, counted, in_reading_order
 from railslack.engine.display import Shown
+from railslack.engine.plan.railway import TrackSettings
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
@@ -110,7 +111,9 @@ def batch(
         method=method, samples=samples, seed=seed, horizon_s=horizon_s, threads=threads, **given
     ).model_dump(exclude={"threads"})
     reading = {
-        key: Packed.of(value) if key in ("columns", "variant_of") and value else value
+        key: Packed.of(value)
+        if key in ("columns", "variant_of", "tracks") and value and not isinstance(value, TrackSettings)
+        else value
         for key, value in (reading or {}).items()
     }
     shared = Shared(Packed.of(timetable), Packed.of(vehicles) if vehicles else None, reading, options)

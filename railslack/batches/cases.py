@@ -82,7 +82,9 @@ class Shared:
                         self.timetable.source(), vehicles, None, date, min_turn_s=min_turn_s, **reading()
                     )
             plan = self._plans[key]
-        options = {key: value for key, value in reading().items() if key != "infer_turns"}
+        options = {
+            key: value for key, value in reading().items() if key not in ("infer_turns", "tracks", "share_sections")
+        }
         return with_duties(plan, None, crew.source() if crew else None, [self.timetable.source()], date=date, **options)
 
 

@@ -32,7 +32,7 @@ class Fitting:
     def read(self, observed: list[str], reading: o.Reading) -> tuple[Any, Any, Any]:
         """Return the records, the plan if there is one, and the model with the minimum times."""
         from railslack.engine.learning.observations import derive_plan
-        from railslack.io.plans import with_duties
+        from railslack.io.plans import track_settings, with_duties
 
         def others() -> tuple[list[Any], Any]:
             return (
@@ -45,8 +45,13 @@ class Fitting:
             [*observed, self.settings, self.timetable, self.crew, reading.vehicles], reading.encoding
         ):
             records, ((plan,), model) = c.read_together(lambda: c.running_records(observed, self.settings), others)
-        if plan is None and (reading.vehicles or self.crew or reading.infer_turns):
-            plan = with_duties(derive_plan(records), reading.vehicles, self.crew, observed, **reading.for_readers())
+        if plan is None and (
+            reading.vehicles or self.crew or reading.infer_turns or reading.tracks or reading.share_sections
+        ):
+            options = reading.for_readers()
+            settings = track_settings(options.pop("tracks", None), options.pop("share_sections", False))
+            plan = with_duties(derive_plan(records), reading.vehicles, self.crew, observed, **options)
+            plan = rs.with_tracks(plan, settings) if settings else plan
             plan = plan.with_inferred_turns() if reading.infer_turns else plan
         return records, plan, model
 

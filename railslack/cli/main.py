@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, serve
+from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, serve, tracks
 from railslack.cli.options import Command, with_groups
 from railslack.engine.diagnostics import Origin, error
 
@@ -46,6 +46,7 @@ for command in (
     plans.check,
     plans.forecast,
     plans.compare,
+    tracks.tracks,
     periodic.stability,
     periodic.replacement,
     learning.fit,

@@ -103,6 +103,10 @@ class Formats:
     strict: Annotated[bool, typer.Option("--strict", help="Refuse a file instead of leaving out what is faulty.")] = (
         False
     )
+    tracks: Annotated[str | None, file_option("Routes, single track, and where trains can turn.")] = None
+    share_sections: Annotated[
+        bool, typer.Option("--share-sections", help="Count trains on the sections that they pass without listing.")
+    ] = False
 
     def for_readers(self) -> dict[str, Any]:
         return {
@@ -115,6 +119,8 @@ class Formats:
             # Only where they are given, since a batch's journal knows its cases by these keys.
             **({"encoding": self.encoding} if self.encoding else {}),
             **({"strict": True} if self.strict else {}),
+            **({"tracks": self.tracks} if self.tracks else {}),
+            **({"share_sections": True} if self.share_sections else {}),
         }
 
 

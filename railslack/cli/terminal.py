@@ -45,6 +45,11 @@ class Terminal:
         )
         self._console.print(Text(lines, style), soft_wrap=True)
 
+    def verbatim(self, lines: Iterable[str]) -> None:
+        """Print lines that are to be copied, and so must not be wrapped."""
+        for line in lines:
+            self._console.print(Text(_literal(line)), soft_wrap=True)
+
     def verdict(self, text: str) -> None:
         self.say(text, "bold")
         while self._caveats:

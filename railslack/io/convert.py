@@ -5,6 +5,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Literal
 
+import numpy as np
 from lxml import etree
 
 from railslack.engine.delays.model import DelayModel
@@ -22,6 +23,13 @@ _EXCHANGE = ("railml", "gtfs")
 
 def _writer(form: str) -> ModuleType:
     return import_module(f"railslack.io.formats.{form}.write")
+
+
+def _passes_where_it_calls(plan: Plan) -> bool:
+    """A file cannot mark a passing point as estimated, so there it would count among the visits that duties name."""
+    t = plan.timetable
+    call = t.stop_train * len(t.stations) + t.station
+    return bool(np.isin(call[t.is_estimated], call[~t.is_estimated]).any())
 
 
 def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayModel | None = None) -> list[Path]:
@@ -46,6 +54,10 @@ def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayMode
     >>> [path.name for path in rs.write_plan(plan, "tables", "csv")][0]
     'timetable.csv'
     """
+    if form != "graphml" and _passes_where_it_calls(plan):
+        from railslack.engine.tracks.applying import without_tracks
+
+        plan = without_tracks(plan)
     if form == "xml":
         return write_xml(plan, path)
     if form == "graphml":
@@ -81,6 +93,8 @@ def what_is_lost(plan: Plan, form: Form) -> list[Diagnostic]:
         and (passengers.changes or passengers.min_change_s or passengers.change_penalty_s),
         Text("the hours of trains that run for part of the day"): t.hours,
         Text("the least turns of trains without a circulation"): t.min_turn_s,
+        Text("track settings, where a train passes a station at which it also calls"): form != "graphml"
+        and _passes_where_it_calls(plan),
         Text("any day but the one analysed"): form == "graphml" and calendars,
         Text("tasks and roles, other than in the minimum times"): form == "graphml" and plan.shifts,
     }

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Severity, error, info, is_loss, some, warning
 from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.railway import TrackSettings
 from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly import plan as assembly
@@ -18,6 +19,7 @@ from railslack.io.contents import TOLERANCE_S, Contents, ReadOptions, Request, R
 from railslack.io.files.folder import holds_files
 from railslack.io.files.source import PathLike, Source, as_source, decoded_together
 from railslack.io.files.values import parse_date
+from railslack.io.settings.tracks import read_tracks
 
 _T = TypeVar("_T")
 File = PathLike | Source
@@ -41,6 +43,8 @@ def read_plan(
     tolerance_s: float = TOLERANCE_S,
     encoding: str | None = None,
     strict: bool = False,
+    tracks: File | TrackSettings | None = None,
+    share_sections: bool = False,
 ) -> Plan:
     """Read a timetable with its circulations and shifts. Formats are recognised by their content.
 
@@ -60,6 +64,8 @@ def read_plan(
         tolerance_s: Tables: how far a duty's times may lie from the timetable's, in seconds.
         encoding: The code page of files that are not UTF-8.
         strict: Make an error of every train, link or leg that would otherwise be left out with a warning.
+        tracks: A tracks file, or what `read_tracks` made of one: routes, single track, and where trains can turn.
+        share_sections: Let trains list the stations that they pass, so that headways and line capacity count them.
 
     Returns:
         The plan. Its faults stay with it: `check` lists them, and an analysis refuses a plan with errors.
@@ -89,6 +95,8 @@ def read_plan(
         tolerance_s=tolerance_s,
         encoding=encoding,
         strict=strict,
+        tracks=tracks,
+        share_sections=share_sections,
     )[0]
 
 
@@ -101,6 +109,8 @@ def read_variants(
     *,
     infer_turns: bool = False,
     min_turn_s: float = 180,
+    tracks: File | TrackSettings | None = None,
+    share_sections: bool = False,
     **options: Any,
 ) -> list[Plan]:
     """Read one plan per crew file. They share the timetable and the day, and the circulations unless given a list."""
@@ -125,6 +135,7 @@ def read_variants(
         t = contents.timetable if contents else None
         fleets = [attempt(_duties, source, Request("vehicles", reading, t)) or () for source in vehicle_files]
         rosters = [attempt(_duties, source, Request("crew", reading, t)) or () for source in crew_files]
+        settings = attempt(track_settings, tracks, share_sections)
         main.found += _unused_mapping(reading, files) if contents else ()
     if contents is None or t is None:
         raise InputError(*failures, *(d for source in files[1:] for d in source.found))
@@ -157,10 +168,30 @@ def read_variants(
                 bases, crew_files, rosters, _variant_names(crew_files, vehicle_files), strict=True
             )
         ]
+    plans = _on_tracks(plans, settings, is_variant=reading.variant_of is not None) if settings else plans
     plans = list(map(_refusing, plans)) if reading.strict else plans
     if failures:
         raise InputError(*failures, *(d for plan in plans for d in plan.diagnostics))
     return plans
+
+
+def track_settings(tracks: File | TrackSettings | None, share_sections: bool) -> TrackSettings | None:
+    if tracks is None:
+        return TrackSettings(share_sections=True) if share_sections else None
+    settings = tracks if isinstance(tracks, TrackSettings) else read_tracks(tracks)
+    return settings.model_copy(update={"share_sections": True}) if share_sections else settings
+
+
+def _on_tracks(plans: list[Plan], settings: TrackSettings, *, is_variant: bool) -> list[Plan]:
+    from railslack.engine.tracks.applying import on_tracks
+
+    plans = on_tracks(plans, settings)
+    # A replacement timetable may well lack a station or a track that the normal one has.
+    lacking = [d for d in plans[0].timetable.railway.notes if is_variant and d.code in ("unknown-station", "no-track")]
+    return [
+        _on_its_day(plan, notes=tuple(replace(d, severity=Severity.WARNING) if d in lacking else d for d in plan.notes))
+        for plan in plans
+    ]
 
 
 def _variant_names(crews: Sequence[Source], vehicles: Sequence[Source]) -> list[str]:

@@ -20,7 +20,7 @@ def _flat(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in data.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}_")
-        elif key == "broken":
+        elif key == "broken" or (key == "stations" and isinstance(value, list)):
             flat[prefix + key] = len(value)
         elif key in ("rules", "rules_before") and value is None:
             continue
@@ -41,7 +41,7 @@ def _worded(w: Words, summary: Any) -> Any:
     for key, value in summary:
         if key == "verdict":
             said[key] = w(value)
-        elif key == "assumptions":
+        elif key in ("assumptions", "evidence"):
             said[key] = list(map(w, value))
         elif key == "left_out":
             said[key] = {w(reason): rows for reason, rows in value.items()}
@@ -143,6 +143,23 @@ def station(w: Words, result: Any) -> Sheets:
         "elements": lambda: _rows(result.elements).with_columns(pl.col("name").replace(tracks)),
         "throats": lambda: _rows(result.station.throat),
         "curve": lambda: result.curve.with_columns(pl.col("element").replace(tracks)),
+    }
+
+
+def tracks(w: Words, result: Any) -> Sheets:
+    def unclear() -> pl.DataFrame:
+        rows = [
+            (*own.between, own.trains, "; ".join(way), index == 0)
+            for own in result.unclear_routes
+            for index, way in enumerate(own.ways)
+        ]
+        return pl.DataFrame(rows, schema=["from", "to", "trains", "via", "assumed"], orient="row")
+
+    return {
+        "sections": lambda: result.table,
+        "passages": lambda: _rows(result.passages),
+        "unclear_routes": unclear,
+        "stations": lambda: pl.DataFrame({"station": result.stations}),
     }
 
 

@@ -31,6 +31,7 @@ _KINDS = {
     "LineCapacity": ("capacity", "line"),
     "SectionCapacity": ("capacity", "sections"),
     "StationCapacity": ("capacity", "station"),
+    "TrackMap": ("tracks", "tracks"),
 }
 _SHEET_ROWS = 200_000
 Writer = Callable[[Path], object]

@@ -41,6 +41,8 @@ class Files(Asked):
     time_unit_s: float | None = Field(None, ge=0.001, le=DAY_S)
     as_given: bool = False
     strict: bool = False
+    tracks: UploadFile | None = None
+    share_sections: bool = False
 
     def read_delays(self) -> DelayModel | None:
         with decoded_together([_source(self.timetable)], self.encoding):
@@ -56,6 +58,8 @@ class Files(Asked):
             date,
             min_turn_s=delays.defaults.min_turn_s if delays else 180,
             columns=_source(self.columns) if self.columns else None,
+            tracks=_source(self.tracks) if self.tracks else None,
+            share_sections=self.share_sections,
             modes=tuple(self.modes),
             **self.model_dump(
                 include={"encoding", "infer_turns", "period_s", "tolerance_s", "time_unit_s", "as_given", "strict"}

@@ -1,7 +1,7 @@
 """Turns running records into a delay model."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from railslack.engine.analyses.check import Summary, prepare
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.tables import event_labels
 from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
-from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors, warning
+from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, raise_on_errors, warning
 from railslack.engine.display import Shown
 from railslack.engine.graph.build import build_graph
 from railslack.engine.learning import kerner, knock_on
@@ -27,6 +27,7 @@ from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.propagation.network import Network
 from railslack.engine.text import Sentence, Text
+from railslack.engine.tracks.applying import without_tracks
 
 Estimator = Literal["primary", "kerner"]
 _FEW_DAYS = 20
@@ -159,6 +160,17 @@ def _few_days(records: Records, days: int) -> Diagnostic:
     return warning("few-days", records.origin, cause, Text("Use at least {count}.", count=_FEW_DAYS))
 
 
+def _without_estimates(plan: Plan) -> Plan:
+    """Rules are for runs as the source lists them, so those are what they must be learnt on."""
+    raise_on_errors(plan.timetable.railway.notes)
+    if not plan.timetable.is_estimated.any():
+        return plan
+    cause = "Delays are fitted without the track settings, since nothing is measured at estimated passing points."
+    fix = "What trains lose there by waiting for one another counts as primary delay."
+    listed = without_tracks(plan)
+    return replace(listed, notes=(*listed.notes, warning("tracks-not-used", Origin(plan.timetable.file), cause, fix)))
+
+
 def fit(
     records: Records,
     plan: Plan | None = None,
@@ -208,7 +220,7 @@ def fit(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
-    observations = observe(records, plan)
+    observations = observe(records, plan and _without_estimates(plan))
     plan, records, days = observations.plan, observations.records, observations.days
     records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
         Text("an arrival"), "Punctuality is taken at arrivals."

@@ -29,6 +29,7 @@ from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.text import Sentence, Text
+from railslack.engine.tracks.applying import with_tracks
 
 
 class StabilitySummary(Summary):
@@ -197,7 +198,9 @@ def stability(
     >>> rs.stability(plan, rs.read_delays(demo / "delays.toml")).state
     'stable'
     """
-    plan = one_period(plan, period_s, start_s)
+    given, plan = plan.timetable, one_period(plan, period_s, start_s)
+    if (settings := given.railway.settings) and given.period_s is None and plan.timetable.numbers is given.numbers:
+        plan = with_tracks(plan, settings)  # all of it has become one period, so the last train meets the first
     raise_on_errors(plan.diagnostics)
     defaults = (delays or DelayModel()).defaults
     s = System.of(build_graph(plan, delays or DelayModel()))

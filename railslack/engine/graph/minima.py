@@ -53,6 +53,13 @@ def along_trains(day: Day, defaults: Defaults) -> list[Links]:
     return [entries, runs, Links.between(Kind.DWELL, departures - 1, departures, minimum_s)]
 
 
+def _part_of_listed_run(day: Day, arrivals: np.ndarray) -> np.ndarray:
+    """Between estimated passing points a run's minimum is shared out as its time is."""
+    start, end = (own[arrivals] for own in day.listed_run)
+    whole_s, own_s = day.planned_s[end] - day.planned_s[start], day.planned_s[arrivals] - day.planned_s[arrivals - 1]
+    return np.where(whole_s > 0, own_s / np.where(whole_s > 0, whole_s, 1), arrivals == end)
+
+
 def timed(
     day: Day, links: Links, shifts: Sequence[Shift], defaults: Defaults, rules: Sequence[DelayRule]
 ) -> tuple[Links, np.ndarray]:
@@ -71,5 +78,7 @@ def timed(
         rule, _ = last_matching_rule(day, links.kind, links.target, rules)
         own = np.flatnonzero((rule >= 0) & is_ruled)
         ruled_s = np.array([each.minimum_s for each in rules])[rule[own]]
+        if day.timetable.is_estimated.any():
+            ruled_s = ruled_s * np.where(links.kind[own] == Kind.RUN, _part_of_listed_run(day, links.target[own]), 1)
         minimum_s[own] = np.where(links.kind[own] == Kind.RUN, ruled_s, at_most_planned_s(ruled_s, planned_s[own]))
     return replace(links, minimum_s=minimum_s), planned_s

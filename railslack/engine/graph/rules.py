@@ -40,7 +40,10 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
         is_general = np.array([r.station is None and r.section is None for r in model.delay] + [False])[rule]
         share *= np.where(is_general & (a.kind == Kind.RUN), _part_of_run(day, passing)[a.target // 2], 1)
         share[(a.kind == Kind.DWELL) & passing[a.target]] = 0
-    found = [_coverage(model, rule[a.kind == Kind.RUN])] if model.fitted and day.events else []
+    # A run's whole delay goes on its first piece. All its slack then lies ahead, as it does without estimated points.
+    is_later_piece = (a.kind == Kind.RUN) & day.timetable.is_estimated[day.stop[a.source]]
+    share[is_later_piece] = 0
+    found = [_coverage(model, rule[(a.kind == Kind.RUN) & ~is_later_piece])] if model.fitted and day.events else []
     for index in np.flatnonzero(~matched).tolist() if not model.fitted else ():
         if is_scoped(model.delay[index]):
             cause = Text(
@@ -72,6 +75,7 @@ def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:
 
     A train must not be disturbed more often just because its file lists more signals.
     """
-    run_s = np.maximum(day.planned_s[1::2] - day.planned_s[0::2], 1e-3)
+    start, end = (own[0::2] for own in day.listed_run)
+    run_s = np.maximum(day.planned_s[end] - day.planned_s[start], 1e-3)
     stretch = np.cumsum(~passing[0::2] | day.timetable.is_first[day.stop[0::2]])
-    return run_s / np.bincount(stretch, run_s)[stretch]
+    return run_s / np.bincount(stretch, run_s * ~day.timetable.is_estimated[day.stop[0::2]])[stretch]

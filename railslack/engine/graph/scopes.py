@@ -31,13 +31,18 @@ def last_matching_rule(
     """Return each activity's rule, or -1; and for each rule whether anything is in its scope.
 
     Rules with the same keys are joined in one go, since a model may hold a rule per train and section.
+    Rules see a train as its source lists it: each piece of a run between estimated points stands for the whole run.
     """
+    is_real = np.ones(len(kind), bool)
+    if day.timetable.is_estimated.any():
+        is_real = (kind != Kind.DWELL) | ~day.timetable.is_estimated[day.stop[target]]
+        target = np.where(kind == Kind.RUN, day.listed_run[1][target], target)
     groups: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
     for index, scope in enumerate(rules):
         groups[scope.on, _columns_of(scope)].append(index)
     winner, matched = np.full(len(kind), -1), np.zeros(len(rules), bool)
     for (on, columns), members in groups.items():
-        activities = np.flatnonzero(kind == Kind[on.upper()])
+        activities = np.flatnonzero((kind == Kind[on.upper()]) & is_real)
         if columns:
             activity, rule = _join(day, activities, target[activities], columns, rules, members)
         else:
@@ -63,14 +68,16 @@ def _join(
     members: list[int],
 ) -> tuple[np.ndarray, np.ndarray]:
     t = day.timetable
-    departure = events - events % 2
+    departure, arrival = events - events % 2, events | 1
+    if t.is_estimated.any():
+        departure, arrival = (end[events] for end in day.listed_run)
     lookup = {
         "category": (t.categories, day.train[events]),
         "line": (t.lines, day.train[events]),
         "train": ([n.rpartition("@")[0] for n in t.numbers] if t.is_unrolled else t.numbers, day.train[events]),
         "station": (t.stations, day.station[events]),
         "section_from": (t.stations, day.station[departure]),
-        "section_to": (t.stations, day.station[departure + 1]),
+        "section_to": (t.stations, day.station[arrival]),
     }
     present = pl.DataFrame(
         [pl.Series(name, lookup[name][0], pl.String).gather(lookup[name][1]) for name in columns]

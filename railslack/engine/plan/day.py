@@ -46,13 +46,23 @@ class Day:
 
     @cached_property
     def visit(self) -> np.ndarray:
-        """For each stop, the how-manieth call of its train at its station it is, from 1."""
+        """For each stop, the how-manieth call of its train at its station it is, from 1.
+
+        Estimated passing points count last, so that duties and connections mean the same calls with and without them.
+        """
         t = self.timetable
         call = t.stop_train * len(t.stations) + t.station
-        order = np.argsort(call, kind="stable")
+        order = np.argsort(2 * call + t.is_estimated, kind="stable")
         visit = np.empty(len(call), np.int64)
         visit[order] = np.arange(len(call)) - np.searchsorted(call[order], call[order]) + 1
         return visit
+
+    @cached_property
+    def listed_run(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each event, the departure and the arrival of the run that it belongs to as the source lists it."""
+        is_listed = ~self.timetable.is_estimated[self.stop]
+        run = np.cumsum(is_listed & ~self.is_arrival) - 1
+        return np.flatnonzero(is_listed & ~self.is_arrival)[run], np.flatnonzero(is_listed & self.is_arrival)[run]
 
     @cached_property
     def event_key(self) -> np.ndarray:
@@ -96,6 +106,9 @@ class Day:
         first_stop, names = self._routes
         start, end = first_stop[train], first_stop[train + 1]
         stops = [stop for stop in range(start, end) if names[stop] == station]
+        if len(stops) > 1 and (estimated := [stop for stop in stops if self.timetable.is_estimated[stop]]):
+            listed = [stop for stop in stops if stop not in estimated]
+            stops = listed if listed and visit is None else listed + estimated
         if visit is not None:
             stops = stops[visit - 1 : visit]
         without = start if arrival else end - 1

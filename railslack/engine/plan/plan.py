@@ -13,6 +13,7 @@ from railslack.engine.plan.connections import links_of
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
 from railslack.engine.plan.links import Links
+from railslack.engine.plan.railway import IN_MEMORY
 from railslack.engine.plan.records import Circulation, Connection, Headway, Shift, Train
 from railslack.engine.plan.rule_notes import assumed, without_effect
 from railslack.engine.plan.rules import WorkingRules
@@ -248,7 +249,9 @@ class Plan:
     def files(self) -> set[str]:
         """The files that the plan was read from."""
         duties: list[Circulation | Shift] = [*self.circulations, *self.shifts]
-        return set(filter(None, {self.timetable.file, *(duty.origin.file for duty in duties)}))
+        settings = self.timetable.railway.settings
+        tracks = settings.origin_of(0).file if settings and settings.origin_of(0) != IN_MEMORY else None
+        return set(filter(None, {self.timetable.file, tracks, *(duty.origin.file for duty in duties)}))
 
     @property
     def calendar_date(self) -> dt.date | None:

@@ -29,7 +29,9 @@ def _nearest(word: str, timetable: Timetable) -> list[str]:
 
     def likeness(own: str) -> float:
         whole = difflib.SequenceMatcher(None, typed, own).ratio()
-        if f" {typed}" in f" {own}" or f" {own} " in f" {typed} " or (len(typed) > 3 and typed in own):
+        if f" {typed}" in f" {own}" or f" {own} " in f" {typed} ":
+            return 2 + whole
+        if len(typed) > 3 and typed in own:
             return 1 + whole
         # A slip in one word of a long name leaves little of the whole.
         part = max((difflib.SequenceMatcher(None, typed, each).ratio() for each in own.split()), default=0)

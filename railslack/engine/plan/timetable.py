@@ -52,7 +52,7 @@ class Timetable:
     min_run_s: np.ndarray
     min_dwell_s: np.ndarray
     passing: np.ndarray
-    stop_line: np.ndarray
+    stop_line: np.ndarray  # for an estimated passing point ~line, so that the mark goes wherever its row goes
     connections: tuple[Connection, ...] = ()
     headways: tuple[Headway, ...] = ()
     file: str | None = None
@@ -80,11 +80,17 @@ class Timetable:
     def is_last(self) -> np.ndarray:
         return np.arange(len(self.station)) == self.first_stop[self.stop_train + 1] - 1
 
+    @cached_property
+    def is_estimated(self) -> np.ndarray:
+        """Marks the passing points that the source does not list, and that track settings added."""
+        return self.stop_line < 0
+
     def train_origin(self, train: int) -> Origin:
         return Origin(self.file, int(self.train_line[train]) or None)
 
     def stop_origin(self, stop: int) -> Origin:
-        return Origin(self.file, int(self.stop_line[stop]) or None)
+        line = int(self.stop_line[stop])
+        return Origin(self.file, max(line, ~line) or None)
 
     def trains(self) -> Iterator[Train]:
         """Yield the trains as records, which is slow for a national timetable."""

@@ -18,7 +18,7 @@ TOLERANCE_S = 1e-6
 
 def checked(timetable: Timetable) -> tuple[Timetable, list[Diagnostic]]:
     """Return the trains that events can be made of, and what is wrong with the timetable."""
-    timetable, diagnostics = _with_both_times(timetable)
+    timetable, diagnostics = with_both_times(timetable)
     unusable = [*_too_short(timetable), *_missing_times(timetable), *_repeated_numbers(timetable)]
     diagnostics += [diagnostic for _, diagnostic in unusable]
     diagnostics += [diagnostic for _, diagnostic in _running_backwards(timetable)]
@@ -32,7 +32,7 @@ def checked(timetable: Timetable) -> tuple[Timetable, list[Diagnostic]]:
 
 def faults_of(timetable: Timetable) -> dict[int, Diagnostic]:
     """Return the trains that are wrong in themselves, each with its first fault."""
-    t, faults = _with_both_times(timetable)[0], dict[int, Diagnostic]()
+    t, faults = with_both_times(timetable)[0], dict[int, Diagnostic]()
     for train, fault in (*_too_short(t), *_missing_times(t), *_running_backwards(t)):
         faults.setdefault(int(train), fault)
     return faults
@@ -53,7 +53,7 @@ def _call(timetable: Timetable, stop: int) -> tuple[str, str]:
     return timetable.numbers[timetable.stop_train[stop]], timetable.stations[timetable.station[stop]]
 
 
-def _with_both_times(t: Timetable) -> tuple[Timetable, list[Diagnostic]]:
+def with_both_times(t: Timetable) -> tuple[Timetable, list[Diagnostic]]:
     one_time = ~t.is_first & ~t.is_last & (np.isnan(t.arrival_s) != np.isnan(t.departure_s))
     one_time |= t.passing & (np.isnan(t.arrival_s) != np.isnan(t.departure_s))
     if not one_time.any():

@@ -1,0 +1,228 @@
+"""Shows the sections of a plan's railway, and the trains that run over them."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from pydantic import PrivateAttr, model_serializer
+
+from railslack.engine.analyses.check import Summary
+from railslack.engine.collector import collector_paused
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, counted, in_reading_order, raise_on_errors
+from railslack.engine.plan.plan import Plan
+from railslack.engine.plan.timetable import Timetable
+from railslack.engine.text import Sentence, Text
+from railslack.engine.tracks.applying import as_listed, no_track, unknown_stations, with_estimates
+from railslack.engine.tracks.network import Section, Tracks, tracks_of
+from railslack.engine.tracks.stretches import passages
+
+
+class TrackSection(Summary):
+    """In JSON and in tables its ends are called `from` and `to`."""
+
+    from_station: str
+    to_station: str
+    trains: int  # of the day, in both directions
+    forward: int
+    backward: int
+    listing_both: int  # the trains whose source lists both ends; the others are inferred
+    run_s: float  # a usual running time
+    single_track: bool
+
+    @model_serializer(mode="wrap")
+    def _with_short_keys(self, as_usual: Any) -> Any:
+        short = {"from_station": "from", "to_station": "to"}
+        return {short.get(key, key): value for key, value in as_usual(self).items()}
+
+
+class TrackPassage(Summary):
+    """A train's unbroken way over the track. Times are in seconds of the operating day."""
+
+    train: str
+    line: str
+    entry_station: str
+    entry_s: float
+    entry_estimated: bool
+    exit_station: str
+    exit_s: float
+    exit_estimated: bool
+
+
+class UnclearRoute(Summary):
+    between: tuple[str, str]
+    trains: int
+    ways: list[list[str]]  # the stations on each plausible way; the first is taken
+    settings: list[str]  # for each way, the lines of a tracks file that choose it
+
+
+class TrackMap(Summary):
+    name: str
+    date: dt.date | None
+    verdict: Sentence
+    between: tuple[str, str] | None
+    trains: int  # of the day; with `between`, those that run over any part of that track
+    evidence: list[str]
+    sections: list[TrackSection]
+    passages: list[TrackPassage]  # only with `between`
+    unclear_routes: list[UnclearRoute]
+    stations: list[str]
+    diagnostics: list[Diagnostic]
+    _plan: Plan = PrivateAttr()
+
+    @property
+    def plan(self) -> Plan:
+        return self._plan
+
+    @cached_property
+    def table(self) -> pl.DataFrame:
+        return pl.DataFrame([section.model_dump() for section in self.sections])
+
+
+def _along_lines(sections: Collection[Section], start: str | None) -> Iterator[tuple[str, str]]:
+    """Follow each line from an end or from `start`, and then its branches, so that the list reads like a map."""
+    onward: defaultdict[str, set[str]] = defaultdict(set)
+    for a, b in sections:
+        onward[a].add(b)
+        onward[b].add(a)
+    junctions = {name for name, own in onward.items() if len(own) > 2}
+    for first in sorted(onward, key=lambda name: (name != start, len(onward[name]) != 1, name)):
+        waiting = [first]
+        while waiting:
+            if not onward[here := waiting[-1]]:
+                waiting.pop()
+                continue
+            while onward[here]:
+                there = min(onward[here])
+                onward[here].remove(there)
+                onward[there].remove(here)
+                yield here, there
+                if (here := there) in junctions:
+                    # All ways into a junction come before the way on from it.
+                    waiting.insert(0, here)
+                    break
+
+
+def _sections(t: Timetable, network: Tracks, ends: list[tuple[str, str]]) -> list[TrackSection]:
+    settings = t.railway.settings
+    single = {own for entry in (settings.single_track if settings else ()) for own in network.between(*entry.between)}
+    runs = pl.DataFrame(
+        {
+            "start": np.roll(t.station, 1),
+            "end": t.station,
+            "train": t.stop_train,
+            "is_listed": ~t.is_estimated & ~np.roll(t.is_estimated, 1),
+        }
+    ).filter(~t.is_first)
+    grouped = runs.group_by("start", "end").agg("train", listing=pl.col("train").filter("is_listed"))
+    over = {(t.stations[a], t.stations[b]): (set(own), set(listing)) for a, b, own, listing in grouped.iter_rows()}
+    sections = []
+    for start, end in ends:
+        (forward, listing), (backward, listing_back) = (
+            over.get(way, (set(), set())) for way in ((start, end), (end, start))
+        )
+        sections.append(
+            TrackSection(
+                from_station=start,
+                to_station=end,
+                trains=len(forward | backward),
+                forward=len(forward),
+                backward=len(backward),
+                listing_both=len(listing | listing_back),
+                run_s=round(network.run_s[Section((start, end))]),
+                single_track=Section((start, end)) in single,
+            )
+        )
+    return sections
+
+
+def _passages(t: Timetable, sections: Collection[Section]) -> list[TrackPassage]:
+    found = [
+        TrackPassage(
+            train=t.numbers[train],
+            line=t.lines[train],
+            entry_station=t.stations[t.station[first]],
+            entry_s=t.departure_s[first],
+            entry_estimated=bool(t.is_estimated[first]),
+            exit_station=t.stations[t.station[last]],
+            exit_s=t.arrival_s[last],
+            exit_estimated=bool(t.is_estimated[last]),
+        )
+        for train, first, last in passages(t, sections)
+    ]
+    return sorted(found, key=lambda own: (own.entry_s, own.train))
+
+
+def _verdict(
+    sections: list[TrackSection], over: list[TrackPassage], between: tuple[str, str] | None, stations: int
+) -> Text:
+    if between is None:
+        return Text(
+            "The railway has {sections} between {stations}.",
+            sections=counted(len(sections), "section"),
+            stations=counted(stations, "station"),
+        )
+    trains = {own.train for own in over}
+    whole = {own.train for own in over if {own.entry_station, own.exit_station} == set(between)}
+    return Text(
+        "The track between {start} and {end} has {sections} and carries {trains}, {whole:,} of them all the way.",
+        start=between[0],
+        end=between[1],
+        sections=counted(len(sections), "section"),
+        trains=counted(len(trains), "train"),
+        whole=len(whole),
+    )
+
+
+@collector_paused()
+def tracks(plan: Plan, between: tuple[str, str] | None = None) -> TrackMap:
+    """Derive the sections of a plan's railway, and count the day's trains over each, whether they list it or not.
+
+    Args:
+        plan: A plan, from `read_plan` or `Plan.build`. Its track settings decide routes and mark single track.
+        between: Two stations, to show only the track between them, and each train on it.
+
+    Returns:
+        The `sections`, also as a `table`; the `stations`, by the names that measures and rules take; the
+        `unclear_routes`; and with `between` the `passages`, with times in seconds and whether they are estimates.
+
+    Raises:
+        InputError: The plan has errors, a station is unknown, or no track joins the two.
+
+    >>> import railslack as rs
+    >>> stops = [rs.Stop("Aue", departure="7:00"), rs.Stop("Berg", "7:05", "7:06"), rs.Stop("Celle", arrival="7:11")]
+    >>> express = rs.Train("2", [rs.Stop("Aue", departure="7:30"), rs.Stop("Celle", arrival="7:38")])
+    >>> result = rs.tracks(rs.Plan.build([rs.Train("1", stops), express]))
+    >>> [(own.from_station, own.to_station, own.trains) for own in result.sections]
+    [('Aue', 'Berg', 2), ('Berg', 'Celle', 2)]
+    """
+    origin = Origin(plan.timetable.file)
+    found = [*plan.diagnostics, *unknown_stations(between or (), plan.timetable, origin)]
+    raise_on_errors(found)
+    network = tracks_of(as_listed(plan.timetable))
+    shown = network.between(*between) if between else set(network.run_s)
+    if between and not shown:
+        raise InputError(*found, no_track(*between, origin))
+    t = with_estimates(as_listed(plan.day.timetable), network)
+    sections = _sections(t, network, list(_along_lines(shown, between[0] if between else None)))
+    over = _passages(t, shown) if between else []
+    # A station whose trains were all left out is still a name of the timetable, but of no section.
+    stations = sorted({*plan.timetable.stations, *(name for own in network.run_s for name in own)})
+    result = TrackMap(
+        name=plan.name,
+        date=plan.calendar_date,
+        verdict=_verdict(sections, over, between, len(stations)),
+        between=between,
+        trains=len({own.train for own in over}) if between else len(t.numbers),
+        evidence=[],
+        sections=sections,
+        passages=over,
+        unclear_routes=[],
+        stations=stations,
+        diagnostics=in_reading_order([*found, *network.diagnostics]),
+    )
+    result._plan = plan
+    return result
