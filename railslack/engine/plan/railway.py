@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from railslack.engine.diagnostics import Diagnostic
 from railslack.engine.plan.records import Duration
 from railslack.engine.settings import Located, Settings
 
@@ -45,3 +46,8 @@ class Railway:
     shapes: Mapping[str, np.ndarray] = field(default_factory=dict)  # by id: rows of latitude and longitude
     shape_of: Mapping[str, str] = field(default_factory=dict)  # by train number
     settings: TrackSettings | None = None
+    notes: tuple[Diagnostic, ...] = ()  # faults of the source that matter only to the tracks
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """Return the notes, with those of shapes that are parsed on first use."""
+        return [*self.notes, *getattr(self.shapes, "diagnostics", ())]

@@ -2,7 +2,9 @@
 
 import copy
 import os
+import struct
 import zipfile
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -12,6 +14,19 @@ from railslack.engine.limits import within_limit
 from railslack.engine.text import Text
 from railslack.io.files.source import Source, within_unpacked_limits
 
+_GZIP_HEADER = b"\x1f\x8b\x08" + bytes(7)
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A copy of a file, for reading later: it can be pickled, and outlives the original."""
+
+    name: str
+    content: bytes
+
+    def source(self) -> Source:
+        return Source.of_bytes(self.name, self.content)
+
 
 class Folder:
     """Members are found by their name in lower case, also one level down. They report into the folder's findings."""
@@ -20,6 +35,7 @@ class Folder:
         self.source = source
         self.members: dict[str, Source] = {}
         self.all: list[Source] = []  # also those whose name another folder has too
+        self._entries: dict[Source, zipfile.ZipInfo] = {}
         if source.is_folder:
             paths = [*Path(source.name).glob("*"), *Path(source.name).glob("*/*")]
             for path in sorted(paths, key=lambda path: (len(path.parts), path)):
@@ -39,6 +55,7 @@ class Folder:
         for entry in sorted(entries, key=lambda entry: (entry.filename.count("/"), entry.filename)):
             if not entry.is_dir() and not entry.filename.startswith("__MACOSX"):
                 member = Source(os.path.join(source.name, entry.filename), partial(self._open, entry))
+                self._entries[member] = entry
                 self._add(PurePosixPath(entry.filename.replace("\\", "/")).name, member)
 
     def _add(self, name: str, member: Source) -> None:
@@ -53,6 +70,20 @@ class Folder:
         except (zipfile.BadZipFile, OSError, ValueError, RuntimeError) as problem:
             cause = Text("{file} cannot be unpacked: {problem}.", file=entry.filename, problem=problem)
             raise self.source.failure("broken-archive", cause, "Pack it again, without a password.") from None
+
+    def kept(self, member: Source) -> Kept:
+        """Copy a member without unpacking it."""
+        entry = self._entries.get(member)
+        if entry and entry.compress_type == zipfile.ZIP_DEFLATED:
+            self._open(entry).close()  # checks the header, and that there is no password
+            with self.source.open_raw() as archive:
+                archive.seek(entry.header_offset + 26)
+                archive.seek(sum(struct.unpack("<HH", archive.read(4))), os.SEEK_CUR)  # its name and extra field
+                packed = archive.read(entry.compress_size)
+            # Zip and gzip pack alike, and a source unpacks gzip within the limits.
+            return Kept(member.name, _GZIP_HEADER + packed + struct.pack("<II", entry.CRC, entry.file_size % 2**32))
+        with member.open() as stream:
+            return Kept(member.name, stream.read())
 
     def directory_of(self, member: Source) -> str:
         """Return the folder within this one that holds a member; "" for the top."""

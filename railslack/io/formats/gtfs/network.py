@@ -11,6 +11,7 @@ from railslack.engine.text import Text, joined
 from railslack.io.files.values import parse_integer
 from railslack.io.formats.gtfs.columns import CATEGORY, LINE_NAME
 from railslack.io.formats.gtfs.feed import Feed, Sheet
+from railslack.io.formats.gtfs.shapes import is_placed
 
 # The basic route types, and the extended ones that mean the same.
 _MODES = {
@@ -62,9 +63,7 @@ def join_platforms(feed: Feed, stops: Sheet, called_at: set[str]) -> None:
     rows = stops.rows.with_columns(pl.col("stop_lat", "stop_lon").cast(pl.Float64, strict=False))
     used = rows.filter(pl.col("stop_id").is_in(list(called_at)))["station_id"]
     parents = set(rows["parent_station"])
-    # Zero for both is what feeds write where they have no place.
-    placed = pl.col("stop_lat").abs().le(90) & pl.col("stop_lon").abs().le(180)
-    placed &= (pl.col("stop_lat") != 0) | (pl.col("stop_lon") != 0)
+    placed = is_placed("stop_lat", "stop_lon")
     rows = rows.filter(pl.col("stop_id").is_in(used.implode()), placed, pl.col("stop_name").is_not_null())
     namesakes: defaultdict[str, list[tuple[str, float, float]]] = defaultdict(list)
     for name, stop, lat, lon in rows.select("stop_name", "stop_id", "stop_lat", "stop_lon").iter_rows():

@@ -14,6 +14,7 @@ from railslack.io.formats.gtfs.blocks import block_members, blocks_of, vehicle_l
 from railslack.io.formats.gtfs.columns import TODS_1_FILES
 from railslack.io.formats.gtfs.feed import Feed
 from railslack.io.formats.gtfs.frequencies import expand_frequencies
+from railslack.io.formats.gtfs.railway import railway_of
 from railslack.io.formats.gtfs.records import stated_circulations, stated_headways
 from railslack.io.formats.gtfs.runcut import read_runcut
 from railslack.io.formats.gtfs.runs import keep_sound_events, read_runs, run_events
@@ -47,6 +48,7 @@ def read_gtfs(folder: Folder, options: ReadOptions) -> Contents:
         connections=tuple(transfers.connections),
         headways=stated_headways(trips),
         passengers=Passengers(min_change_s=transfers.min_change_s),
+        railway=railway_of(feed, trips),
     )
     return Contents(
         timetable,

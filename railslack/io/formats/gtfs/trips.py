@@ -38,7 +38,15 @@ _MOST_ERRORS = 20
 
 def read_trips(feed: Feed, services: Services, modes: Sequence[str], events: Sheet) -> Trips:
     stops, routes = read_stops(feed), read_routes(feed)
-    optional = ["block_id", "TODS_trip_type", *_OWN_TYPES, columns.NUMBER, columns.HEADWAY, *columns.RECORDS]
+    optional = [
+        "block_id",
+        "shape_id",
+        "TODS_trip_type",
+        *_OWN_TYPES,
+        columns.NUMBER,
+        columns.HEADWAY,
+        *columns.RECORDS,
+    ]
     trips = feed.sheet("trips", ["trip_id"], ["route_id", "service_id"], optional, needed=True, owner="trip_id")
     known = {*trips.rows["trip_id"], *trips.deleted}
     blocks = {*trips.rows["block_id"].drop_nulls(), *events.rows["block_id"].drop_nulls()}

@@ -68,7 +68,11 @@ class Tables:
         return table([_AGENCY | {"agency_timezone": self._t.timezone or _AGENCY["agency_timezone"]}])
 
     def stops(self) -> pl.DataFrame:
-        return table({"stop_id": name, "stop_name": name, "stop_lat": 0, "stop_lon": 0} for name in self._stations)
+        places = {name: self._t.railway.coordinates.get(name, (0, 0)) for name in self._stations}
+        return table(
+            {"stop_id": name, "stop_name": name, "stop_lat": north, "stop_lon": east}
+            for name, (north, east) in places.items()
+        )
 
     def routes(self) -> pl.DataFrame:
         rows = [
