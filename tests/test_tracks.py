@@ -241,6 +241,18 @@ def test_between_two_stations_each_train_has_its_times(timetable):
         rs.tracks(rs.read_plan(timetable), ("dorf", "Berg"))
 
 
+def test_the_lines_shown_for_an_unclear_route_decide_it(tmp_path):
+    ways = [train(name, f"Aue 7:00, {name} 7:05, Dorf 7:10") for name in ("Berg", "Celle")]
+    plan = rs.Plan.build([*ways, train("RE", "Aue 8:00, Dorf 8:08")])
+    (route,) = rs.tracks(plan).unclear_routes
+
+    for (via,), lines in zip(route.ways, route.settings, strict=True):
+        (file := tmp_path / "tracks.toml").write_text(lines)
+        decided = rs.tracks(rs.with_tracks(plan, rs.read_tracks(file)), ("Aue", via))
+        assert (decided.trains, decided.unclear_routes) == (2, [])
+    assert route.settings[1] in cli("tracks", rs.write_plan(plan, tmp_path)[0]).stdout
+
+
 def test_a_batch_follows_the_tracks_file(timetable, tmp_path):
     (file := tmp_path / "tracks.toml").write_text('[[single_track]]\nbetween = ["Celle", "Dorf"]')
     options = ("--json", "--samples", "300", "--method", "simulation")

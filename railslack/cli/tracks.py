@@ -82,6 +82,11 @@ def _print(terminal: "Terminal", result: "TrackMap") -> None:
     for route in result.unclear_routes[:_ROUTES]:
         for index, lines in enumerate(route.settings):
             terminal.say()
-            taken = f"assumed for {route.trains:,} train{'s' * (route.trains != 1)}" if index == 0 else "or else"
+            taken = (
+                f"assumed for {route.trains:,} train{'s' * (route.trains != 1)} of all days"
+                if index == 0
+                else "or else"
+            )
             terminal.verbatim([f"# {' – '.join(route.between)}: {taken}", *lines.split("\n")])
-    terminal.diagnostics(result.diagnostics)
+    # Those that have a train's place are the routes above.
+    terminal.diagnostics(d for d in result.diagnostics if d.code != "route-unclear" or d.file is None)

@@ -187,7 +187,9 @@ def _on_tracks(plans: list[Plan], settings: TrackSettings, *, is_variant: bool) 
 
     plans = on_tracks(plans, settings)
     # A replacement timetable may well lack a station or a track that the normal one has.
-    lacking = [d for d in plans[0].timetable.railway.notes if is_variant and d.code in ("unknown-station", "no-track")]
+    lacking = [
+        d for d in plans[0].timetable.railway.settings_notes if is_variant and d.code in ("unknown-station", "no-track")
+    ]
     return [
         _on_its_day(plan, notes=tuple(replace(d, severity=Severity.WARNING) if d in lacking else d for d in plan.notes))
         for plan in plans

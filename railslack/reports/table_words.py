@@ -7,7 +7,7 @@ from railslack.wording import german
 
 # All other text is a name from a file, or a sentence that was translated while it still had its facts.
 _KEYWORD_COLUMNS = {"kind", "event", "activity", "state", "method", "severity", "change", "figure", "distribution"}
-_KEYWORD_COLUMNS |= {"line_buffer_distribution"}
+_KEYWORD_COLUMNS |= {"line_buffer_distribution", "basis"}
 
 
 def sheet_title(w: Words, table: str) -> str:

@@ -162,7 +162,7 @@ def _few_days(records: Records, days: int) -> Diagnostic:
 
 def _without_estimates(plan: Plan) -> Plan:
     """Rules are for runs as the source lists them, so those are what they must be learnt on."""
-    raise_on_errors(plan.timetable.railway.notes)
+    raise_on_errors(plan.timetable.railway.settings_notes)
     if not plan.timetable.is_estimated.any():
         return plan
     cause = "Delays are fitted without the track settings, since nothing is measured at estimated passing points."

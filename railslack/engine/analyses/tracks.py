@@ -1,8 +1,9 @@
 """Shows the sections of a plan's railway, and the trains that run over them."""
 
 import datetime as dt
+import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,12 +14,22 @@ from pydantic import PrivateAttr, model_serializer
 from railslack.engine.analyses.check import Summary
 from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, counted, in_reading_order, raise_on_errors
+from railslack.engine.display import Shown
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Sentence, Text
 from railslack.engine.tracks.applying import as_listed, no_track, unknown_stations, with_estimates
-from railslack.engine.tracks.network import Section, Tracks, tracks_of
+from railslack.engine.tracks.network import Basis, OpenRoute, Section, Tracks, tracks_of
 from railslack.engine.tracks.stretches import passages
+
+_EVIDENCE: dict[Basis, Text] = {
+    "settings": Text("the tracks file"),
+    "passing points": Text("passing points"),
+    "shapes": Text("shapes"),
+    "infrastructure": Text("infrastructure"),
+    "coordinates": Text("coordinates"),
+    "running times": Text("running times"),
+}
 
 
 class TrackSection(Summary):
@@ -32,6 +43,7 @@ class TrackSection(Summary):
     listing_both: int  # the trains whose source lists both ends; the others are inferred
     run_s: float  # a usual running time
     single_track: bool
+    basis: Basis  # the best evidence for it
 
     @model_serializer(mode="wrap")
     def _with_short_keys(self, as_usual: Any) -> Any:
@@ -54,18 +66,18 @@ class TrackPassage(Summary):
 
 class UnclearRoute(Summary):
     between: tuple[str, str]
-    trains: int
+    trains: int  # of all days
     ways: list[list[str]]  # the stations on each plausible way; the first is taken
     settings: list[str]  # for each way, the lines of a tracks file that choose it
 
 
-class TrackMap(Summary):
+class TrackMap(Summary, Shown):
     name: str
     date: dt.date | None
     verdict: Sentence
     between: tuple[str, str] | None
     trains: int  # of the day; with `between`, those that run over any part of that track
-    evidence: list[str]
+    evidence: list[Sentence]
     sections: list[TrackSection]
     passages: list[TrackPassage]  # only with `between`
     unclear_routes: list[UnclearRoute]
@@ -134,6 +146,7 @@ def _sections(t: Timetable, network: Tracks, ends: list[tuple[str, str]]) -> lis
                 listing_both=len(listing | listing_back),
                 run_s=round(network.run_s[Section((start, end))]),
                 single_track=Section((start, end)) in single,
+                basis=network.basis[Section((start, end))],
             )
         )
     return sections
@@ -154,6 +167,15 @@ def _passages(t: Timetable, sections: Collection[Section]) -> list[TrackPassage]
         for train, first, last in passages(t, sections)
     ]
     return sorted(found, key=lambda own: (own.entry_s, own.train))
+
+
+def _unclear(route: OpenRoute) -> UnclearRoute:
+    def setting(key: str, names: Sequence[str]) -> str:
+        return " = ".join([key, json.dumps(names, ensure_ascii=False)])
+
+    ways = [list(route.via), list(route.other_via)]
+    settings = ["\n".join(["[[route]]", setting("between", route.between), setting("via", way)]) for way in ways]
+    return UnclearRoute(between=route.between, trains=route.trains, ways=ways, settings=settings)
 
 
 def _verdict(
@@ -206,7 +228,9 @@ def tracks(plan: Plan, between: tuple[str, str] | None = None) -> TrackMap:
     shown = network.between(*between) if between else set(network.run_s)
     if between and not shown:
         raise InputError(*found, no_track(*between, origin))
-    t = with_estimates(as_listed(plan.day.timetable), network)
+    t = as_listed(plan.day.timetable)
+    t = with_estimates(t.only(network.on_track(t)), network)
+    bases = {network.basis[own] for own in shown}
     sections = _sections(t, network, list(_along_lines(shown, between[0] if between else None)))
     over = _passages(t, shown) if between else []
     # A station whose trains were all left out is still a name of the timetable, but of no section.
@@ -217,12 +241,12 @@ def tracks(plan: Plan, between: tuple[str, str] | None = None) -> TrackMap:
         verdict=_verdict(sections, over, between, len(stations)),
         between=between,
         trains=len({own.train for own in over}) if between else len(t.numbers),
-        evidence=[],
+        evidence=[name for basis, name in _EVIDENCE.items() if basis in bases],
         sections=sections,
         passages=over,
-        unclear_routes=[],
+        unclear_routes=[_unclear(own) for own in network.open_routes if not own.at_stake.isdisjoint(shown)],
         stations=stations,
-        diagnostics=in_reading_order([*found, *network.diagnostics]),
+        diagnostics=in_reading_order([*found, *network.diagnostics, *network.doubts(shown)]),
     )
     result._plan = plan
     return result

@@ -75,4 +75,9 @@ class Railway:
     shapes: Mapping[str, np.ndarray] = field(default_factory=dict)  # by id: rows of latitude and longitude
     shape_of: Mapping[str, str] = field(default_factory=dict)  # by train number
     settings: TrackSettings | None = None
-    notes: tuple[Diagnostic, ...] = ()  # those of the plan's notes that applying the settings gave
+    notes: tuple[Diagnostic, ...] = ()  # faults of the source that matter only to the tracks
+    settings_notes: tuple[Diagnostic, ...] = ()  # those of the plan's notes that applying the settings gave
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """Return the notes, with those of shapes that are parsed on first use."""
+        return [*self.notes, *getattr(self.shapes, "diagnostics", ())]

@@ -53,8 +53,10 @@ def _usable(settings: TrackSettings, t: Timetable) -> tuple[TrackSettings, list[
     ]
     kept = [index for index, own in enumerate(faults) if not own]
     faults.append(unknown_stations(settings.turn_at or (), t, _origin(settings, len(entries))))
+    turn_at = settings.turn_at and tuple(own for own in settings.turn_at if not unknown_stations([own], t, NOWHERE))
     usable = settings.model_copy(
         update={
+            "turn_at": turn_at,
             "route": tuple(entries[index] for index in kept if index < routes),
             "single_track": tuple(entries[index] for index in kept if index >= routes),
         }
@@ -93,16 +95,18 @@ def _laid(t: Timetable, given: TrackSettings, date: dt.date | None) -> tuple[Tim
     if not (settings.single_track or settings.share_sections):
         return t, found
     longer, headways = with_estimates(t, tracks), list(t.headways)
+    on_track = longer.only(is_on_track := tracks.on_track(t))
     is_needed = ~longer.is_estimated | settings.share_sections
     concerned = set(tracks.run_s) if settings.share_sections else set()
     for index, single in enumerate(settings.single_track, len(settings.route)):
         if not (sections := tracks.between(*single.between)):
-            found.append(no_track(*single.between, settings.origin_of(index)))
+            unjoined = no_track(*single.between, settings.origin_of(index))
+            found = [d for d in found if (d.code, d.place) != ("route-unused", unjoined.place)] + [unjoined]
             continue
-        turns, doubts, ends = turns_on(longer, sections, single.clear_s, settings.origin_of(index), date)
+        turns, doubts, ends = turns_on(on_track, sections, single.clear_s, settings.origin_of(index), date)
         headways += turns
         found += doubts
-        is_needed |= ends
+        is_needed[is_on_track[longer.stop_train]] |= ends
         concerned |= sections
     found += tracks.doubts(concerned)
     # Headways count visits, so a train keeps all its passings of a station or none.
@@ -130,10 +134,10 @@ def on_tracks(plans: Sequence[Plan], settings: TrackSettings) -> list[Plan]:
     t, found = _laid(as_listed(plans[0].timetable), settings, date)
     day = Day(t, date)
     found += _about_estimates(day)
-    t = replace(t, railway=replace(t.railway, notes=tuple(found)))
+    t = replace(t, railway=replace(t.railway, settings_notes=tuple(found)))
     changed = []
     for plan in plans:
-        notes = [own for own in plan.notes if own not in plan.timetable.railway.notes]
+        notes = [own for own in plan.notes if own not in plan.timetable.railway.settings_notes]
         changed.append(replace(plan, timetable=t, notes=(*notes, *found)))
         vars(changed[-1])["day"] = day  # the days of the new headways must not change which is the busiest
     return changed
@@ -165,5 +169,5 @@ def with_tracks(plan: Plan, settings: TrackSettings) -> Plan:
 def without_tracks(plan: Plan) -> Plan:
     """Return the plan as it was before `with_tracks`."""
     railway = plan.timetable.railway
-    t = replace(as_listed(plan.timetable), railway=replace(railway, settings=None, notes=()))
-    return replace(plan, timetable=t, notes=tuple(own for own in plan.notes if own not in railway.notes))
+    t = replace(as_listed(plan.timetable), railway=replace(railway, settings=None, settings_notes=()))
+    return replace(plan, timetable=t, notes=tuple(own for own in plan.notes if own not in railway.settings_notes))
