@@ -8,6 +8,7 @@ import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
 from railslack.engine.clock import format_clock
+from railslack.engine.diagnostics import counted
 
 if TYPE_CHECKING:
     from railslack.cli.terminal import Terminal
@@ -82,11 +83,7 @@ def _print(terminal: "Terminal", result: "TrackMap") -> None:
     for route in result.unclear_routes[:_ROUTES]:
         for index, lines in enumerate(route.settings):
             terminal.say()
-            taken = (
-                f"assumed for {route.trains:,} train{'s' * (route.trains != 1)} of all days"
-                if index == 0
-                else "or else"
-            )
+            taken = f"assumed for {counted(route.trains, 'train')} of all days" if index == 0 else "or else"
             terminal.verbatim([f"# {' – '.join(route.between)}: {taken}", *lines.split("\n")])
     # Those that have a train's place are the routes above.
     terminal.diagnostics(d for d in result.diagnostics if d.code != "route-unclear" or d.file is None)

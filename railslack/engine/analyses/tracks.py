@@ -3,8 +3,9 @@
 import datetime as dt
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -94,31 +95,25 @@ class TrackMap(Summary, Shown):
         return pl.DataFrame([section.model_dump() for section in self.sections])
 
 
-def _along_lines(sections: Collection[Section], start: str | None) -> Iterator[tuple[str, str]]:
-    """Follow each line from an end or from `start`, and then its branches, so that the list reads like a map."""
-    onward: defaultdict[str, set[str]] = defaultdict(set)
-    for a, b in sections:
-        onward[a].add(b)
-        onward[b].add(a)
-    junctions = {name for name, own in onward.items() if len(own) > 2}
-    for first in sorted(onward, key=lambda name: (name != start, len(onward[name]) != 1, name)):
-        waiting = [first]
-        while waiting:
-            if not onward[here := waiting[-1]]:
-                waiting.pop()
-                continue
+def _along_lines(trains: Mapping[Section, int], start: str | None) -> Iterator[tuple[str, str]]:
+    """Follow the busiest line from an end or from `start`, and then each branch, so that the list reads like a map."""
+    onward: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for (a, b), count in trains.items():
+        onward[a][b] = onward[b][a] = count
+    for first in sorted(
+        onward, key=lambda name: (name != start, len(onward[name]) != 1, -max(onward[name].values()), name)
+    ):
+        reached = [first]
+        for here in reached:
             while onward[here]:
-                there = min(onward[here])
-                onward[here].remove(there)
-                onward[there].remove(here)
+                _, there = min((-count, name) for name, count in onward[here].items())
+                del onward[here][there], onward[there][here]
                 yield here, there
-                if (here := there) in junctions:
-                    # All ways into a junction come before the way on from it.
-                    waiting.insert(0, here)
-                    break
+                reached += [here, there]
+                here = there
 
 
-def _sections(t: Timetable, network: Tracks, ends: list[tuple[str, str]]) -> list[TrackSection]:
+def _sections(t: Timetable, network: Tracks, shown: set[Section], first: str | None) -> list[TrackSection]:
     settings = t.railway.settings
     single = {own for entry in (settings.single_track if settings else ()) for own in network.between(*entry.between)}
     runs = pl.DataFrame(
@@ -132,7 +127,8 @@ def _sections(t: Timetable, network: Tracks, ends: list[tuple[str, str]]) -> lis
     grouped = runs.group_by("start", "end").agg("train", listing=pl.col("train").filter("is_listed"))
     over = {(t.stations[a], t.stations[b]): (set(own), set(listing)) for a, b, own, listing in grouped.iter_rows()}
     sections = []
-    for start, end in ends:
+    load = {own: sum(len(over[way][0]) for way in permutations(own) if way in over) for own in shown}
+    for start, end in _along_lines(load, first):
         (forward, listing), (backward, listing_back) = (
             over.get(way, (set(), set())) for way in ((start, end), (end, start))
         )
@@ -231,7 +227,7 @@ def tracks(plan: Plan, between: tuple[str, str] | None = None) -> TrackMap:
     t = as_listed(plan.day.timetable)
     t = with_estimates(t.only(network.on_track(t)), network)
     bases = {network.basis[own] for own in shown}
-    sections = _sections(t, network, list(_along_lines(shown, between[0] if between else None)))
+    sections = _sections(t, network, shown, between[0] if between else None)
     over = _passages(t, shown) if between else []
     # A station whose trains were all left out is still a name of the timetable, but of no section.
     stations = sorted({*plan.timetable.stations, *(name for own in network.run_s for name in own)})
