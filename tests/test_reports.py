@@ -61,6 +61,7 @@ OPENINGS = {
     "batch": ("some_failed", "2 Fälle, davon 1 berechnet und 1 fehlgeschlagen."),
     "line": ("copes", "Die Strecke hat eine Nennleistung von 27,9 Zügen in "),
     "sections": ("copes", "Überlastete Abschnitte: 0 von "),
+    "tracks": (None, "Die Strecke zwischen "),
     "station": ("copes", "Der Bahnhof hat eine Nennleistung von 2,6 Zügen in 60 min; maßgebend ist die Gleis"),
 }
 
