@@ -292,12 +292,15 @@ def test_railml_tracks_join_neighbours_but_not_the_two_branches_of_a_switch(time
     assert rs.read_plan(file).timetable.railway.neighbours == {("Aue", "Berg"): 2400, ("Aue", "Celle"): 1600}
 
 
-def test_vdv_positions_are_degrees_minutes_and_seconds(tmp_path):
+@pytest.mark.parametrize(
+    ("written", "degrees"), [(b"; 503036000; -71500000", (50.51, -7.25)), (b"; 507500000; 71500000", (50.75, 7.15))]
+)
+def test_vdv_positions_are_degrees_minutes_and_seconds_unless_they_cannot_be(written, degrees, tmp_path):
     file = shutil.copytree(FIXTURES / "vdv", tmp_path / "vdv") / "rec_ort.x10"
-    ends = {b"atr": b"; ORT_POS_BREITE; ORT_POS_LAENGE", b"rec": b"; 503036000; -71500000"}
+    ends = {b"atr": b"; ORT_POS_BREITE; ORT_POS_LAENGE", b"rec": written}
     file.write_bytes(b"\n".join(line + ends.get(line[:3], b"") for line in file.read_bytes().splitlines()))
 
-    assert rs.read_plan(file.parent).timetable.railway.coordinates["Aue"] == pytest.approx((50.51, -7.25))
+    assert rs.read_plan(file.parent).timetable.railway.coordinates["Aue"] == pytest.approx(degrees)
 
 
 def test_a_netex_station_lies_where_its_stop_place_does(tmp_path):

@@ -35,7 +35,7 @@ def tracks(
 
 
 def _time(time_s: float, is_estimate: bool) -> str:
-    return f"~{format_clock(round(time_s / 60) * 60)}" if is_estimate else format_clock(time_s)
+    return f"~{format_clock(time_s // 60 * 60)}" if is_estimate else format_clock(time_s)
 
 
 def _title(what: str, count: int, most: int) -> str:

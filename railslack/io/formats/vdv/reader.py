@@ -1,11 +1,10 @@
 """Reads the trips and blocks of a VDV 452 export."""
 
 import datetime as dt
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import combinations
-from math import copysign, nan
+from math import nan
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -13,16 +12,15 @@ import polars as pl
 from railslack.engine.diagnostics import Origin, counted, info, raise_on_errors, warning
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.calendar import Calendar, share_a_day
-from railslack.engine.plan.railway import Railway
 from railslack.engine.plan.records import LONGEST_S
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
 from railslack.engine.text import Text
 from railslack.io.contents import Block, Contents, Stretch
-from railslack.io.files.positions import Positions
 from railslack.io.files.source import Source
 from railslack.io.files.tables import LINE, Cells
 from railslack.io.files.values import parse_date
 from railslack.io.formats.vdv import connections
+from railslack.io.formats.vdv.places import railway_of
 from railslack.io.formats.vdv.tables import Export
 
 _READ = ("FIRMENKALENDER", "BASIS_VER_GUELTIGKEIT", "REC_ORT", "REC_LID", "LID_VERLAUF", "SEL_FZT_FELD", "REC_FRT")
@@ -77,25 +75,6 @@ def _stations(export: Export) -> dict[tuple[int | None, _Point], str]:
         point: names[stop] if uses[names[stop]] == 1 or len(stop) == 1 else f"{names[stop]} ({stop[1]})"
         for point, stop in stop_of.items()
     }
-
-
-def _degrees(text: str | None) -> float | str | None:
-    """A position is written as degrees, minutes, seconds and thousandths: gggmmssnnn."""
-    if not text or not re.fullmatch(r"[+-]?[0-9]{1,10}", text):
-        return text and "?"
-    degrees, rest = divmod(abs(int(text)), 10**7)
-    minutes, thousandths = divmod(rest, 10**5)
-    if minutes >= 60 or thousandths >= 60_000:
-        return "?"
-    return copysign(degrees + minutes / 60 + thousandths / 3_600_000, int(text))
-
-
-def _railway(export: Export) -> Railway:
-    stations, positions, file = _stations(export), Positions(), export.file_of("REC_ORT")
-    points = export.table("REC_ORT", _POINT, ["ORT_POS_BREITE", "ORT_POS_LAENGE"], needed=True)
-    for line, version, kind, point, *position in points.iter_rows():
-        positions.add(stations[version, (kind, point)], map(_degrees, position), file.at(line))
-    return Railway(positions.by_station(export.source.found))
 
 
 class _Network:
@@ -218,7 +197,7 @@ def read_vdv(source: Source) -> Contents:
         source.found.append(info("vdv-reading", source.at(None), cause, "Export the blocks, or use --infer-turns."))
     ignored = [(name, export.file_of(name).at(None)) for name in _NOT_READ if len(export.table(name, [], needed=False))]
     blocks = [Block(name, stretches, stretches[0].origin) for name, stretches in members.items()]
-    timetable = replace(builder.build(), railway=_railway(export))
+    timetable = replace(builder.build(), railway=railway_of(export, _stations(export)))
     return Contents(timetable, blocks=blocks, unusable=unusable, ignored=ignored, is_export=True)
 
 
