@@ -12,6 +12,7 @@ from railslack.engine.tracks.inference import Choice, Inference
 from railslack.engine.tracks.patterns import OFF_TRACK, RAIL, Pace, Pattern, patterns_of
 from railslack.engine.tracks.sections import Graph, Pair, Way, edge, pair_of
 from railslack.engine.tracks.shapes import Shapes
+from railslack.engine.tracks.sides import Sides
 from railslack.engine.tracks.stated import StatedRoutes
 
 
@@ -58,7 +59,8 @@ def derived(t: Timetable) -> Derivation:
         shapes = Shapes(own, railway.shapes, plane, places)
         hops, runs = hops_of(own, paces, stated, shapes)
         is_main = mode == (RAIL if RAIL in order else order[0])
-        inference = Inference(hops, places, neighbours if is_main else {}, on_road=mode in OFF_TRACK)
+        sides = None if mode in OFF_TRACK else Sides(p.stations for p in own)
+        inference = Inference(hops, places, neighbours if is_main else {}, sides)
         _follow(found, inference, own, runs)
         found.modes.add(mode)
         found.off_shape += [train for p in own if shapes.misses_a_stop(p) for train in p.trains]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,4 +50,4 @@ def detour(way: Sequence[int], places: Places) -> float | None:
     own = [places[station] for station in way if station in places]
     if len(own) < 3 or way[0] not in places or way[-1] not in places or own[0] == own[-1]:
         return None
-    return sum(abs(b - a) for a, b in zip(own, own[1:], strict=False)) / abs(own[-1] - own[0])
+    return sum(abs(b - a) for a, b in pairwise(own)) / abs(own[-1] - own[0])

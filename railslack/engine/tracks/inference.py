@@ -11,11 +11,13 @@ from railslack.engine.tracks.geometry import Places, detour
 from railslack.engine.tracks.hops import Hop
 from railslack.engine.tracks.junctions import shared_ends
 from railslack.engine.tracks.sections import SHORTEST_S, Edge, Graph, Pair, Way, edge, pair_of
+from railslack.engine.tracks.sides import Sides
 
 # A way's fit is the hop's running time over that of a stopping train without its stops.
 _USUAL_FIT, _SURE_FIT, _LEAST_FIT, _THINKABLE_FIT = 1.15, 0.95, 0.8, 0.55
 _STRAIGHT_FIT = 0.65  # is enough where the way is hardly longer than the straight line
-_STRAIGHT, _WINDING, _ROUNDABOUT = 1.25, 1.6, 2.5  # detours
+_IN_LINE, _STRAIGHT, _WINDING, _ROUNDABOUT = 1.1, 1.25, 1.6, 2.5  # detours
+_ROUNDING_S = 60  # by which a short run may seem too quick
 _SLOW_FIT = 1.6  # beyond this the running time no longer speaks for a way
 _CLOSE_CALL = 0.2  # between the misfits of two ways
 _OTHER_LINE = 0.25  # the misfit of a way on which the train's own line is never seen
@@ -47,7 +49,11 @@ class _Passable:
 class Inference:
     """The sections of one mode."""
 
-    def __init__(self, hops: Sequence[Hop], places: Places, neighbours: Mapping[Pair, float], *, on_road: bool) -> None:
+    def __init__(
+        self, hops: Sequence[Hop], places: Places, neighbours: Mapping[Pair, float], sides: Sides | None
+    ) -> None:
+        """Without `sides` the vehicles are on streets, where they turn as they like."""
+        self._sides = sides
         self.graph, self._built, self._places = Graph(), Graph(), places
         self._made_by: dict[Pair, Hop] = {}  # the sections that may yet turn out to lead over others
         self._replaced: dict[Pair, Way] = {}
@@ -74,7 +80,7 @@ class Inference:
         self._thin_out(may_turn=False)
         self._thin_out(may_turn=True)
         # Stops on the two sides of a street would pass for one line.
-        if places and not on_road and self._find_junctions():
+        if places and sides and self._find_junctions(sides):
             self._thin_out(may_turn=False)
 
     def _length_m(self, pair: Pair, neighbours: Mapping[Pair, float] | None = None) -> float | None:
@@ -116,8 +122,8 @@ class Inference:
         for pair, hop in sorted(self._made_by.items(), key=lambda own: self._rank(own[1]), reverse=True):
             for option in self._weighed(hop, may_turn=may_turn):
                 bend = detour(option.way, self._places)
-                if option.is_plausible and (not may_turn or (option.is_sure if bend is None else bend <= _STRAIGHT)):
-                    self._replace(pair, option.way, is_guess=may_turn and (bend is None or bend > 1.05))
+                if option.is_plausible and (not may_turn or (option.is_sure if bend is None else bend <= _IN_LINE)):
+                    self._replace(pair, option.way, is_guess=may_turn and bend is None)
                     break
 
     def _replace(self, pair: Pair, way: Way, *, is_guess: bool) -> None:
@@ -127,7 +133,7 @@ class Inference:
         if is_guess:
             self._guessed.add(pair)
 
-    def _find_junctions(self) -> bool:
+    def _find_junctions(self, sides: Sides) -> bool:
         waiting, before = sorted(self._made_by, key=lambda pair: self._length_m(pair) or 0), len(self._made_by)
         has_changed = False
         # Each change shortens the network, so this ends; the bound only keeps it from taking long.
@@ -137,7 +143,7 @@ class Inference:
             hop = self._made_by.get(pair := waiting.pop())
             if hop is None or hop.is_detailed or hop.basis == "passing points" or not self._length_m(pair):
                 continue
-            ends = shared_ends(self.graph, self._places, *pair, _Passable(hop, self._places, may_turn=False))
+            ends = shared_ends(self.graph, self._places, *pair, _Passable(hop, self._places, may_turn=False), sides)
             if ends is None:
                 continue
             head, tail = ends
@@ -165,15 +171,22 @@ class Inference:
         if self._built.at.get(a) and self._built.at.get(b) and (options := self._on_infrastructure(hop, run_s)):
             return options
         options = []
-        for way in self.graph.ways(a, b, inf if isnan(run_s) else run_s / _THINKABLE_FIT, may_pass):
-            fit, bend = run_s / self.graph.nonstop_s(way, hop.stopping), detour(way, self._places)
+        for way in self.graph.ways(a, b, inf if isnan(run_s) else (run_s + _ROUNDING_S) / _THINKABLE_FIT, may_pass):
+            if self._sides and self._sides.reverses(way):
+                continue
+            nonstop_s, bend = self.graph.nonstop_s(way, hop.stopping), detour(way, self._places)
+            fit = run_s / nonstop_s
             if isnan(fit) or hop.basis == "settings":
                 is_plausible = bend is None or bend <= _ROUNDABOUT
                 options.append(_Option(way, float("nan"), is_plausible, is_plausible and not may_turn))
-            elif fit >= _THINKABLE_FIT:
-                least = _least_fit(bend)
-                is_drawn = hop.beside is not None and bend is not None
-                options.append(_Option(way, fit, fit >= least, is_drawn or fit >= max(_SURE_FIT, least)))
+                continue
+            # Nobody builds a second line to save a minute beside one that trains run straight along.
+            is_in_line = bool(self._sides and self._sides.is_driven(way)) if bend is None else bend <= _IN_LINE
+            best_fit, least = fit + is_in_line * _ROUNDING_S / nonstop_s, _least_fit(bend)
+            if best_fit >= _THINKABLE_FIT:
+                is_evident = bend is not None and (hop.beside is not None or (is_in_line and best_fit >= _LEAST_FIT))
+                is_sure = best_fit >= least and (is_evident or fit >= _SURE_FIT)
+                options.append(_Option(way, fit, best_fit >= least, is_sure))
         return options
 
     def _on_infrastructure(self, hop: Hop, run_s: float) -> list[_Option]:
@@ -226,14 +239,19 @@ class Inference:
             return Choice(way, hop.pair if is_guess and hop.basis != "settings" else None)
         quickest_s = self.graph.nonstop_s(plausible[0].way)
 
+        def longer(way: Way) -> float:
+            """Other things being equal, trains take the shorter way."""
+            own, first = detour(way, self._places), detour(plausible[0].way, self._places)
+            return log(own / first) if own and first else log(self.graph.nonstop_s(way) / quickest_s) / 2
+
         def misfit(option: _Option) -> float:
             inner = option.way[1:-1]
             foreign = _OTHER_LINE * sum(line not in self._lines[station] for station in inner) / len(inner)
             if isnan(option.fit):
-                return foreign + log(self.graph.nonstop_s(option.way) / quickest_s)
+                return foreign + longer(option.way)
             # Trains are often given more time than they need, and never less.
             off = log(option.fit / _USUAL_FIT)
-            return foreign + (off / 2 if off > 0 else -off) + log(self.graph.nonstop_s(option.way) / quickest_s) / 4
+            return foreign + (off / 2 if off > 0 else -off) + longer(option.way)
 
         best, *others = sorted(plausible, key=misfit)
         if others and misfit(others[0]) - misfit(best) < _CLOSE_CALL:

@@ -9,6 +9,7 @@ from math import degrees
 
 from railslack.engine.tracks.geometry import Places, detour
 from railslack.engine.tracks.sections import Graph, Way
+from railslack.engine.tracks.sides import Sides
 
 _ONWARD_DEGREES = 70  # a line that bends this far from the goal may still come back
 _AIMED_DEGREES, _BEND_DEGREES = 25, 35  # a step towards the goal, and the bend that is left to make after it
@@ -19,7 +20,9 @@ def _angle(one: complex, other: complex) -> float:
     return abs(degrees(phase(one * other.conjugate())))
 
 
-def _towards(graph: Graph, places: Places, start: int, goal: int, may_pass: Container[int]) -> tuple[Way, bool]:
+def _towards(
+    graph: Graph, places: Places, start: int, goal: int, may_pass: Container[int], sides: Sides
+) -> tuple[Way, bool]:
     """Follow the sections as far as they lead towards the goal. Tell also whether they lead all the way."""
     way, sure = [start], 1
     while True:
@@ -37,19 +40,24 @@ def _towards(graph: Graph, places: Places, start: int, goal: int, may_pass: Cont
         angle, station = min(steps)
         way.append(station)
         bend = _angle(places[station] - here, places[goal] - places[station])
+        # A terminus just short of the goal is a rival of it, as in a city with several, and not on the way.
+        if station not in sides.run_through and abs(places[goal] - places[station]) < abs(places[station] - here) / 2:
+            continue
         if angle <= _AIMED_DEGREES and bend <= _BEND_DEGREES and (detour([*way, goal], places) or 1) <= _MOST_DETOUR:
             sure = len(way)
 
 
-def shared_ends(graph: Graph, places: Places, start: int, end: int, may_pass: Container[int]) -> tuple[Way, Way] | None:
+def shared_ends(
+    graph: Graph, places: Places, start: int, end: int, may_pass: Container[int], sides: Sides
+) -> tuple[Way, Way] | None:
     """Return the sections that a hop follows from its start, and those that lead to its end, with a gap between.
 
     None if there are none, or if a whole line runs alongside: its running times have then spoken against it.
     """
-    head, is_alongside = _towards(graph, places, start, end, may_pass)
+    head, is_alongside = _towards(graph, places, start, end, may_pass, sides)
     if is_alongside:
         return None
-    tail, is_alongside = _towards(graph, places, end, head[-1], may_pass)
+    tail, is_alongside = _towards(graph, places, end, head[-1], may_pass, sides)
     if is_alongside or len(head) + len(tail) == 2 or not set(head).isdisjoint(tail):
         return None
     return head, tail[::-1]

@@ -76,6 +76,7 @@ class Shapes:
         self._stops: dict[tuple[str | None, tuple[int, ...]], Sequence[int | None]] = {}
         self._own: defaultdict[int, set[tuple[complex, complex]]] = defaultdict(set)  # feet and headings at stops
         self._served: defaultdict[int, set[int]] = defaultdict(set)
+        self._inner: set[int] = set()  # the stations at which not all trains end
         self._reached: dict[str, set[int]] = {}
         self._aside: dict[tuple[int, complex, complex], float | None] = {}
         self._called: defaultdict[str, set[int]] = defaultdict(set)  # by shape: the approaches that are stops
@@ -88,6 +89,7 @@ class Shapes:
             return at
 
         for stations in {p.stations for p in patterns} if self._near else ():
+            self._inner.update(stations[1:-1])
             for a, b in pairwise(stations):
                 self._served[a].add(b)
                 self._served[b].add(a)
@@ -158,7 +160,10 @@ class Shapes:
         aside_m = self._aside_m(approach)
         if aside_m is None or aside_m > _SAME_LINE_M:
             return False
-        return aside_m <= _SAME_TRACK_M or approach.station in self._joined(shape)
+        if aside_m <= _SAME_TRACK_M:
+            return True
+        # A terminus beside the line, or above its tunnel, is at the end of a stub.
+        return approach.station in self._inner and approach.station in self._joined(shape)
 
     def _may_be_on(self, approach: Approach) -> bool:
         feet = [foot for foot, _ in self._own[approach.station]]
@@ -167,7 +172,7 @@ class Shapes:
         )
 
     def _joined(self, shape: str) -> set[int]:
-        """Return the stations that trains reach from the shape's stops without leaving it. A line alongside has none."""
+        """Return the stations that trains reach from the shape's stops without leaving it."""
         if shape not in self._reached:
             near = self._near[shape]
             left = {approach.station for approach in near}

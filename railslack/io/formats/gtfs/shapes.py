@@ -23,6 +23,9 @@ def is_placed(latitude: str, longitude: str) -> pl.Expr:
     return (north.abs().le(90) & east.abs().le(180) & ((north != 0) | (east != 0))).fill_null(False)
 
 
+_IS_SOUND = is_placed(_LAT, _LON) & pl.col(_ORDER).is_finite().fill_null(False) & pl.col(_ID).is_not_null()
+
+
 class FeedShapes(Mapping[str, np.ndarray]):
     def __init__(self, file: Kept | Diagnostic | None, wanted: Mapping[str, Origin]) -> None:
         """Take the file, or what kept it from being read; and for each shape, a trip that names it."""
@@ -72,9 +75,10 @@ def _rows(source: Source) -> pl.DataFrame:
         with suppress(pl.exceptions.PolarsError), source.open() as stream:
             content = io.BytesIO(stream.read())
             rows = pl.read_csv(content, columns=list(_COLUMNS), schema_overrides=types, infer_schema=False)  # type: ignore[arg-type]
-            if rows.select((is_placed(_LAT, _LON) & pl.col(_ORDER).is_finite()).fill_null(False).all()).item():
-                if all(name and name == name.strip() and name.isascii() for name in rows[_ID].rle().struct["value"]):
-                    return rows
+            names = rows[_ID].rle().struct["value"]
+            is_sound = rows.select(_IS_SOUND.all()).item()
+            if is_sound and all(name == name.strip() and name.isascii() for name in names):
+                return rows
     table = open_table(source, lambda header: "shapeid" in header)
     if table is None:
         raise source.failure("missing-column", Text("There is no column {columns}.", columns=_ID), "Add the header.", 1)
@@ -84,14 +88,13 @@ def _rows(source: Source) -> pl.DataFrame:
 def _shapes(rows: pl.DataFrame, source: Source) -> tuple[dict[str, np.ndarray], list[Diagnostic]]:
     found = []
     if LINE in rows.columns:
-        is_sound = is_placed(_LAT, _LON) & pl.col(_ORDER).is_finite().fill_null(False) & pl.col(_ID).is_not_null()
-        if len(bad := rows.filter(~is_sound)):
+        if len(bad := rows.filter(~_IS_SOUND)):
             cause = Text(
                 "A point of a shape lacks a sound id, place or number in {rows}.", rows=counted(len(bad), "row")
             )
             fix = "Correct the rows. Until then, the shapes are drawn without them."
             found.append(warning("geometry-ignored", source.at(bad[LINE][0]), cause, fix))
-            rows = rows.filter(is_sound)
+            rows = rows.filter(_IS_SOUND)
     if rows.is_empty():
         return {}, found
     names = rows[_ID].rle().struct
