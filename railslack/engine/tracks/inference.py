@@ -14,7 +14,7 @@ from railslack.engine.tracks.sections import SHORTEST_S, Edge, Graph, Pair, Way,
 from railslack.engine.tracks.sides import Sides
 
 # A way's fit is the hop's running time over that of a stopping train without its stops.
-_USUAL_FIT, _SURE_FIT, _LEAST_FIT, _THINKABLE_FIT = 1.15, 0.95, 0.8, 0.55
+_SURE_FIT, _LEAST_FIT, _THINKABLE_FIT = 0.95, 0.8, 0.55
 _STRAIGHT_FIT = 0.65  # is enough where the way is hardly longer than the straight line
 _IN_LINE, _STRAIGHT, _WINDING, _ROUNDABOUT = 1.1, 1.25, 1.6, 2.5  # detours
 _ROUNDING_S = 60  # by which a short run may seem too quick
@@ -249,9 +249,8 @@ class Inference:
             foreign = _OTHER_LINE * sum(line not in self._lines[station] for station in inner) / len(inner)
             if isnan(option.fit):
                 return foreign + longer(option.way)
-            # Trains are often given more time than they need, and never less.
-            off = log(option.fit / _USUAL_FIT)
-            return foreign + (off / 2 if off > 0 else -off) + longer(option.way)
+            # Trains are often given more time than they need, so a wide range of fits is as good as any.
+            return foreign + longer(option.way) + max(0, log(_SURE_FIT / option.fit), log(option.fit / _SLOW_FIT))
 
         best, *others = sorted(plausible, key=misfit)
         if others and misfit(others[0]) - misfit(best) < _CLOSE_CALL:

@@ -87,14 +87,11 @@ def _rows(source: Source) -> pl.DataFrame:
 
 def _shapes(rows: pl.DataFrame, source: Source) -> tuple[dict[str, np.ndarray], list[Diagnostic]]:
     found = []
-    if LINE in rows.columns:
-        if len(bad := rows.filter(~_IS_SOUND)):
-            cause = Text(
-                "A point of a shape lacks a sound id, place or number in {rows}.", rows=counted(len(bad), "row")
-            )
-            fix = "Correct the rows. Until then, the shapes are drawn without them."
-            found.append(warning("geometry-ignored", source.at(bad[LINE][0]), cause, fix))
-            rows = rows.filter(_IS_SOUND)
+    if len(bad := rows.filter(~_IS_SOUND)):
+        cause = Text("A point of a shape lacks a sound id, place or number in {rows}.", rows=counted(len(bad), "row"))
+        fix = "Correct the rows. Until then, the shapes are drawn without them."
+        found.append(warning("geometry-ignored", source.at(bad[LINE][0]), cause, fix))
+        rows = rows.filter(_IS_SOUND)
     if rows.is_empty():
         return {}, found
     names = rows[_ID].rle().struct

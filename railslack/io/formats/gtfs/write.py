@@ -98,8 +98,13 @@ def not_held(plan: Plan) -> list[Text]:
     extras = [what for what, names in _IN_EXTRA_COLUMNS.items() if written.intersection(names)]
     calendar = feed.files["calendar.txt"]
     span = {"first": calendar["start_date"].min(), "last": calendar["end_date"].max()}
+    is_placed = t.timezone and all(name in t.railway.coordinates for name in t.stations)
     applies = {
-        Text("a real agency, time zone or coordinates, which the plan lacks; placeholders stand for them"): True,
+        Text(
+            "a real agency, time zone or coordinates, which the plan lacks; placeholders stand for them"
+        ): not is_placed,
+        Text("a real agency, which the plan lacks; a placeholder stands for it"): is_placed,
+        Text("the shapes of the trips"): t.railway.shape_of,
         Text("days without dates; the feed runs from {first} to {last} instead", **span): layout.is_cut
         or not layout.is_dated,
         Text("a train without a mode; such trains are given as rail"): any(
