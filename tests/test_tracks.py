@@ -221,9 +221,9 @@ def test_the_command_counts_every_train_over_a_section(timetable):
     assert [
         [own[key] for key in ("from", "to", "trains", "backward", "listing_both")] for own in result["sections"]
     ] == [
-        ["Aue", "Berg", 2, 0, 1],
-        ["Berg", "Celle", 2, 0, 1],
-        ["Celle", "Dorf", 3, 1, 2],
+        ["Dorf", "Celle", 3, 2, 2],  # the list starts at the busier end
+        ["Celle", "Berg", 2, 2, 1],
+        ["Berg", "Aue", 2, 2, 1],
     ]
 
 
