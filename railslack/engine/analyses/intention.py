@@ -8,14 +8,10 @@ import polars as pl
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.stability import Stability
-from railslack.engine.clock import format_duration
-from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, info, warning
-from railslack.engine.limits import within_limit
-from railslack.engine.plan.plan import Plan
-from railslack.engine.text import Text
-from railslack.engine.works.journeys import MIN_CHANGE_S, running_times_s, travel_times_s
-
-_PAIRS_SHOWN = 10
+from railslack.engine.diagnostics import Diagnostic
+from railslack.engine.works.journeys import PeriodicJourneys, running_times_s
+from railslack.engine.works.pairs import Journeys, Pairs
+from railslack.engine.works.sweeps import in_batches
 
 
 class Loss(Summary):
@@ -35,83 +31,58 @@ class Intention:
     uncertainty: list[float]  # of the index, at 95 %; 0 unless origins were sampled
     worst: list[list[Loss]]
     diagnostics: list[Diagnostic]
-    _stations: list[str]
-    _journeys_s: list[np.ndarray]
+    _pairs: Pairs
+    _networks: list[PeriodicJourneys | None]  # None without trains
 
     def travel_times(self, variant: int) -> pl.DataFrame:
-        journeys_s, names = self._journeys_s[variant], pl.Series(self._stations)
-        origin, destination = np.nonzero(np.isfinite(journeys_s) & ~np.eye(len(names), dtype=bool))
-        columns = {"from_station": names.gather(origin), "to_station": names.gather(destination)}
-        return pl.DataFrame({**columns, "travel_time_s": journeys_s[origin, destination]})
+        """Search all pairs, also where the index rests on a sample."""
+        names = pl.Series(self._pairs.stations)
+        self._pairs.within_limit(len(names))
+        parts = []
+        for origins in in_batches(np.arange(len(names))):
+            journeys_s = _travel_times_s(self._networks[variant], origins, len(names)).T
+            lane, end = np.nonzero(np.isfinite(journeys_s) & (origins[:, None] != np.arange(len(names))))
+            columns = {"from_station": names.gather(origins[lane]), "to_station": names.gather(end)}
+            parts.append(pl.DataFrame({**columns, "travel_time_s": journeys_s[lane, end]}))
+        return pl.concat(parts, rechunk=True)
+
+
+def _travel_times_s(network: PeriodicJourneys | None, origins: np.ndarray, stations: int) -> np.ndarray:
+    return np.full((stations, len(origins)), np.inf) if network is None else network.travel_times_s(origins)
 
 
 def intention(cores: Sequence[Stability], penalty_s: float, seed: int = 0, threads: int | None = None) -> Intention:
-    normal = cores[0].plan
-    t = normal.day.timetable
-    stations = [t.stations[index] for index in np.unique(t.station[~t.passing])]
-    within_limit("station_pairs", len(stations) ** 2, Text("pairs of stations"), Origin(t.file))
-    journeys_s = [
-        travel_times_s(
-            a._system, running_times_s(a._system, bool(a.deadlock)), stations, penalty_s, normal.day.train_of
-        )
-        for a in cores
+    """Sum the quickest journeys of the normal plan and then of each variant. Arguments as in `passengers`."""
+    normal = cores[0].plan.day
+    pairs = Pairs(normal, by_origin=True)
+    stations = len(pairs.stations)
+    days, networks = [], []
+    for core in cores:
+        day, time_s, network = core.plan.day, np.zeros(0), None
+        if day.events:
+            time_s = running_times_s(core._system, bool(core.deadlock))
+            network = PeriodicJourneys(core._system, time_s, pairs.places(day), stations, penalty_s, normal.train_of)
+        days.append((day, time_s % cores[0].period_s))
+        networks.append(network)
+
+    def search(origins: np.ndarray) -> Journeys:
+        journeys_s = np.array([_travel_times_s(network, origins, stations) for network in networks])
+        counted, longest_s = np.isfinite(journeys_s[0]), journeys_s[0] + cores[0].period_s
+        return Journeys(counted, np.where(counted, np.minimum(journeys_s, longest_s), 0), journeys_s > longest_s)
+
+    totals = pairs.totals(search, days, seed, threads)
+    worst = [
+        [
+            Loss(
+                from_station=pair.from_station,
+                to_station=pair.to_station,
+                passengers=pair.passengers,
+                normal_s=pair.normal_s,
+                travel_time_s=pair.own_s,
+                served=not pair.lost_share,
+            )
+            for pair in own
+        ]
+        for own in totals.worst
     ]
-    weight, found = _weights(normal, stations, journeys_s[0])
-    totals = [_losses(stations, weight, journeys_s[0], own_s, cores[0].period_s) for own_s in journeys_s]
-    return Intention(
-        [own[0] for own in totals], [0.0] * len(cores), [own[1] for own in totals], found, stations, journeys_s
-    )
-
-
-def _losses(
-    stations: list[str], weight: np.ndarray, normal_s: np.ndarray, journeys_s: np.ndarray, period_s: float
-) -> tuple[float, list[Loss]]:
-    """Return the total travel time, and the pairs that lose most. Origin by origin, since the pairs may be millions."""
-    total_s, worst = 0.0, []
-    for origin in range(len(stations)):
-        ends = np.flatnonzero(weight[origin])
-        own_s = np.minimum(journeys_s[origin, ends], normal_s[origin, ends] + period_s)
-        total_s += own_s @ weight[origin, ends]
-        lost_s = (own_s - normal_s[origin, ends]) * weight[origin, ends]
-        most = np.argsort(-lost_s, kind="stable")[:_PAIRS_SHOWN]
-        worst += [(-lost_s[at], origin, ends[at], own_s[at]) for at in most if lost_s[at] > 0]
-    return total_s, [
-        Loss(
-            from_station=stations[origin],
-            to_station=stations[end],
-            passengers=weight[origin, end],
-            normal_s=normal_s[origin, end],
-            travel_time_s=time_s,
-            served=journeys_s[origin, end] <= normal_s[origin, end] + period_s,
-        )
-        for _, origin, end, time_s in sorted(worst)[:_PAIRS_SHOWN]
-    ]
-
-
-def _weights(normal: Plan, stations: list[str], journeys_s: np.ndarray) -> tuple[np.ndarray, list[Diagnostic]]:
-    passengers, origin = normal.timetable.passengers, Origin(normal.timetable.file)
-    weight = 1 - np.eye(len(stations))
-    wanted = float(weight.sum())
-    if passengers.demand is not None:
-        index_of = {name: index for index, name in enumerate(stations)}
-        journeys = {pair: number for pair, number in passengers.demand.items() if pair[0] != pair[1]}
-        weight, wanted = np.zeros_like(weight), sum(journeys.values())
-        for (start, end), number in journeys.items():
-            if start in index_of and end in index_of:
-                weight[index_of[start], index_of[end]] = number
-    weight[np.isinf(journeys_s)] = 0
-    if not weight.any():
-        raise InputError(
-            error("no-journeys", origin, "The normal plan serves no journey that is asked for.", "Check the demand.")
-        )
-    found = []
-    if weight.sum() < wanted * (1 - 1e-9):
-        cause = Text(
-            "{share:.1%} of the journeys cannot be made in the normal plan, and are not counted.",
-            share=1 - weight.sum() / wanted,
-        )
-        found.append(warning("no-journeys", origin, cause, "Check that lines meet at stations of the same name."))
-    if passengers.changes is None and not passengers.min_change_s:
-        cause = Text("Passengers are taken to need {time} to change trains.", time=format_duration(MIN_CHANGE_S))
-        found.append(info("change-time-assumed", origin, cause, "A connection's minTransfer allows a quicker change."))
-    return weight, found
+    return Intention(totals.total_s, totals.uncertainty, worst, totals.diagnostics, pairs, networks)

@@ -1,6 +1,6 @@
 """Travel times between all stops of a periodic timetable."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from railslack.engine.maxplus.system import System
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.works.sweeps import LANES, lower_costs, sweep_of
 
 # For stations whose source gives none.
 MIN_CHANGE_S = 120
-_ORIGINS_AT_ONCE = 128
 
 _Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -56,17 +56,17 @@ def _listed_changes(system: System, time_s: np.ndarray, serves: np.ndarray) -> _
 
 def _free_changes(
     day: Day, period_s: float, time_s: np.ndarray, arrivals: np.ndarray, departures: np.ndarray, base: int
-) -> tuple[_Arcs, _Arcs]:
-    """Let these arrivals change to these departures at their station. Returns the changes, and the waiting.
+) -> tuple[_Arcs, _Arcs, np.ndarray]:
+    """Let these arrivals change to these departures at their station.
 
     A platform has a node per departure, joined in a ring, so the arcs grow with the trains and not their square.
+    Returns the changes, the waiting, and the departure of each new node.
     """
-    t = day.timetable
     clock_s = np.round(time_s, 3) % period_s
     departures = departures[np.lexsort((clock_s[departures], day.station[departures]))]
     station = day.station[departures]
     arrivals = arrivals[np.isin(day.station[arrivals], station)]
-    need_s = np.array([t.passengers.min_change_s.get(name, MIN_CHANGE_S) for name in t.stations])[day.station[arrivals]]
+    need_s = change_times_s(day.timetable)[day.station[arrivals]]
     ready_s = np.round(time_s[arrivals] + need_s, 3) % period_s
 
     def around(index: np.ndarray, at: np.ndarray) -> np.ndarray:
@@ -80,59 +80,60 @@ def _free_changes(
     onward = around(node + 1, station)
     wait_s = clock_s[departures[onward]] - clock_s[departures] + period_s * (onward <= node)
     changes = arrivals, base + caught, need_s + np.round(clock_s[departures[caught]] - ready_s, 3) % period_s
-    return changes, (
-        base + np.tile(node, 2),
-        np.append(base + onward, departures),
-        np.append(wait_s, np.zeros(len(node))),
-    )
+    waiting = base + np.tile(node, 2), np.append(base + onward, departures), np.append(wait_s, np.zeros(len(node)))
+    return changes, waiting, departures
 
 
-def travel_times_s(
-    system: System, time_s: np.ndarray, stations: Sequence[str], change_penalty_s: float, normal_trains: Collection[str]
-) -> np.ndarray:
-    """Return the quickest journey between each two stations, from departure to arrival; infinite without one.
+class PeriodicJourneys:
+    """A period, ready to be searched. `place` numbers its stations as the caller does; -1 is for those not asked about.
 
     Where the source lists its changes, only trains that the normal plan lacks allow others.
     """
-    from scipy.sparse import csgraph, csr_array
 
-    day, t = system.graph.day, system.graph.day.timetable
-    serves = ~t.passing[day.stop]
-    arrivals, departures = np.flatnonzero(serves & day.is_arrival), np.flatnonzero(serves & ~day.is_arrival)
-    riding = np.flatnonzero(day.train[1:] == day.train[:-1])
-    changes, others = (
-        [_listed_changes(system, time_s, serves)],
-        [(riding, riding + 1, time_s[riding + 1] - time_s[riding])],
-    )
-    groups = [(arrivals, departures)]
-    if t.passengers.changes is not None:
-        is_new = np.array([number not in normal_trains for number in t.numbers])[day.train]
-        groups = [(arrivals[is_new[arrivals]], departures), (arrivals, departures[is_new[departures]])]
-    nodes = day.events
-    for arriving, leaving in groups:
-        change, waiting = _free_changes(day, system.period_s, time_s, arriving, leaving, nodes)
-        changes.append(change)
-        others.append(waiting)
-        nodes += len(leaving)
+    def __init__(
+        self,
+        system: System,
+        time_s: np.ndarray,
+        place: np.ndarray,
+        places: int,
+        change_penalty_s: float,
+        normal_trains: Collection[str],
+    ) -> None:
+        day, t = system.graph.day, system.graph.day.timetable
+        serves = ~t.passing[day.stop]
+        arrivals, departures = np.flatnonzero(serves & day.is_arrival), np.flatnonzero(serves & ~day.is_arrival)
+        riding = np.flatnonzero(day.train[1:] == day.train[:-1])
+        changes = [_listed_changes(system, time_s, serves)]
+        others = [(riding, riding + 1, time_s[riding + 1] - time_s[riding])]
+        groups = [(arrivals, departures)]
+        if t.passengers.changes is not None:
+            is_new = np.array([number not in normal_trains for number in t.numbers])[day.train]
+            groups = [(arrivals[is_new[arrivals]], departures), (arrivals, departures[is_new[departures]])]
+        events = [np.arange(day.events)]  # the event at whose time each node lies
+        for arriving, leaving in groups:
+            change, waiting, awaited = _free_changes(
+                day, system.period_s, time_s, arriving, leaving, sum(map(len, events))
+            )
+            changes.append(change)
+            others.append(waiting)
+            events.append(awaited)
+        event = np.concatenate(events)
+        nodes, place = len(event), place[day.station]
+        alighting = arrivals[place[arrivals] >= 0]
+        others.append((alighting, nodes + place[alighting], np.zeros(len(alighting))))
+        arcs = [*others, *((tail, head, cost_s + change_penalty_s) for tail, head, cost_s in changes)]
 
-    index_of = {name: index for index, name in enumerate(stations)}
-    place = np.array([index_of.get(name, -1) for name in t.stations])[day.station]
-    boarding, alighting = departures[place[departures] >= 0], arrivals[place[arrivals] >= 0]
-    others.append((nodes + place[boarding], boarding, np.zeros(len(boarding))))
-    others.append((alighting, nodes + len(stations) + place[alighting], np.zeros(len(alighting))))
-    arcs = [*others, *((tail, head, cost_s + change_penalty_s) for tail, head, cost_s in changes)]
-    tail, head, cost_s = (np.concatenate(column) for column in zip(*arcs, strict=True))
-    size = nodes + 2 * len(stations)
-    # A sparse matrix would add parallel arcs up, so only the cheapest of each pair goes in.
-    cheapest_first = np.argsort(cost_s, kind="stable")
-    keep = cheapest_first[np.unique((tail * size + head)[cheapest_first], return_index=True)[1]]
-    matrix = csr_array(
-        (np.maximum(cost_s[keep], 0), (tail[keep].astype(np.int32), head[keep].astype(np.int32))), shape=(size, size)
-    )
-    origins = nodes + np.arange(len(stations))
-    blocks = np.array_split(origins, len(origins) // _ORIGINS_AT_ONCE + 1)
-    journeys_s = np.vstack(
-        [csgraph.dijkstra(matrix, indices=block)[:, nodes + len(stations) :].copy() for block in blocks]
-    )
-    np.fill_diagonal(journeys_s, 0)
-    return journeys_s
+        # Each sweep goes once round the clock, and so takes every journey a period further.
+        stage = np.where(np.arange(nodes) < day.events, 2 * ~day.is_arrival[event], 1)
+        order = np.append(np.lexsort((stage, np.round(time_s[event], 3) % system.period_s)), nodes + np.arange(places))
+        self._sweep, row = sweep_of(order, [(head, tail, np.maximum(cost_s, 0)) for tail, head, cost_s in arcs])
+        self._nodes, self._rows = nodes, len(row)
+        self._boarding_row, self._boarding_place = row[departures], place[departures]
+
+    def travel_times_s(self, origins: np.ndarray) -> np.ndarray:
+        """Return the quickest journeys from up to `LANES` origins as `[destination, lane]`; infinite without one."""
+        cost_s = np.full((self._rows, LANES), np.inf)
+        for lane, origin in enumerate(origins):
+            cost_s[self._boarding_row[self._boarding_place == origin], lane] = 0
+        lower_costs(self._sweep, cost_s)
+        return cost_s[self._nodes :, : len(origins)].copy()

@@ -15,7 +15,7 @@ from railslack.engine.propagation.simulation import available_cores
 from railslack.engine.text import Text
 from railslack.engine.works.journeys import MIN_CHANGE_S
 from railslack.engine.works.sampling import Sample, draw
-from railslack.engine.works.sweeps import LANES
+from railslack.engine.works.sweeps import in_batches
 
 # Up to this many stations every one is searched. Beyond, about `SAMPLED` are, the first `_SCOUTS` at random.
 EXACT_UP_TO = 1000
@@ -118,9 +118,9 @@ class Pairs:
         """Sum what `search` finds for up to `LANES` stations at a time. `days` are the plans with their times."""
 
         def tallies(stations: np.ndarray) -> list[_Tally]:
-            batches = np.split(stations, range(LANES, len(stations), LANES))
+            batches = in_batches(stations)
             # On a small network the threads would only take turns.
-            if sum(day.events for day, _ in days) < 50_000:
+            if sum(day.events for day, _ in days) < 20_000:
                 return [self._tally(batch, search(batch)) for batch in batches]
             with ThreadPoolExecutor(min(threads or available_cores(), _MOST_THREADS)) as pool:
                 return list(pool.map(lambda batch: self._tally(batch, search(batch)), batches))
@@ -143,7 +143,8 @@ class Pairs:
         for day, time_s in days:
             place = self.places(day)[day.station]
             key = (2 * np.round(time_s).astype(np.int64) + day.is_arrival) * count + place
-            keys.append(np.unique(key[(place >= 0) & ~day.timetable.passing[day.stop]]))
+            key = np.sort(key[(place >= 0) & ~day.timetable.passing[day.stop]])
+            keys.append(key[np.diff(key, prepend=key[:1] - 1) > 0])  # np.unique is many times slower
         calls = np.maximum(np.bincount(keys[0] % count, minlength=count), 1)
         changed = (np.setxor1d(keys[0], own, assume_unique=True) for own in keys[1:])
         return [np.minimum(np.bincount(own % count, minlength=count) / calls, 1) for own in changed]

@@ -164,7 +164,7 @@ class Profiles:
         self._place = place
 
         boarding = departures[place[day.station[departures]] >= 0]
-        self.departure_key = np.unique(_key(place[day.station[boarding]], network.time_ms[boarding]))
+        self.departure_key = _key(place[day.station[boarding]], network.time_ms[boarding])
         arrivals = arrivals[np.argsort(place[day.station[arrivals]], kind="stable")]
         self._arrival_place = place[day.station[arrivals]]
         self._arrival_row, self._arrival_s = self._row[network.run(arrivals)], network.time_ms[arrivals] / 1000
@@ -197,7 +197,7 @@ class Spans(NamedTuple):
 def spans_of(normal: Profiles, own: Profiles, hours_s: tuple[float, float]) -> Spans:
     """If the hours have no length, everybody sets out at that one moment."""
     start_ms, end_ms = _ms(np.array(hours_s))
-    origin, time_ms = np.divmod(np.union1d(normal.departure_key, own.departure_key), _PLACE)
+    origin, time_ms = np.divmod(np.sort(np.append(normal.departure_key, own.departure_key)), _PLACE)
     time_ms = np.clip(time_ms - _PLACE // 2, start_ms - 1, end_ms)
     from_ms = np.where(np.diff(origin, prepend=-1) > 0, start_ms - 1, np.roll(time_ms, 1))
     if end_ms > start_ms:

@@ -23,6 +23,10 @@ class Sweep(NamedTuple):
     repeats: np.ndarray  # a row of this block depends on a later one
 
 
+def in_batches(stations: np.ndarray) -> list[np.ndarray]:
+    return np.split(stations, range(LANES, len(stations), LANES))
+
+
 def sweep_of(order: np.ndarray, steps: list[Steps]) -> tuple[Sweep, np.ndarray]:
     """Return the sweep that takes the nodes in this order, and each node's row.
 
