@@ -131,7 +131,7 @@ class Pairs:
         scouts, others = np.split(rng.permutation(self._wanted), [_SCOUTS])
         scouted = tallies(scouts)
         # A station that loses much at one end of a journey mostly does so at the other end too.
-        signs = [*sum(tally.differs_s for tally in scouted)[1:], *self._changed(days)]  # type: ignore[index]
+        signs = [*np.sum([tally.differs_s for tally in scouted], axis=0)[1:], *self._changed(days)]
         sizes = [own / own.sum() for sign in signs if (own := (sign * self._weight)[others]).any()]
         size = self._weight[others] / self._weight[others].sum() + sum(sizes) / max(len(sizes), 1)
         sample = draw(others, size, SAMPLED - _SCOUTS, rng)
@@ -174,8 +174,8 @@ class Pairs:
                 pair = Pair(self.stations[start], self.stations[end], float(weight[cell]), *means)
                 rows.append((-loss_s[cell], start, end, pair))
             worst.append(rows)
-        sums = ((column * weight).sum(axis=-2) for column in (counted, counted > 0, own_s, lost))
-        return _Tally(*sums, np.abs(later_s).sum(axis=2), worst)  # type: ignore[call-arg]
+        counted, served, own_s, lost = ((own * weight).sum(axis=-2) for own in (counted, counted > 0, own_s, lost))
+        return _Tally(counted, served, own_s, lost, np.abs(later_s).sum(axis=2), worst)
 
     def _summed(self, sample: Sample, tallies: list[_Tally]) -> Totals:
         counted, served, total_s, lost = (np.concatenate([own[i] for own in tallies], axis=-1) for i in range(4))
