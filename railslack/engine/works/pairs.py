@@ -19,7 +19,7 @@ from railslack.engine.works.sweeps import in_batches
 
 # Up to this many stations every one is searched. Beyond, about `SAMPLED` are, the first `_SCOUTS` at random.
 EXACT_UP_TO = 1000
-SAMPLED = 400
+SAMPLED = 256
 _SCOUTS = 48
 _PAIRS_SHOWN = 10
 # Each thread holds the costs of a whole day, and more of them would only wait for memory.
