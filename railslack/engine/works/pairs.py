@@ -15,11 +15,11 @@ from railslack.engine.propagation.simulation import available_cores
 from railslack.engine.text import Text
 from railslack.engine.works.journeys import MIN_CHANGE_S
 from railslack.engine.works.sampling import Sample, draw
-from railslack.engine.works.sweeps import LANES
+from railslack.engine.works.sweeps import in_batches
 
 # Up to this many stations every one is searched. Beyond, about `SAMPLED` are, the first `_SCOUTS` at random.
 EXACT_UP_TO = 1000
-SAMPLED = 400
+SAMPLED = 256
 _SCOUTS = 48
 _PAIRS_SHOWN = 10
 # Each thread holds the costs of a whole day, and more of them would only wait for memory.
@@ -118,9 +118,9 @@ class Pairs:
         """Sum what `search` finds for up to `LANES` stations at a time. `days` are the plans with their times."""
 
         def tallies(stations: np.ndarray) -> list[_Tally]:
-            batches = np.split(stations, range(LANES, len(stations), LANES))
+            batches = in_batches(stations)
             # On a small network the threads would only take turns.
-            if sum(day.events for day, _ in days) < 50_000:
+            if sum(day.events for day, _ in days) < 20_000:
                 return [self._tally(batch, search(batch)) for batch in batches]
             with ThreadPoolExecutor(min(threads or available_cores(), _MOST_THREADS)) as pool:
                 return list(pool.map(lambda batch: self._tally(batch, search(batch)), batches))
@@ -131,7 +131,7 @@ class Pairs:
         scouts, others = np.split(rng.permutation(self._wanted), [_SCOUTS])
         scouted = tallies(scouts)
         # A station that loses much at one end of a journey mostly does so at the other end too.
-        signs = [*sum(tally.differs_s for tally in scouted)[1:], *self._changed(days)]  # type: ignore[index]
+        signs = [*np.sum([tally.differs_s for tally in scouted], axis=0)[1:], *self._changed(days)]
         sizes = [own / own.sum() for sign in signs if (own := (sign * self._weight)[others]).any()]
         size = self._weight[others] / self._weight[others].sum() + sum(sizes) / max(len(sizes), 1)
         sample = draw(others, size, SAMPLED - _SCOUTS, rng)
@@ -143,7 +143,8 @@ class Pairs:
         for day, time_s in days:
             place = self.places(day)[day.station]
             key = (2 * np.round(time_s).astype(np.int64) + day.is_arrival) * count + place
-            keys.append(np.unique(key[(place >= 0) & ~day.timetable.passing[day.stop]]))
+            key = np.sort(key[(place >= 0) & ~day.timetable.passing[day.stop]])
+            keys.append(key[np.diff(key, prepend=key[:1] - 1) > 0])  # np.unique is many times slower
         calls = np.maximum(np.bincount(keys[0] % count, minlength=count), 1)
         changed = (np.setxor1d(keys[0], own, assume_unique=True) for own in keys[1:])
         return [np.minimum(np.bincount(own % count, minlength=count) / calls, 1) for own in changed]
@@ -173,8 +174,8 @@ class Pairs:
                 pair = Pair(self.stations[start], self.stations[end], float(weight[cell]), *means)
                 rows.append((-loss_s[cell], start, end, pair))
             worst.append(rows)
-        sums = ((column * weight).sum(axis=-2) for column in (counted, counted > 0, own_s, lost))
-        return _Tally(*sums, np.abs(later_s).sum(axis=2), worst)  # type: ignore[call-arg]
+        counted, served, own_s, lost = ((own * weight).sum(axis=-2) for own in (counted, counted > 0, own_s, lost))
+        return _Tally(counted, served, own_s, lost, np.abs(later_s).sum(axis=2), worst)
 
     def _summed(self, sample: Sample, tallies: list[_Tally]) -> Totals:
         counted, served, total_s, lost = (np.concatenate([own[i] for own in tallies], axis=-1) for i in range(4))
