@@ -81,8 +81,7 @@ def approaches(points: np.ndarray, sizes: Sequence[int], places: Places) -> list
     # The distance falls up to a foot at the end of a piece, and rises from one at its start.
     falls_on = np.append(goes_on & (share[:-1] == 1), False)
     has_risen = np.append(False, goes_on & (share[1:] == 0) & (share[:-1] < 1))
-    rises_on = np.append(False, goes_on & (share[1:] == 0) & (off_m[1:] > off_m[:-1]))
-    keep = (~falls_on & ~has_risen & ~rises_on)[: len(piece)]
+    keep = (~falls_on & ~has_risen)[: len(piece)]
     piece, spot, share, off_m = piece[keep], spot[keep], share[keep], off_m[keep]
 
     total_m, shape = np.append(0, np.cumsum(length_m + ~is_piece)), np.searchsorted(last, piece)

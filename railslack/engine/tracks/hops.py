@@ -51,9 +51,9 @@ def hops_of(
             for part, _ in own:
                 part.barred.update((a, *via, b))
             return own
-        if a == b:
-            return ()
         drawn = shapes.drawn(*stretch) if stretch else []
+        if a == b and len(drawn) < 2:
+            return ()
         if not drawn or (len(drawn) == 1 and drawn[0].beside is None):
             return (hop(a, b, pace, run_s, stopping, "running times" if stopping == 1 else "passing points", True),)
         if len(drawn) == 1:

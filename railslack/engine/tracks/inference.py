@@ -1,6 +1,6 @@
 """Decides which hops are sections, and over which sections the others lead."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import inf, isnan, log
@@ -21,6 +21,8 @@ _ROUNDING_S = 60  # by which a short run may seem too quick
 _SLOW_FIT = 1.6  # beyond this the running time no longer speaks for a way
 _CLOSE_CALL = 0.2  # between the misfits of two ways
 _OTHER_LINE = 0.25  # the misfit of a way on which the train's own line is never seen
+_UNDRIVEN = 0.5  # that of a way which no train is seen to run along
+_RARE = 0.01  # of the runs at a station
 _USUAL_S, _USUAL_M_PER_S = 180.0, 15.0  # where no train says anything
 
 
@@ -61,10 +63,12 @@ class Inference:
         self._first_way: dict[Hop, Way] = {}
         self._options: dict[Hop, list[_Option]] = {}
         self._lines: defaultdict[int, set[str]] = defaultdict(set)
+        self._trains_at: Counter[int] = Counter()
         self._timed: dict[Pair, Hop] = {}  # the most used hop that lists both stations
         for hop in sorted(hops, key=lambda hop: sum(hop.trains.values())):
             for station in hop.pair:
                 self._lines[station].update(hop.trains)
+                self._trains_at[station] += sum(hop.trains.values())
             if hop.is_timed and not isnan(hop.run_s):
                 self._timed[hop.pair] = hop
         self._usual_s = median([hop.run_s for hop in self._timed.values()] or [_USUAL_S])
@@ -227,8 +231,10 @@ class Inference:
             self._options[hop] = self._weighed(hop)
         options = self._options[hop]
         if hop.pair in self.graph:
-            if not options or not hop.is_timed or hop.is_detailed:
+            if not hop.is_timed or hop.is_detailed:
                 return Choice(hop.pair)
+            if not options:
+                return Choice(hop.pair, self._if_mistimed(hop))
             own_s = self.graph.at[hop.pair[0]][hop.pair[1]].run_s
             # Much slower trains may keep to the old line beside a direct one.
             if hop.run_s > own_s and (slow := [own for own in options if own.is_sure and own.fit <= _SLOW_FIT]):
@@ -247,6 +253,7 @@ class Inference:
         def misfit(option: _Option) -> float:
             inner = option.way[1:-1]
             foreign = _OTHER_LINE * sum(line not in self._lines[station] for station in inner) / len(inner)
+            foreign += _UNDRIVEN * (self._sides is not None and not self._sides.is_driven(option.way))
             if isnan(option.fit):
                 return foreign + longer(option.way)
             # Trains are often given more time than they need, so a wide range of fits is as good as any.
@@ -256,6 +263,14 @@ class Inference:
         if others and misfit(others[0]) - misfit(best) < _CLOSE_CALL:
             return Choice(best.way, others[0].way)
         return Choice(best.way, None if best.is_sure and hop.pair not in self._guessed else hop.pair)
+
+    def _if_mistimed(self, hop: Hop) -> Way | None:
+        """Return the way of all other trains, if a lone one is far too quick for it: a time may be mistyped."""
+        is_rare = sum(hop.trains.values()) <= _RARE * min(self._trains_at[station] for station in hop.pair)
+        if not is_rare or not self._sides or self._made_by.get(hop.pair) is not hop or hop.pair in self._built:
+            return None
+        may_pass = _Passable(hop, self._places, may_turn=False).__contains__
+        return next(filter(self._sides.is_driven, self.graph.ways(*hop.pair, may_pass=may_pass, slack=1.5)), None)
 
     def running_times_s(self, ways: Mapping[Hop, set[Way]]) -> dict[Pair, float]:
         """Return each section's usual time: that of the trains which list both ends, or a share of a longer run's."""

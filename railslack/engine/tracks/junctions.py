@@ -6,6 +6,7 @@ That is so where an express leaves the line between two stations, and where trai
 from cmath import phase
 from collections.abc import Container
 from math import degrees
+from statistics import median
 
 from railslack.engine.tracks.geometry import Places, detour
 from railslack.engine.tracks.sections import Graph, Way
@@ -14,6 +15,8 @@ from railslack.engine.tracks.sides import Sides
 _ONWARD_DEGREES = 70  # a line that bends this far from the goal may still come back
 _AIMED_DEGREES, _BEND_DEGREES = 25, 35  # a step towards the goal, and the bend that is left to make after it
 _MOST_DETOUR = 1.25
+# A hop that is not much longer than the sections around it needs no explanation, unless a station is right on it.
+_LONG, _SHORT_BEND_DEGREES = 2.5, 18
 
 
 def _angle(one: complex, other: complex) -> float:
@@ -25,6 +28,14 @@ def _towards(
 ) -> tuple[Way, bool]:
     """Follow the sections as far as they lead towards the goal. Tell also whether they lead all the way."""
     way, sure = [start], 1
+    around_m = [
+        abs(places[other] - places[end])
+        for end in (start, goal)
+        for other in graph.at[end]
+        if other in places and other not in (start, goal)
+    ]
+    is_long = abs(places[goal] - places[start]) >= _LONG * median(around_m or [0])
+    most_bend = _BEND_DEGREES if is_long else _SHORT_BEND_DEGREES
     while True:
         here = places[way[-1]]
         if len(way) > 1 and goal in graph.at[way[-1]]:
@@ -43,7 +54,7 @@ def _towards(
         # A terminus just short of the goal is a rival of it, as in a city with several, and not on the way.
         if station not in sides.run_through and abs(places[goal] - places[station]) < abs(places[station] - here) / 2:
             continue
-        if angle <= _AIMED_DEGREES and bend <= _BEND_DEGREES and (detour([*way, goal], places) or 1) <= _MOST_DETOUR:
+        if angle <= _AIMED_DEGREES and bend <= most_bend and (detour([*way, goal], places) or 1) <= _MOST_DETOUR:
             sure = len(way)
 
 

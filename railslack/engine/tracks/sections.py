@@ -60,7 +60,7 @@ class Graph:
         return sum(section.through_s for section in own) + stopping * ends_s / 2
 
     def ways(
-        self, start: int, end: int, most_s: float = inf, may_pass: Callable[[int], bool] | None = None, slack: float = 3
+        self, start: int, end: int, most_s: float = inf, may_pass: Callable[[int], bool] | None = None, slack: float = 8
     ) -> Iterator[Way]:
         """Yield the quickest few ways over other stations, none `slack` times as long as the first."""
         left_s: dict[int, float] = {}
