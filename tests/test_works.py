@@ -363,3 +363,36 @@ def test_a_closure_on_the_long_island_rail_road_meets_the_expresses():
     result = rate(plan, [{"kind": "closure", "between": ["New Hyde Park", "Merillon Avenue"]}])
 
     assert len(result.variants[1].affected_trains) == pytest.approx(267, rel=0.02)
+
+
+def test_a_short_turn_follows_the_route_of_its_own_trains():
+    slow = [at(f"S{hour}", "A 0:00, B 0:10, C 0:30, D 0:50", 60 * hour, line="S") for hour in range(6, 9)]
+    fast = [at(f"F{hour}", "A 0:05, B 0:15, X 0:20, D 0:25", 60 * hour, line="F") for hour in range(6, 9)]
+
+    result = rate(rs.Plan.build([*slow, *fast]), [{"kind": "short_turn", "at": "B", "instead_of": "D", "line": "S"}])
+
+    assert result.changed_trains().select("train", "from_station", "to_station").rows() == [
+        (own.number, "B", "D") for own in slow
+    ]
+
+
+def test_one_train_on_a_short_cut_does_not_make_it_the_track_between_two_stations():
+    plan = shuttle(range(6, 18), more=[train("X", "A 5:00, D 5:02")])
+
+    assert len(rate(plan, [{"kind": "closure", "between": ["A", "C"]}]).variants[1].affected_trains) == 24
+
+
+def test_a_bus_of_the_source_runs_past_a_closure():
+    bus = train("bus", "B 7:00, C 7:20", category="bus")
+
+    assert "bus" in routes(rate(shuttle(more=[bus]), [CLOSURE]).plans[1])
+
+
+def test_a_moved_train_meets_others_on_the_single_track_of_a_tracks_file():
+    plan = rs.with_tracks(shuttle(circulations=[]), rs.TrackSettings(single_track=[{"between": ("B", "C")}]))
+
+    normal, moved = rate(plan, [{"kind": "retime", "train": "E7", "by_s": 1980}]).variants
+
+    # E7 now enters at 7:41, and W7 is on the track until 7:46.
+    assert (normal.cannot_run_as_planned, [step.slack_s for step in moved.cannot_run_as_planned]) == ([], [-360])
+    assert "link-dropped" not in codes(moved)

@@ -192,7 +192,9 @@ def replacement(
         is_worse = index > 0 and (not figures["can_run"] or _lacking_s(figures) > _lacking_s(dict(rated[0])) + 1e-3)
         figures |= _journeys(in_core, all_day, index, 1 if is_worse else float("inf"))
         rated.append(ReplacementVariant(**dict(cores[index]) | figures | _changes(timetabled[index]) | {"name": name}))
-    found = [*in_core.diagnostics, *all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
+    said = {d.code for d in all_day.diagnostics}
+    found = [d for d in in_core.diagnostics if d.code not in said & {"change-time-assumed", "no-journeys"}]
+    found += [*all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
     outcome, best, verdict = _recommendation(rated)
     return Replacement(
         verdict,
@@ -296,7 +298,7 @@ def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome
             "or crew in two places."
         )
         return "none_stable", None, cause
-    best, *others = sorted(able, key=lambda v: (-round(v.passenger_index, 6), -(v.punctuality or 0)))
+    best, *others = sorted(able, key=lambda v: (-round(v.passenger_index, 9), -(v.punctuality or 0)))
     verdict = Text(
         "Choose {name}, {rank}. Its passenger index is {index}, and its periodic core {reserve}.",
         name=best.name,

@@ -197,7 +197,7 @@ class Inference:
         if hop.pair in self._built:
             return []
         for may_turn in (False, True):
-            may_pass, options = _Passable(hop, self._places, may_turn=may_turn).__contains__, []
+            may_pass, options = _Passable(hop, self._places, may_turn=may_turn).__contains__, list[_Option]()
             for way in self._built.ways(*hop.pair, may_pass=may_pass, slack=2):
                 own = self._built.along(way)
                 # A source may leave out a line; then the way round is far too long for the time.

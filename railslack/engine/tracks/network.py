@@ -43,7 +43,7 @@ class Tracks:
     def between(self, start: str, end: str) -> set[Section]:
         """Return the sections of the track between two stations; none if no track joins them.
 
-        They are one route: that of the settings, the quickest that trains take, or else the quickest of all.
+        They are one route: that of the settings, the quickest in regular use, or else the quickest of all.
         `doubts` tells of another.
         """
         if start == end or start not in self._index_of or end not in self._index_of:

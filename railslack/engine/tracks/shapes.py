@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 from math import cos, radians
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,9 +34,9 @@ def _in_order(
 ) -> list[int | None]:
     """Give the stops approaches that follow each other, forwards or backwards, as near and as many as can be."""
     # By the last approach taken: the cost, and the choices as a linked list.
-    best: dict[int | None, tuple[float, tuple]] = {None: (0.0, ())}  # type: ignore[type-arg]
+    best: dict[int | None, tuple[float, Any]] = {None: (0.0, ())}
     for stop, station in enumerate(stops):
-        taken = {}
+        taken: dict[int | None, tuple[float, Any]] = {}
         for index in at.get(station, ()):
             own = near[index]
             # Of two equal places on a shape that goes out and back, the one with the shorter way is meant.

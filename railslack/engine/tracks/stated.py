@@ -80,6 +80,6 @@ def _idle(route: Route, origin: Origin, t: Timetable, *, is_used: bool) -> list[
         cause = Text(
             "This route between {start} and {end} holds for no run.", start=route.between[0], end=route.between[1]
         )
-        fix = "Name two stations that its trains list one after the other, and that no other route claims for them."
-        found.append(warning("route-unused", origin, cause, fix))
+        hint = "Name two stations that its trains list one after the other, and that no other route claims for them."
+        found.append(warning("route-unused", origin, cause, hint))
     return found

@@ -1,6 +1,6 @@
 """Finds the derived ways again for the trains of any timetable that was made from the source."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -151,11 +151,30 @@ class Tracer:
         parts = [self._plain(a, b) for a, b in pairwise(stations)]
         return (stations[0], *(station for part in parts for station in part[1:])) if all(parts) else ()
 
+    @cached_property
+    def _load(self) -> Counter[tuple[int, int]]:
+        load = Counter[tuple[int, int]]()
+        for course in self._d.courses:
+            for a, b in pairwise(course.whole):
+                load[pair_of(a, b)] += len(course.pattern.trains)
+        return load
+
+    def _trains_on(self, way: Way) -> int:
+        """Return the trains on its least used section."""
+        return min((self._load[pair_of(a, b)] for a, b in pairwise(way)), default=0)
+
     def _plain(self, start: int, end: int) -> Way:
         if (start, end) in self._d.graph:
             return start, end
         quickest = next(self._d.graph.ways(start, end, slack=1), ())
         driven = self.driven(start, end)
+        # A short cut that hardly a train takes is not what anybody means; often it rests on a mistyped time.
+        usual = max(
+            (self._trains_on(way) for way in driven if self.time_s(way) <= 4 * self.time_s(quickest)), default=0
+        )
+        driven = [way for way in driven if self._trains_on(way) >= usual / 10]
+        if driven and self._trains_on(quickest) < usual / 10:
+            return driven[0]
         # Trains may also go the long way round a ring.
         return driven[0] if driven and self.time_s(driven[0]) <= 1.5 * self.time_s(quickest) else quickest
 

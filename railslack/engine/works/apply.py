@@ -27,11 +27,12 @@ from railslack.engine.diagnostics import (
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.records import Leg, Shift
+from railslack.engine.plan.records import Headway, Leg, Shift
 from railslack.engine.plan.stations import nearest_stations
 from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Text, joined
 from railslack.engine.tracks.network import Tracks
+from railslack.engine.tracks.single import turns_on
 from railslack.engine.tracks.stretches import Passage, opposed, taking_turns
 from railslack.engine.works import buses
 from railslack.engine.works import measures as m
@@ -107,6 +108,7 @@ def apply_measures(
             effects.notes.append(warning("measure-matches-nothing", origin, cause, joined(" ", unknown)))
     if found:
         raise InputError(*found)
+    effects.notes += tracks.diagnostics
     return _finished(effects, measures)
 
 
@@ -140,6 +142,7 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
     ]
     for *_, over in single:
         draft.list_ends([*over, *(p for pair in opposed(draft.t, over) for own in pair for p in own)])
+    lasting, turns, doubts = _on_lasting_single_tracks(effects)
     listed = np.cumsum(~draft.is_spare) - 1
     draft.drop_spare_points(old.timetable)
 
@@ -147,13 +150,15 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
     events = _events(effects, day)
     t = day.timetable
     connections, missed = _kept_links(normal, events, Kind.CONNECTION, effects.dropped_connections)
-    headways, reversed_ = _kept_links(normal, events, Kind.HEADWAY, set())
+    anew = {index for index, own in enumerate(normal.timetable.headways) if own.origin in lasting}
+    headways, reversed_ = _kept_links(normal, events, Kind.HEADWAY, anew)
+    headways += turns
     for clear_s, origin, over in single:
         own = [Passage(p.train, int(listed[p.first]), int(listed[p.last])) for p in over]
         headways += taking_turns(day, own, clear_s, origin)
     units, crews = (relinked(events, own, effects.defaults.min_turn_s) for own in (normal.circulations, normal.shifts))
 
-    notes = [*(d for d in normal.notes if d.severity is Severity.INFO), *measures.diagnostics, *effects.notes]
+    notes = [*(d for d in normal.notes if d.severity is Severity.INFO), *measures.diagnostics, *effects.notes, *doubts]
     notes += _about_links(name, Origin(t.file), missed, reversed_)
     notes += _about_duties(name, day, units, crews)
     numbers = old.timetable.numbers
@@ -173,6 +178,22 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
     )
     concerned = {numbers[train]: kinds for train, kinds in sorted(effects.concerned.items()) if train >= 0}
     return Applied(plan, source, concerned, effects.sites, [*units.uncovered, *crews.uncovered])
+
+
+def _on_lasting_single_tracks(effects: Effects) -> tuple[set[Origin], list[Headway], list[Diagnostic]]:
+    """Once trains are cut or moved, others meet on the single tracks of a tracks file. Returns these and the turns."""
+    draft, origins, headways, found = effects.draft, set(), [], []
+    settings = effects.normal.timetable.railway.settings
+    for index, single in enumerate(settings.single_track, len(settings.route)) if settings else ():
+        assert settings
+        is_on_track = effects.tracks.on_track(draft.t) & (draft.source >= 0)
+        sections, origin = effects.tracks.between(*single.between), settings.origin_of(index)
+        turns, doubts, ends = turns_on(draft.t.only(is_on_track), sections, single.clear_s, origin, None)
+        draft.is_spare[is_on_track[draft.t.stop_train]] &= ~ends
+        origins.add(origin)
+        headways += [replace(own, calendar=None) for own in turns]
+        found += doubts
+    return origins, headways, found
 
 
 def _events(effects: Effects, day: Day) -> Events:

@@ -1,7 +1,8 @@
 """What each kind of measure does to the trains."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,12 +73,13 @@ class Effects:
         return bool(sources)
 
     def over(self, measure: m.ForTrains, sections: set[Section]) -> list[Passage]:
-        """Return the passages over a track that a measure holds for. Its own buses take the road."""
+        """Return the passages over a track that a measure holds for. Buses take the road."""
         t = self.draft.t
+        on_track = self.tracks.on_track(t) & (self.draft.source >= 0)
         return [
             p
             for p in passages(t, sections)
-            if self.draft.source[p.train] >= 0 and self._holds(measure, p.train, t.departure_s[p.first])
+            if on_track[p.train] and self._holds(measure, p.train, t.departure_s[p.first])
         ]
 
     def _at_site(self, measure: m.SlowZone | m.Closure | m.SingleTrack) -> list[Passage]:
@@ -129,7 +131,8 @@ class Effects:
 
     def short_turn(self, measure: m.ShortTurn) -> bool:
         t, gaps = self.draft.t, dict[int, Passage]()
-        for p in self.over(measure, self.tracks.between(measure.at, measure.instead_of)):
+        sections = self.tracks.between(measure.at, measure.instead_of)
+        for p in [*self._own_ways(measure), *self.over(measure, sections)]:
             start, end = (t.stations[t.station[stop]] for stop in (p.first, p.last))
             # A train that leaves the track for a branch is not bound for that end.
             if start == measure.at and (end == measure.instead_of or t.is_last[p.last]):
@@ -137,6 +140,16 @@ class Effects:
             elif end == measure.at and (start == measure.instead_of or t.is_first[p.first]):
                 gaps.setdefault(p.train, p._replace(first=t.first_stop[p.train]))
         return self._take_out(measure, list(gaps.values()))
+
+    def _own_ways(self, measure: m.ShortTurn) -> Iterator[Passage]:
+        """Yield how each train gets from one of the two stations to the other, by whichever route."""
+        t = self.draft.t
+        ends = [index for index, name in enumerate(t.stations) if name in (measure.at, measure.instead_of)]
+        for first, last in pairwise(np.flatnonzero(np.isin(t.station, ends)).tolist()):
+            train = int(t.stop_train[first])
+            is_way = train == t.stop_train[last] and t.station[first] != t.station[last]
+            if is_way and self.draft.source[train] >= 0 and self._holds(measure, train, t.departure_s[first]):
+                yield Passage(train, first, last)
 
     def cancel(self, measure: m.Cancel) -> bool:
         self._note(measure, trains := self._whole_trains(measure))

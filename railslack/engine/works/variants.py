@@ -14,6 +14,7 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import Hours
 from railslack.engine.plan.unroll import FIRST_S, LAST_S, unroll
 from railslack.engine.text import Text
+from railslack.engine.tracks.applying import as_listed, with_tracks
 from railslack.engine.tracks.network import Tracks, tracks_of
 from railslack.engine.works import buses
 from railslack.engine.works.apply import Applied, apply_measures, of_its_day
@@ -63,6 +64,9 @@ class Baseline:
         self.period_s = core.plan.timetable.period_s or DAY_S
         if core.start_s is None and self.period_s < DAY_S and not _is_periodic(normal):
             self.plan = replace(self.plan, timetable=replace(self.plan.timetable, period_s=self.period_s))
+            if settings := normal.timetable.railway.settings:  # now the last train meets the first
+                self.plan = with_tracks(self.plan, settings)
+                core = core._replace(plan=with_tracks(core.plan, settings))
         leaves_s = next((_leaves_s(plan) for plan in (self.plan, *plans[1:]) if self._is_a_day(plan)), None)
         self._day_s = (FIRST_S, LAST_S) if leaves_s is None else (float(leaves_s.min()), float(leaves_s.max()) + 1)
         self.start_s = start_s if core.start_s is None else core.start_s
@@ -78,7 +82,7 @@ class Baseline:
 
     @cached_property
     def tracks(self) -> Tracks:
-        return tracks_of(self._source)
+        return tracks_of(as_listed(self._source))
 
     def _hours_of(self, variant: Plan | Measures) -> Hours:
         if isinstance(variant, Measures):
