@@ -31,7 +31,7 @@ def commands_on(page, block):
 
 def test_the_commands_on_demo_files_run_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "Choose short turn" in [cli(*command) for command in commands_on("stability.md", 1)][-1].stdout
+    assert "Choose short turn" in [cli(*command) for command in commands_on("works.md", 0)][-1].stdout
 
     cli("demo", "--copy", "demo")
     monkeypatch.chdir("demo")

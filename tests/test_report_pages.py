@@ -17,6 +17,7 @@ CHARTS = {
     "backtest": "outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",
     "batch": "",
+    "tracks": "",
     "line": "knock-on quality",
     "sections": "knock-on quality",
     "station": "quality",

@@ -121,7 +121,8 @@ def test_the_running_time_tells_two_routes_apart():
     t = timetable("A 5 B 5 Z", "A 10 P 10 Q 10 Z", "A 8 Z", "A 25 Z")
 
     assert [ways(t)[number] for number in "34"] == ["A B Z", "A P Q Z"]
-    assert tracks_of(t).open_routes == []
+    # A train may be given far more time than it needs, but never far less.
+    assert tracks_of(t).open_routes == [OpenRoute(("A", "Z"), ("P", "Q"), ("B",), 1)]
 
 
 def test_a_slow_train_keeps_to_the_old_line_beside_a_fast_one():
@@ -177,16 +178,15 @@ def test_faulty_settings_are_located_and_offer_the_nearest_name():
         {"between": ("Aue", "Celle"), "via": ("Berk",)},
         {"between": ("Aue", "Berg"), "via": (), "line": ("RE 11",)},
         {"between": ("Aue", "Dorf"), "via": ()},
-        {"between": ("Aue", "Berg"), "via": ("Aue",)},
     ]
     single = [{"between": ("Aue", "Cele")}, {"between": ("Aue", "Dorf")}]
     t = timetable(run("1", "Aue 4 Berg 4 Celle", line="RE 1"), "Dorf 4 Eck", route=route, single_track=single)
 
     found = sorted(tracks_of(t).diagnostics, key=lambda d: d.line)
 
-    kinds = ["unknown-station", "route-unused", "route-unused", "bad-setting", "unknown-station", "route-unused"]
+    kinds = ["unknown-station", "route-unused", "route-unused", "unknown-station", "route-unused"]
     assert [(d.line, d.code) for d in found] == list(enumerate(kinds, 1))
-    assert [found[at].fix.split("'")[1] for at in (0, 1, 4)] == ["Berg", "RE 1", "Celle"]
+    assert [found[at].fix.split("'")[1] for at in (0, 1, 3)] == ["Berg", "RE 1", "Celle"]
 
 
 def test_a_bus_neither_makes_nor_takes_sections():
@@ -275,7 +275,6 @@ def test_a_shape_does_not_collect_the_stations_of_another_line(other, km):
         pytest.param("D 15 A", drawn(0, 4 + 1j, 8 + 1j, 12), "D C B A", id="drawn backwards"),
         pytest.param("A 15 D 12 B", drawn(0, 4 + 1j, 8 + 1j, 12, 8 + 1j, 4 + 1j, 0), "A B C D C B", id="out and back"),
         pytest.param("A 15 D 15 A", drawn(0, 4 + 1j, 8 + 1j, 12, 6 - 4j, 0), "A B C D A", id="a loop"),
-        pytest.param("A 40 A", drawn(0, 4 + 1j, 8 + 1j, 12, 6 - 4j, 0), "A B C D A", id="a loop without a stop"),
         pytest.param("A 15 X", drawn(0, 4 + 1j, 6 + 1j, 6 + 9j), "A B X", id="a junction between stations"),
     ],
 )

@@ -22,6 +22,7 @@ _SLOW_FIT = 1.6  # beyond this the running time no longer speaks for a way
 _CLOSE_CALL = 0.2  # between the misfits of two ways
 _OTHER_LINE = 0.25  # the misfit of a way on which the train's own line is never seen
 _UNDRIVEN = 0.5  # that of a way which no train is seen to run along
+_MISTIMED = 1.0  # that of a way over a short cut which may rest on a mistyped time
 _RARE = 0.01  # of the runs at a station
 _USUAL_S, _USUAL_M_PER_S = 180.0, 15.0  # where no train says anything
 
@@ -125,10 +126,17 @@ class Inference:
         """Take out the sections that later ones explain. At last, trains may also pass a stop and come back to it."""
         for pair, hop in sorted(self._made_by.items(), key=lambda own: self._rank(own[1]), reverse=True):
             for option in self._weighed(hop, may_turn=may_turn):
+                if may_turn and self._rests_on_few(option.way, hop):
+                    continue
                 bend = detour(option.way, self._places)
                 if option.is_plausible and (not may_turn or (option.is_sure if bend is None else bend <= _IN_LINE)):
                     self._replace(pair, option.way, is_guess=may_turn and bend is None)
                     break
+
+    def _rests_on_few(self, way: Way, hop: Hop) -> bool:
+        """One mistyped time must not send all other trains out and back."""
+        others = (self._made_by.get(pair_of(*ends)) for ends in pairwise(way))
+        return any(own and sum(own.trains.values()) <= _RARE * sum(hop.trains.values()) for own in others)
 
     def _replace(self, pair: Pair, way: Way, *, is_guess: bool) -> None:
         self.graph.remove(*pair)
@@ -254,6 +262,8 @@ class Inference:
             inner = option.way[1:-1]
             foreign = _OTHER_LINE * sum(line not in self._lines[station] for station in inner) / len(inner)
             foreign += _UNDRIVEN * (self._sides is not None and not self._sides.is_driven(option.way))
+            made_by = (self._made_by.get(pair_of(*ends)) for ends in pairwise(option.way))
+            foreign += _MISTIMED * any(own and self._if_mistimed(own) for own in made_by)
             if isnan(option.fit):
                 return foreign + longer(option.way)
             # Trains are often given more time than they need, so a wide range of fits is as good as any.

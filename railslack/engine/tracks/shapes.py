@@ -51,9 +51,9 @@ def _in_order(
             taken[index] = cost + own.off_m - _MISSED_M, (stop, index, chain)
         best |= taken
     chosen: list[int | None] = [None] * len(stops)
-    chain = min(best.values(), key=lambda option: option[0])[1]
-    while chain:
-        chosen[chain[0]], chain = chain[1], chain[2]
+    links: Any = min(best.values(), key=lambda option: option[0])[1]
+    while links:
+        chosen[links[0]], links = links[1], links[2]
     return chosen
 
 
