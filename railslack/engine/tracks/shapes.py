@@ -51,9 +51,10 @@ def _in_order(
             taken[index] = cost + own.off_m - _MISSED_M, (stop, index, chain)
         best |= taken
     chosen: list[int | None] = [None] * len(stops)
-    links: Any = min(best.values(), key=lambda option: option[0])[1]
+    links = min(best.values(), key=lambda option: option[0])[1]
     while links:
-        chosen[links[0]], links = links[1], links[2]
+        stop, index, links = links
+        chosen[stop] = index
     return chosen
 
 
