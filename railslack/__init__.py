@@ -39,6 +39,7 @@ _EXPORTS = {
     "engine.analyses.station_capacity": ("station_capacity",),
     "engine.analyses.tracks": ("tracks",),
     "engine.optimise.improve": ("improve",),
+    "engine.optimise.retime": ("retime",),
     "engine.whatif.study": ("Study",),
     "io.settings.capacity": ("read_layout", "read_line", "read_station"),
     "io.convert": ("write_plan",),
@@ -81,6 +82,7 @@ if TYPE_CHECKING:
     from railslack.engine.limits import limits as limits
     from railslack.engine.maxplus.ratio import max_cycle_ratio as max_cycle_ratio
     from railslack.engine.optimise.improve import improve as improve
+    from railslack.engine.optimise.retime import retime as retime
     from railslack.engine.plan.calendar import Calendar as Calendar
     from railslack.engine.plan.plan import Plan as Plan
     from railslack.engine.plan.railway import TrackSettings as TrackSettings

@@ -46,6 +46,8 @@ _EXPORTS = {
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
+    "engine.optimise.retime": ("Retiming", "RetimingOutcome", "RetimingSummary"),
+    "engine.optimise.retiming.effects": ("JourneyFigures",),
     "engine.plan.plan": ("Plan",),
     "engine.plan.railway": ("OneTrack", "Route", "TrackSettings"),
     "engine.plan.rules": ("BreakDue", "WorkingRules"),

@@ -125,3 +125,11 @@ def day_patterns(calendars: Sequence[Calendar | None]) -> list[tuple[Calendar | 
         if any(marks := tuple(applies[calendar] for calendar in calendars)):
             patterns.append((days, marks))
     return patterns
+
+
+def days_like(date: dt.date | None, calendars: Iterable[Calendar | None]) -> Calendar | None:
+    """Return the days on which the same of these calendars apply as on that date."""
+    distinct = list(dict.fromkeys(filter(None, calendars)))
+    if date is None or not distinct:
+        return None
+    return next((days for days, _ in day_patterns(distinct) if runs_on(days, date)), Calendar("1", date))

@@ -16,7 +16,7 @@ BANDS = len(BAND_EDGES_S) - 1
 LEVEL_S = np.float32(0.01)
 # An event's cause on a day is the position of an activity among those into it, or one of these.
 _AT_LONGEST_WAIT, _ON_TIME = -1, -2
-_TIED = 1 << 14  # added to a cause where a later activity asks just as much
+TIED = 1 << 14  # added to a cause where a later activity asks just as much
 _NO_BAND = 255
 _f32: Any = np.float32
 
@@ -50,7 +50,7 @@ def add_by_band(low_s: np.ndarray, high_s: np.ndarray, cap_s: float, lanes: int,
 
 
 @kernel
-def _find_causes(graph: SampledGraph, event: int, block: Block, delay_s: np.ndarray, cause: np.ndarray) -> None:
+def find_causes(graph: SampledGraph, event: int, block: Block, delay_s: np.ndarray, cause: np.ndarray) -> None:
     first, end, lanes = graph.first[event], graph.first[event + 1], len(block.days)
     if end == first + 1:
         for lane in range(lanes):
@@ -62,7 +62,7 @@ def _find_causes(graph: SampledGraph, event: int, block: Block, delay_s: np.ndar
         asked, max_wait_s, index = block.asked[activity - first], graph.max_wait_s[activity], np.int16(activity - first)
         for lane in range(lanes):
             own = index if asked[lane] < max_wait_s else np.int16(_AT_LONGEST_WAIT)
-            own = own if cause[lane] == np.int16(_ON_TIME) else np.int16(cause[lane] | _TIED)
+            own = own if cause[lane] == np.int16(_ON_TIME) else np.int16(cause[lane] | TIED)
             decides = (waited_s(asked[lane], max_wait_s) == delay_s[lane]) & (delay_s[lane] > _f32(0))
             cause[lane] = own if decides else cause[lane]
 
@@ -78,7 +78,7 @@ def trace_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block,
         first, end = graph.first[event], graph.first[event + 1]
         out = block.pool[walk.slot[event]]
         step(graph, laws, event, walk.before[first:end], block, out)
-        _find_causes(graph, event, block, out, trace.cause[event])
+        find_causes(graph, event, block, out, trace.cause[event])
         for activity in range(first, end):
             asked, kept = block.asked[activity - first] if end > first + 1 else out, trace.asked[activity]
             for lane in range(len(kept)):
@@ -117,7 +117,7 @@ def _count_backwards(graph: SampledGraph, walk: Walk, block: Block, trace: Trace
             for lane in range(lanes):
                 # Slack on one of two equally tight links saves nothing.
                 saved += hanging[lane] if cause[lane] == index else _f32(0)
-                before[lane] += hanging[lane] if np.int16(cause[lane] & ~_TIED) == index else _f32(0)
+                before[lane] += hanging[lane] if np.int16(cause[lane] & ~TIED) == index else _f32(0)
             trace.price[activity] += saved
         if trace.band_row[event] >= 0:
             own_band, sums = trace.band[trace.band_row[event]], trace.reach[trace.band_row[event]]

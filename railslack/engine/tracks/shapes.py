@@ -59,7 +59,7 @@ def _in_order(
 
 
 def _located(stops: Sequence[int], at: Mapping[int, list[int]], near: Sequence[Approach]) -> Sequence[int | None]:
-    only = [own[0] for station in stops if len(own := at.get(station, ())) == 1]
+    only = [own[0] for station in stops if len(own := at.get(station, [])) == 1]
     if len(only) == len(stops) and only == sorted(only):
         return only
     forwards = _in_order(stops, at, near, 1)

@@ -1,0 +1,1 @@
+"""Moves margin to where it pays: what may move, the search, and what came of it."""
