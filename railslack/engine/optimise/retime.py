@@ -42,7 +42,7 @@ from railslack.engine.works.apply import of_its_day
 RetimingOutcome = Literal["improved", "none"]
 
 
-class _Steps(Settings):
+class _Asked(Settings):
     max_shift_s: float = Field(ge=0, le=DAY_S)
     resolution_s: float = Field(ge=0.1, le=3600)
 
@@ -59,6 +59,7 @@ class RetimingSummary(Summary):
     largest_shift_s: float
     max_shift_s: float
     resolution_s: float
+    keep_rides: bool
     pinned_events: int
     rules: WorkingTime | None  # of the new plan
     rules_before: WorkingTime | None
@@ -163,6 +164,7 @@ def retime(
     *,
     max_shift_s: float = 120,
     resolution_s: float = 6,
+    keep_rides: bool = False,
     pin_trains: Iterable[str] = (),
     pin_stations: Iterable[str] = (),
     pin_events: Iterable[Sequence[str]] = (),
@@ -183,6 +185,7 @@ def retime(
         delays: The delay model, with its minimum times. Without one, primary delays are assumed.
         max_shift_s: How far a time may move either way, in seconds.
         resolution_s: Times move in steps of this many seconds.
+        keep_rides: Passengers' rides stay as long on paper as they are, on average.
         pin_trains, pin_stations: The trains or lines, and the stations, whose times stay.
         pin_events: More times that stay, each as a train and a station, and perhaps "arrival" or "departure".
         rules: Working-time rules, in place of any that the plan has.
@@ -203,7 +206,7 @@ def retime(
     >>> result.outcome, result.after.planned_journey_s <= result.before.planned_journey_s
     ('improved', True)
     """
-    _Steps(max_shift_s=max_shift_s, resolution_s=resolution_s)
+    _Asked(max_shift_s=max_shift_s, resolution_s=resolution_s)
     options = Options(
         method="simulation", samples=samples, seed=seed, punctual_under_s=punctual_under_s, threads=threads
     )
@@ -215,7 +218,7 @@ def retime(
     names = ([own] if isinstance(own, str) else list(own) for own in (pin_trains, pin_stations))
     pins = np.flatnonzero(pinned(graph.day, next(names), next(names), list(pin_events)))
     room = room_in(graph, delays, tracks_of(as_listed(given.timetable)), max_shift_s).with_pinned(pins)
-    shift_s, moved = best_shifts(graph, network, room, delays, resolution_s, options, progress)
+    shift_s, moved = best_shifts(graph, network, room, delays, resolution_s, keep_rides, options, progress)
     del network, room
 
     # The search has picked what looked good on its own days, so only fresh ones give a fair figure.
@@ -241,6 +244,7 @@ def retime(
         largest_shift_s=float(np.abs(shift_s).max()),
         max_shift_s=max_shift_s,
         resolution_s=resolution_s,
+        keep_rides=keep_rides,
         pinned_events=len(pins),
         rules=moved.working_time,
         rules_before=plan.working_time,

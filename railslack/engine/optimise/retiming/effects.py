@@ -29,23 +29,29 @@ class JourneyFigures(Summary):
     expected_ride_s: float
 
 
-def journey_figures(forecast: Forecast) -> JourneyFigures:
-    day, late_s = forecast.plan.day, forecast._outcome.mean_s
+def rides(day: Day) -> tuple[np.ndarray, np.ndarray]:
+    """Return by event the share of all rides that end with it, and that begin with it."""
     starts, ends = day.first_event[:-1], day.first_event[1:] - 1
     boards = ~day.is_arrival & ~day.timetable.passing[day.stop]
     boarded, alighted = np.cumsum(boards), np.cumsum(day.counted)
-    # The rides that end at each arrival, and that begin with each departure.
     ending = (boarded - (boarded - boards)[starts][day.train]) * day.counted
     beginning = (alighted[ends][day.train] - alighted) * boards
-    journey_s, rides = float((day.planned_s[ends] - day.planned_s[starts]).mean()), max(int(ending.sum()), 1)
-    ride_s = float((ending - beginning) @ day.planned_s) / rides
+    return ending / max(ending.sum(), 1), beginning / max(ending.sum(), 1)
+
+
+def journey_figures(forecast: Forecast) -> JourneyFigures:
+    day, late_s = forecast.plan.day, forecast._outcome.mean_s
+    starts, ends = day.first_event[:-1], day.first_event[1:] - 1
+    ending, beginning = rides(day)
+    journey_s = float((day.planned_s[ends] - day.planned_s[starts]).mean())
+    ride_s = float((ending - beginning) @ day.planned_s)
     return JourneyFigures(
         punctuality=forecast.punctuality,
         mean_delay_s=forecast.mean_delay_s,
         planned_journey_s=round(journey_s, 6),
         expected_journey_s=journey_s + float(late_s[ends].mean()),
         planned_ride_s=round(ride_s, 6),
-        expected_ride_s=ride_s + float(ending @ late_s) / rides,
+        expected_ride_s=ride_s + float(ending @ late_s),
     )
 
 

@@ -36,6 +36,7 @@ def best_shifts(
     room: Room,
     delays: DelayModel,
     resolution_s: float,
+    keep_rides: bool,
     options: Options,
     progress: Callable[[int, int], None] | None,
 ) -> tuple[np.ndarray, Plan]:
@@ -49,7 +50,7 @@ def best_shifts(
             progress(next(done), total)
 
     with ThreadPoolExecutor(min(options.threads or available_cores(), HANDS)) as pool:
-        days = Days(network, _in_period(network.graph.day, graph.day), graph.day.events, options.seed, pool)
+        days = Days(network, _in_period(network.graph.day, graph.day), graph.day.events, keep_rides, options.seed, pool)
         # Each pass guards or pins at least one more shift, and a pinned one cannot be worse off.
         while True:
             steps = Steps.of(room, resolution_s)
