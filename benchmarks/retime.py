@@ -96,7 +96,8 @@ def _national() -> None:
         peak_gib, r = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20, results.pop()
         print(
             f"National, headway {delays.defaults.headway_s:g} s: {retime_s:.0f} s, "
-            f"{retime_s / forecast_s:.0f} forecasts, {peak_gib:.1f} GiB; {r.before.mean_delay_s:.1f} to {r.after.mean_delay_s:.1f} s"
+            f"{retime_s / forecast_s:.0f} forecasts, {peak_gib:.1f} GiB; "
+            f"{r.before.mean_delay_s:.1f} to {r.after.mean_delay_s:.1f} s"
         )
 
 
