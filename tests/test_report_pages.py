@@ -16,6 +16,7 @@ CHARTS = {
     "fit": "along-line curves outcome",
     "backtest": "outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",
+    "retiming": "margin-kinds margin-places moves along-train causes heat-map heat-difference",
     "batch": "",
     "tracks": "",
     "line": "knock-on quality",

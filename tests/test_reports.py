@@ -58,6 +58,7 @@ OPENINGS = {
     "fit": (None, "Das Modell ergibt 92,"),
     "backtest": ("ahead", "Das Modell erreicht 65,"),
     "improvement": ("improved", "Durch "),
+    "retiming": ("improved", "Mit neuen Zeiten für "),
     "batch": ("some_failed", "2 Fälle, davon 1 berechnet und 1 fehlgeschlagen."),
     "line": ("copes", "Die Strecke hat eine Nennleistung von 27,9 Zügen in "),
     "sections": ("copes", "Überlastete Abschnitte: 0 von "),

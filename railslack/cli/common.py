@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -137,12 +137,17 @@ def show(
     output: Output,
     for_people: Callable[["Terminal", Any], None],
     by: Sequence[str] = (),
+    along_with: AbstractContextManager[None] | None = None,
     **more: Any,
 ) -> None:
-    """Write the files that were asked for, and then print. `by` names tables for JSON; CSV gets the first."""
+    """Write the files that were asked for, and then print. `by` names tables for JSON; CSV gets the first.
+
+    `along_with` writes the command's own files, unless those that were asked for fail.
+    """
     files = [name for name in (output.report, output.table) if name]
-    if files:
-        _write(result, output, by[0] if by else None, more)
+    with along_with or nullcontext():
+        if files:
+            _write(result, output, by[0] if by else None, more)
     if output.as_json:
         summary = result.summary() if hasattr(result, "summary") else result
         extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, serve, tracks
+from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, retime, serve, tracks
 from railslack.cli.options import Command, with_groups
 from railslack.engine.diagnostics import Origin, error
 
@@ -52,6 +52,7 @@ for command in (
     learning.fit,
     learning.backtest,
     improve.improve,
+    retime.retime,
     plans.convert,
     batch.batch,
     serve.serve,

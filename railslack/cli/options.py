@@ -143,21 +143,23 @@ class Reading(Formats):
 
 
 @dataclass(frozen=True)
-class Forecasting:
+class Sampling:
     samples: Annotated[
         int | None, typer.Option(min=2, metavar="N", help="Days to simulate. Default: by plan size.")
     ] = None
     seed: Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")] = 0
     punctual_under: Annotated[float, seconds_option("An arrival with less delay is punctual.")] = 360
+
+    def for_library(self) -> dict[str, Any]:
+        return {"samples": self.samples, "seed": self.seed, "punctual_under_s": self.punctual_under}
+
+
+@dataclass(frozen=True)
+class Forecasting(Sampling):
     step: Annotated[float, seconds_option("Grid step of the convolution.", least=0.25, most=3600)] = 6
 
     def for_library(self) -> dict[str, Any]:
-        return {
-            "samples": self.samples,
-            "seed": self.seed,
-            "punctual_under_s": self.punctual_under,
-            "step_s": self.step,
-        }
+        return super().for_library() | {"step_s": self.step}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
 from railslack.io.files.table_files import write_csv
 
-_FILE = {"xlsx": "timetable.xlsx", "graphml": "events.graphml", "railml": "timetable.railml", "gtfs": "gtfs.zip"}
+FILE_OF_FORM = {"xlsx": "timetable.xlsx", "graphml": "events.graphml", "railml": "timetable.railml", "gtfs": "gtfs.zip"}
 
 
 def on_its_day_only(plan: Plan) -> Plan:
@@ -71,7 +71,7 @@ def write_variants(result: Replacement, folder: PathLike, form: Form = "xml") ->
     names = _folder_names([variant.name for variant in result.variants[1:]])
     with TemporaryDirectory() as scratch:
         for index, (name, plan) in enumerate(zip(names, to_write(result, form), strict=True), start=1):
-            write_plan(plan, Path(scratch, name, _FILE.get(form, "")), form, result._delays)
+            write_plan(plan, Path(scratch, name, FILE_OF_FORM.get(form, "")), form, result._delays)
             with whole_files(Path(scratch, name, "changes.csv")) as (draft,):
                 write_csv(result.changed_trains(index), draft)
         made = sorted(path for path in Path(scratch).rglob("*") if path.is_file())

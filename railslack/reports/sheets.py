@@ -129,6 +129,18 @@ def improvement(w: Words, result: Any) -> Sheets:
     return {"swaps": lambda: _rows(result.swaps), "changes": changes, "shift": lambda: _of_variants(variants, "shift")}
 
 
+def retiming(w: Words, result: Any) -> Sheets:
+    from railslack.engine.analyses.tables import clock_of
+    from railslack.reports.retiming_tables import margins_by, moved_trains
+
+    return {
+        "moved_events": lambda: result.by_event.with_columns(new_time=clock_of("retimed_s")),
+        "moved_trains": lambda: moved_trains(result).drop("planned_s"),
+        "margin_places": lambda: margins_by(result),
+        "margins": lambda: result.by_margin,
+    }
+
+
 def batch(w: Words, result: Any) -> Sheets:
     def cases() -> pl.DataFrame:
         first = [None if case.ok else case.diagnostics[0] for case in result.cases]

@@ -23,6 +23,7 @@ _KINDS = {
     "Forecast": ("plans", "forecast"),
     "Comparison": ("plans", "comparison"),
     "Improvement": ("plans", "improvement"),
+    "Retiming": ("retiming", "retiming"),
     "Batch": ("plans", "batch"),
     "Stability": ("periodic", "stability"),
     "Replacement": ("works", "replacement"),
