@@ -77,14 +77,15 @@ __all__ = [
     "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component",
     "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic",
     "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast",
-    "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "LineCapacity",
-    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "OneTrack", "Origin", "PairLoss", "Plan",
-    "Rated", "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime",
-    "Route", "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack",
-    "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State",
-    "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
-    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary",
-    "UnclearRoute", "Uncovered", "Variant", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "JourneyFigures",
+    "LineCapacity", "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "OneTrack", "Origin",
+    "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary",
+    "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route", "Section",
+    "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone",
+    "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
+    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
+    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant",
+    "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -131,6 +132,8 @@ if TYPE_CHECKING:
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
     from railslack.engine.optimise.changes import MovedWork, ShiftChange, Swap
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary
+    from railslack.engine.optimise.retime import Retiming, RetimingOutcome, RetimingSummary
+    from railslack.engine.optimise.retiming.effects import JourneyFigures
     from railslack.engine.plan.plan import Plan
     from railslack.engine.plan.railway import OneTrack, Route, TrackSettings
     from railslack.engine.plan.rules import BreakDue, WorkingRules

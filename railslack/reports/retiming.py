@@ -133,7 +133,6 @@ def _along_trains(w: Words, result: "Retiming", trains: pl.DataFrame) -> Chart:
         trace = {"x": d.rounded(result._shift_s[events]), "y": rows.tolist()}
         title = f"{own['train']} · {w.clock(own['planned_s'])} {place_name(own['from_station'], own['to_station'])}"
         views.append(View([title], [trace], d.rows_layout(names, 18)))
-    most_s = 1.1 * result.summary().largest_shift_s
     return Chart(
         "along-train",
         w("How one train moves"),
@@ -141,7 +140,7 @@ def _along_trains(w: Words, result: "Retiming", trains: pl.DataFrame) -> Chart:
             "Read from the top down. Where the line goes right, the run or dwell gains margin; where it goes left, it "
             "gives margin up."
         ),
-        {"xaxis": d.axis(w("Earlier (−) or later (+) than before (s)"), range=[-most_s, most_s]), "showlegend": False},
+        {"xaxis": d.axis(w("Earlier (−) or later (+) than before (s)"), rangemode="tozero"), "showlegend": False},
         views,
         [w("Train, furthest moved first")],
         [d.series("", 0, hoverinfo="x")],
