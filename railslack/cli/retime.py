@@ -34,6 +34,9 @@ def retime(
     rules: o.RulesFile = None,
     max_shift: Annotated[float, o.seconds_option("How far a time may move either way.", least=0)] = 120,
     resolution: Annotated[float, o.seconds_option("Times move in steps of this.", least=0.1, most=3600)] = 6,
+    keep_rides: Annotated[
+        bool, typer.Option("--keep-rides", help="Keep passengers' planned rides as long as they are, on average.")
+    ] = False,
     pin_train: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Keep the times of this train or line. Repeatable.")
     ] = None,
@@ -65,6 +68,7 @@ def retime(
                 model,
                 max_shift_s=max_shift,
                 resolution_s=resolution,
+                keep_rides=keep_rides,
                 pin_trains=pin_train or (),
                 pin_stations=pin_station or (),
                 pin_events=events,
