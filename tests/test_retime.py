@@ -157,6 +157,17 @@ def test_trains_keep_their_order_without_headways_even_where_an_express_lists_no
     assert "no-headways" in codes(result)
 
 
+def test_a_connection_is_not_made_easier_to_miss():
+    trains = [train("in", "X 7:30, A 7:57"), train("on", "A 8:05, B 8:30"), train("out", "B 8:33, Y 8:50")]
+    held = [rs.Connection("in", "on", "A", min_transfer_s=180, max_wait_s=0)]
+    plan = rs.Plan.build(trains, circulations=[rs.Circulation("u", [rs.Leg("on"), rs.Leg("out")])], connections=held)
+
+    result = retime(plan)
+
+    assert result.outcome == "improved"
+    assert result.plan.day.gap_s(1, 2) >= 480
+
+
 def test_a_train_does_not_come_to_stand_at_a_passing_point():
     stops = [rs.Stop("A", None, "8:00"), rs.Stop("P", "8:10", "8:10", passing=True), rs.Stop("B", "8:20", "8:25")]
     plan = rs.Plan.build([rs.Train("1", [*stops, rs.Stop("C", "8:40")])])

@@ -113,7 +113,7 @@ def _verdict(before: JourneyFigures, after: JourneyFigures, trains: int, doubt_s
         after=after.punctuality,
     )
     sooner_s = before.expected_ride_s - after.expected_ride_s
-    facts = {"planned_s": after.planned_ride_s - before.planned_ride_s, "by_s": abs(sooner_s)}
+    facts = {"planned_s": round(after.planned_ride_s - before.planned_ride_s, 1) + 0.0, "by_s": abs(sooner_s)}
     if sooner_s > 0:
         return verdict + Text(
             " A passenger's ride changes by {planned_s:+.1f} s on paper, and really takes {by_s:.1f} s less.", **facts

@@ -16,6 +16,8 @@ from railslack.engine.tracks.network import Tracks
 
 # Without a headway, trains that follow one another still come no closer than this, unless they already were.
 LEAST_GAP_S = 60.0
+# A missed link delays no train, so cutting its margin would look free. It keeps what it has, up to this.
+_MISSABLE_S = 600.0
 
 # Two events, and by how much the time from the first to the second may shrink. Swap them to limit its growth.
 Gaps = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -55,7 +57,8 @@ def room_in(graph: EventGraph, delays: DelayModel, tracks: Tracks, max_shift_s: 
             later_s[legs[-1].arrival] = min(later_s[legs[-1].arrival], spare_s)
     nothing = np.empty(0, np.int64)
     inner, starts, ends = a.source >= 0, day.first_event[:-1], day.first_event[1:] - 1
-    gaps = [(a.source[inner], a.target[inner], graph.slack_s[inner]), (ends, starts, np.zeros(len(starts)))]
+    spare_s = graph.slack_s - _MISSABLE_S * np.isfinite(a.max_wait_s)
+    gaps = [(a.source[inner], a.target[inner], spare_s[inner]), (ends, starts, np.zeros(len(starts)))]
     gaps += [*_fixed_dwells(graph, delays), *_orders(day, tracks)]
     return Room(nothing, nothing, np.empty(0), earlier_s, later_s).with_gaps(gaps)
 
