@@ -19,7 +19,8 @@ from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
 from railslack.engine.propagation.simulation import available_cores
 
-ROUNDS = 200
+# The last hundred rounds add a few tenths of a percent, which is not worth minutes on a large plan.
+_MOST_ROUNDS, _LEAST_ROUNDS, _EVENT_ROUNDS = 200, 80, 3e7
 
 
 def _in_period(day: Day, period: Day) -> np.ndarray:
@@ -41,7 +42,8 @@ def best_shifts(
     progress: Callable[[int, int], None] | None,
 ) -> tuple[np.ndarray, Plan]:
     """Return the shifts of the graph's events, and the plan with them. `network` is its day."""
-    plan, done, rounds = graph.plan, count(1), ROUNDS
+    plan, done = graph.plan, count(1)
+    rounds = int(np.clip(_EVENT_ROUNDS / network.graph.day.events, _LEAST_ROUNDS, _MOST_ROUNDS))
     room, shift, guarded = room.with_gaps([hours.single_limits(plan)]), np.zeros(graph.day.events), set[int]()
     total = rounds
 
@@ -62,5 +64,5 @@ def best_shifts(
             room = room.with_pinned(hours.ends_of_legs(plan, [index for index in worse if index in guarded]))
             room = room.with_gaps([hours.no_harder(plan, worse)])
             guarded.update(worse)
-            rounds = ROUNDS // 2
+            rounds = _LEAST_ROUNDS
             total += rounds
