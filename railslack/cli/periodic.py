@@ -1,7 +1,12 @@
 """The commands on a periodic timetable: stability and replacement."""
 
+import ctypes
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -38,6 +43,22 @@ def stability(
         c.show(result, output, partial(print_stability, spread=spread), spread=spread)
 
 
+@contextmanager
+def _mending() -> Iterator[Callable[[int, int], None]]:
+    """Show the progress. Some versions of HiGHS print a line of their own now and then, which would spoil the JSON."""
+    kept = os.dup(1)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        with c.progress("Mending, for at most the time limit") as advance:
+            yield advance
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def replacement(
     normal: Annotated[str, typer.Argument(metavar="NORMAL", help="The normal timetable.")],
     variants: Annotated[list[str], typer.Argument(metavar="VARIANT...", help="Timetables, or TOML files of measures.")],
@@ -53,6 +74,16 @@ def replacement(
         str | None, typer.Option(metavar="FOLDER", help="Write each variant as a plan, with its changed trains.")
     ] = None,
     to: Annotated[o.Form, typer.Option(help="The form of those plans.")] = o.Form.XML,
+    mend: Annotated[
+        bool, typer.Option("--mend", help="Make each variant workable with the least shift of times.")
+    ] = False,
+    max_shift: Annotated[
+        float | None, o.seconds_option("The most that --mend moves a time. Default: 600.", least=0)
+    ] = None,
+    buffer: Annotated[
+        float | None, o.seconds_option("Kept by --mend between conflicting trains. Default: 0.", least=0)
+    ] = None,
+    time_limit: Annotated[float | None, o.seconds_option("For mending each variant. Default: 60.", least=0)] = None,
 ) -> None:
     """Choose between replacement timetables, by the whole day's journeys."""
     from railslack.cli.periodic_text import print_replacement
@@ -60,6 +91,9 @@ def replacement(
     from railslack.io.convert import what_is_lost
     from railslack.io.settings.toml import is_toml
     from railslack.io.variants import to_write
+
+    if not mend and (max_shift, buffer, time_limit) != (None, None, None):
+        raise typer.BadParameter("--max-shift, --buffer and --time-limit need --mend")
 
     def variant(path: str) -> Any:
         return (
@@ -70,7 +104,9 @@ def replacement(
         readers = [partial(c.read_inputs, normal, [crew], reading), *(partial(variant, path) for path in variants)]
         ((plan,), model), *others = c.read_together(*readers)
         options: dict[str, Any] = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}
-        result = rs.replacement(plan, others, model, **options, **forecasting.for_library())
+        options |= {"mend": mend, "max_shift_s": max_shift, "buffer_s": buffer, "time_limit_s": time_limit}
+        with _mending() if mend else nullcontext() as advance:
+            result = rs.replacement(plan, others, model, **options, progress=advance, **forecasting.for_library())
         if out is not None:
             form: Any = to.value
             lost = [d for own in to_write(result, form) for d in what_is_lost(own, form)]

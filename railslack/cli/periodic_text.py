@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.cycles import Component, Step, rides
+from railslack.engine.analyses.mending import Mending
 from railslack.engine.analyses.phrases import digits_for
 from railslack.engine.analyses.replacement import Replacement, ReplacementVariant
 from railslack.engine.analyses.spread import Spread
@@ -99,10 +100,41 @@ def _index(index: float, uncertainty: float) -> str:
     return f"{index:.{digits_for(index)}f}" + (f" ± {uncertainty:.3f}" if uncertainty >= 0.0005 else "")
 
 
+def _mending(terminal: Terminal, mending: Mending) -> None:
+    terminal.say(mending.verdict)
+    if mending.moved_trains:
+        gained = f" Units and crews no longer to be brought: {mending.turns_gained}." * (mending.turns_gained > 0)
+        terminal.say(
+            f"It had {counted(mending.conflicts, 'conflict')}. The shifts of all arrivals and departures add up to "
+            f"{_minutes(round(mending.total_shift_s / 6) * 6)}.{gained}"
+        )
+    unsolved = [
+        (
+            c.activity.replace("_", " "),
+            " → ".join(dict.fromkeys((c.from_train, c.to_train))),
+            c.station,
+            c.time[:5],
+            seconds(c.lacks_s),
+        )
+        for c in mending.unsolved
+    ]
+    orders = [(o.first_train, o.second_train, o.station, o.time[:5]) for o in mending.orders_changed]
+    for title, headers, rows in (
+        ("Conflicts that no shift has settled", ["What", "Train", "Where", "At", ">Lacks"], unsolved),
+        ("New order on the single track", ["Now first", "Before", "From", "At"], orders),
+    ):
+        if rows:
+            terminal.table(title, headers, rows[:_ROWS])
+        if len(rows) > _ROWS:
+            terminal.say(f"… and {len(rows) - _ROWS:,} more; --json lists them all.")
+
+
 def _variant(terminal: Terminal, variant: ReplacementVariant) -> None:
     terminal.say()
     changes = ", ".join(f"{count:,} {_CHANGES.get(kind, kind)}" for kind, count in variant.changes.items())
     terminal.say(f"Trains in {variant.name}: {changes or 'none changes its stops or times'}.")
+    if variant.mending:
+        _mending(terminal, variant.mending)
     if variant.losing_pairs:
         rows = (
             (

@@ -1,7 +1,8 @@
 """Which replacement timetable is best during works (Wüst, Steiner and Gomez)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import polars as pl
@@ -10,14 +11,15 @@ from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.intention import Intention, Loss, intention
+from railslack.engine.analyses.mending import Mending, MendingLimits, mended_variant
 from railslack.engine.analyses.passengers import PairLoss, PassengerRating, passengers
 from railslack.engine.analyses.phrases import Duration, Index
 from railslack.engine.analyses.running import Running, running, with_ruled_runs_stated
 from railslack.engine.analyses.stability import Stability, StabilitySummary, rated_period
-from railslack.engine.clock import format_clock
+from railslack.engine.clock import DAY_S, format_clock
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, in_reading_order
+from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, some, warning
 from railslack.engine.display import Shown
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
@@ -63,6 +65,7 @@ class ReplacementVariant(StabilitySummary):
     affected_trains: list[str]
     changes: dict[str, int]  # the trains with each kind of change
     uncovered: list[Uncovered]
+    mending: Mending | None = None  # with `mend`; the normal plan has none
 
 
 class ReplacementSummary(Summary):
@@ -128,6 +131,11 @@ def replacement(
     period_s: float | None = None,
     start_s: float | None = None,
     change_penalty_s: float | None = None,
+    mend: bool = False,
+    max_shift_s: float | None = None,
+    buffer_s: float | None = None,
+    time_limit_s: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
     method: Method = "auto",
     samples: int | None = None,
     seed: int = 0,
@@ -144,15 +152,22 @@ def replacement(
         delays: The delay model, with its minimum times. Without one, primary delays are assumed.
         period_s, start_s: As in `stability`, in seconds. By default the period is cut within the hours of the works.
         change_penalty_s: Seconds added to a journey for each change. By default the source's, or 0.
+        mend: Make each variant workable with the least shift of its times, and rate that in its place.
+        max_shift_s: With `mend`, the most that a time may move, in seconds; 600 by default.
+        buffer_s: With `mend`, seconds to keep beyond the minimum between conflicting trains; 0 by default.
+        time_limit_s: With `mend`, the seconds of search for each variant; 60 by default.
+        progress: Called now and then while mending, with the seconds of search that are used up and their total.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
 
     Returns:
         The `verdict` and its `outcome`, the name of the `recommended` variant, and the `variants` after the normal
         plan, each with its `passenger_index`, `affected_trains` and punctuality over the whole day, and the reserve
-        and service intention index of its periodic core. `plans` has them as plans, for `write_variants`.
+        and service intention index of its periodic core. `plans` has them as plans, for `write_variants`. With
+        `mend`, each variant's `mending` says what was moved or cancelled, and how far from proven best that is.
 
     Raises:
         InputError: A plan has errors, a measure does not fit, or the normal plan serves no journey.
+        ValueError: A limit for mending is out of range, or given without `mend`.
 
     >>> import railslack as rs
     >>> demo = rs.demo_folder("works")
@@ -170,10 +185,21 @@ def replacement(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
+    stated = {"max_shift_s": max_shift_s, "buffer_s": buffer_s, "time_limit_s": time_limit_s}
+    limits = MendingLimits(**{name: value for name, value in stated.items() if value is not None})
+    if not mend and any(value is not None for value in stated.values()):
+        raise ValueError("max_shift_s, buffer_s and time_limit_s need mend=True.")
     given, model = with_ruled_runs_stated([normal, *variants], delays or DelayModel())
     assert isinstance(given[0], Plan)
     baseline = Baseline(given[0], given[1:], model.defaults, period_s, start_s)
     timetabled = [baseline.normal, *map(baseline.variant, given[1:])]
+    mendings: dict[int, tuple[Mending, list[Diagnostic]]] = {}
+    for index in range(1, len(given)) if mend else ():
+        told = progress and partial(_tell, progress, min(limits.time_limit_s, DAY_S), index - 1, len(given) - 1)
+        timetabled[index], mending, notes = mended_variant(
+            baseline, given[index], timetabled[index], model, limits, told
+        )
+        mendings[index] = mending, notes
     cores = [rated_period(own.core.plan, model) for own in timetabled]
     days = [running(own.day, model) for own in timetabled]
     runnable = [index for index, day in enumerate(days) if len(day.time_s) and not day.is_stuck]
@@ -188,6 +214,8 @@ def replacement(
     rated: list[ReplacementVariant] = []
     for index, name in enumerate(distinct_names([own.day.name for own in timetabled])):
         figures = _running(timetabled[index], cores[index], days[index], forecasts.get(index))
+        if index in mendings:
+            figures |= _mended(*mendings[index], figures)
         # A late train makes up time, which must not pass for a quicker timetable.
         is_worse = index > 0 and (not figures["can_run"] or _lacking_s(figures) > _lacking_s(dict(rated[0])) + 1e-3)
         figures |= _journeys(in_core, all_day, index, 1 if is_worse else float("inf"))
@@ -229,6 +257,20 @@ def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast 
         "core_share": own.core.share,
         "diagnostics": in_reading_order(found),
     }
+
+
+def _tell(progress: Callable[[int, int], None], each_s: float, done: int, variants: int, spent_s: float) -> None:
+    progress(int(done * each_s + min(spent_s, each_s)), int(variants * each_s))
+
+
+def _mended(mending: Mending, notes: list[Diagnostic], figures: dict[str, Any]) -> dict[str, Any]:
+    if mending.outcome != "not_mended" and (left := figures["cannot_run_as_planned"]):
+        cause = Text(
+            "Mending leaves what lacks time in the normal plan too, and makes it no worse: {trains}.",
+            trains=some(dict.fromkeys(f"{s.to_train} {s.to_station} {s.to_time}" for s in left)),
+        )
+        notes = [*notes, warning("shortfall-left", Origin(None), cause, "Correct the normal plan.")]
+    return {"mending": mending, "diagnostics": in_reading_order([*figures["diagnostics"], *notes])}
 
 
 def _lacking_s(figures: dict[str, Any]) -> float:
@@ -320,6 +362,8 @@ def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome
             < best.passenger_index_uncertainty + other.passenger_index_uncertainty
         ):
             verdict += Text(" Its lead over {name} is within the error of the sample.", name=other.name)
+    if best.mending and best.mending.outcome != "nothing_to_mend":
+        verdict += " " + best.mending.verdict
     if best.uncovered:
         crews = sum(own.needs != "unit" for own in best.uncovered)
         who = units_and_crews(len(best.uncovered) - crews, crews)

@@ -6,7 +6,7 @@ and a train that overruns its slot shows as negative slack and not as an extra v
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,14 @@ class Applied:
     concerned: Mapping[str, set[str]]  # by normal train: the kinds of measure that hold for it
     sites: Sequence[Site] = ()
     uncovered: Sequence[tuple[Duty, int]] = ()  # the departures that find no unit or crew
+    turns: int = 0  # so many of the plan's headways, the last ones, give the order on the single tracks of the works
+
+
+class Leeway(NamedTuple):
+    """Prepares a variant whose times are going to be moved."""
+
+    shift_s: float  # trains this near the hours of the works list the ends of their track
+    turn_s: float = 0  # a train that has nobody else gets a unit or crew that is this much too late
 
 
 def of_its_day(plan: Plan) -> Plan:
@@ -89,6 +97,7 @@ def apply_measures(
     *,
     at_s: float | None = None,
     is_core: bool = False,
+    leeway: Leeway | None = None,
 ) -> Applied:
     """Return the variant of a plan that holds only its own day.
 
@@ -109,7 +118,17 @@ def apply_measures(
     if found:
         raise InputError(*found)
     effects.notes += tracks.diagnostics
-    return _finished(effects, measures)
+    for site in effects.sites if leeway else ():
+        assert leeway
+        over = effects.near(site, leeway.shift_s)
+        effects.draft.list_ends([*over, *_shared(effects.draft.t, over if site.measure.kind == "single_track" else ())])
+        for p in over:  # its calls may be counted anew
+            effects.concerned.setdefault(int(effects.draft.source[p.train]), set())
+    return _finished(effects, measures, leeway.turn_s if leeway else 0)
+
+
+def _shared(t: Timetable, over: Sequence[Passage]) -> Iterator[Passage]:
+    return (p for pair in opposed(t, over) for own in pair for p in own)
 
 
 def _unknown_names(t: Timetable, tracks: Tracks, measure: m.Measure) -> Iterator[str]:
@@ -132,7 +151,7 @@ def _hint(tracks: Tracks, measure: m.Measure) -> str:
     return "Check that a train still runs there on that day."
 
 
-def _finished(effects: Effects, measures: m.Measures) -> Applied:
+def _finished(effects: Effects, measures: m.Measures, late_turn_s: float) -> Applied:
     normal, draft, name = effects.normal, effects.draft, measures.name or "measures"
     old = normal.day
     single = [
@@ -141,7 +160,7 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
         if isinstance(site.measure, m.SingleTrack)
     ]
     for *_, over in single:
-        draft.list_ends([*over, *(p for pair in opposed(draft.t, over) for own in pair for p in own)])
+        draft.list_ends([*over, *_shared(draft.t, over)])
     lasting, turns, doubts = _on_lasting_single_tracks(effects)
     listed = np.cumsum(~draft.is_spare) - 1
     draft.drop_spare_points(old.timetable)
@@ -153,10 +172,13 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
     anew = {index for index, own in enumerate(normal.timetable.headways) if own.origin in lasting}
     headways, reversed_ = _kept_links(normal, events, Kind.HEADWAY, anew)
     headways += turns
+    others = len(headways)
     for clear_s, origin, over in single:
         own = [Passage(p.train, int(listed[p.first]), int(listed[p.last])) for p in over]
         headways += taking_turns(day, own, clear_s, origin)
-    units, crews = (relinked(events, own, effects.defaults.min_turn_s) for own in (normal.circulations, normal.shifts))
+    units, crews = (
+        relinked(events, own, effects.defaults.min_turn_s, late_turn_s) for own in (normal.circulations, normal.shifts)
+    )
 
     notes = [*(d for d in normal.notes if d.severity is Severity.INFO), *measures.diagnostics, *effects.notes, *doubts]
     notes += _about_links(name, Origin(t.file), missed, reversed_)
@@ -177,7 +199,7 @@ def _finished(effects: Effects, measures: m.Measures) -> Applied:
         crew_notes=(),
     )
     concerned = {numbers[train]: kinds for train, kinds in sorted(effects.concerned.items()) if train >= 0}
-    return Applied(plan, source, concerned, effects.sites, [*units.uncovered, *crews.uncovered])
+    return Applied(plan, source, concerned, effects.sites, [*units.uncovered, *crews.uncovered], len(headways) - others)
 
 
 def _on_lasting_single_tracks(effects: Effects) -> tuple[set[Origin], list[Headway], list[Diagnostic]]:

@@ -62,8 +62,11 @@ def _parts(e: Events, original: Piece) -> list[Piece]:
     return parts
 
 
-def relinked(e: Events, duties: Sequence[Duty], min_turn_s: float) -> Relinked:
-    """Units and crews keep their trains as far as those run, and turn where they now end."""
+def relinked(e: Events, duties: Sequence[Duty], min_turn_s: float, late_s: float = 0) -> Relinked:
+    """Units and crews keep their trains as far as those run, and turn where they now end.
+
+    On a day, a train for which nobody is ready gets whoever is ready next, if that is within `late_s`.
+    """
     numbers = {e.old.timetable.numbers[train] for train in np.flatnonzero(e.is_touched).tolist()}
     is_touched = [any(isinstance(item, Leg) and item.train in numbers for item in duty.items) for duty in duties]
     touched = [duty for duty, own in zip(duties, is_touched, strict=True) if own]
@@ -71,7 +74,7 @@ def relinked(e: Events, duties: Sequence[Duty], min_turn_s: float) -> Relinked:
     if not touched:
         return Relinked(others)
     if e.day.timetable.period_s is None:
-        result = _Day(e, min_turn_s, _longest_s(e.old, duties)).relinked(touched, {duty.id for duty in others})
+        result = _Day(e, min_turn_s, _longest_s(e.old, duties), late_s).relinked(touched, {duty.id for duty in others})
     else:
         result = _in_period(e, touched, min_turn_s)
     place = {duty.id: index for index, duty in enumerate(duties)}
@@ -153,7 +156,8 @@ def _role(duty: Duty) -> str:
 class _Day:
     """Goes through the spells in order of time, and gives each to somebody who is waiting where it starts."""
 
-    def __init__(self, e: Events, min_turn_s: float, longest_s: float) -> None:
+    def __init__(self, e: Events, min_turn_s: float, longest_s: float, late_s: float) -> None:
+        self.late_s = late_s
         self.e, self.day, self.min_turn_s, self.longest_s = e, e.day, min_turn_s, longest_s
         self.waiting: defaultdict[tuple[str, str], list[_Worker]] = defaultdict(list)
         self.workers: list[_Worker] = []
@@ -187,8 +191,10 @@ class _Day:
         gap_s = float(self.day.planned_s[first.departure]) - worker.free_s
         if worker.last is None:
             return gap_s
-        least_s = self.day.timetable.min_turn_s.get(worker.last.leg.train, self.min_turn_s)
-        return gap_s - max(least_s, worker.last.leg.finish_s + first.leg.prepare_s)
+        return gap_s - max(self._turn_s(worker.last), worker.last.leg.finish_s + first.leg.prepare_s)
+
+    def _turn_s(self, last: Piece) -> float:
+        return self.day.timetable.min_turn_s.get(last.leg.train, self.min_turn_s)
 
     def _taker(self, spell: _Spell) -> _Worker | None:
         """Its own unit or crew if that is there, else one of the same line or category, first in and first out."""
@@ -201,12 +207,12 @@ class _Day:
         def rank(worker: _Worker) -> tuple[Any, ...]:
             own, other = day.train[first.departure], day.train[(worker.last or first).arrival]
             unlike = t.lines[own] != t.lines[other], t.categories[own] != t.categories[other]
-            return worker.duty is not first.duty, *unlike, worker.free_s
+            return max(-self._spare_s(worker, first), 0), worker.duty is not first.duty, *unlike, worker.free_s
 
         able = [
             worker
             for worker in waiting
-            if self._spare_s(worker, first) >= 0
+            if self._spare_s(worker, first) >= (-self.late_s if worker.last else 0)
             and (worker.duty is first.duty or end_s - worker.since_s <= self.longest_s)
         ]
         if taker := min(able, key=rank, default=None):
@@ -220,6 +226,8 @@ class _Day:
         if not spell.opens:
             # The way to the train is another one now. Breaks stay where there is time for them.
             spare_s, tasks, leg = self._spare_s(worker, first) if worker else 0, [], replace(leg, min_turn_s=None)
+            if spare_s < 0 and worker and worker.last and isinstance(worker.duty, Circulation):
+                leg = replace(leg, min_turn_s=self._turn_s(worker.last))  # left open, it would shrink to what is there
             for task in spell.tasks:
                 is_wanted = usual_kind(task.kind) == BREAK or (
                     worker and worker.duty is first.duty and not is_way(task.kind)

@@ -14,6 +14,7 @@ from railslack.engine.graph.minima import usual_run_s
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.railway import TrackSettings
+from railslack.engine.plan.timetable import Timetable
 from railslack.engine.text import Text
 from railslack.engine.tracks.network import Section, Tracks
 from railslack.engine.tracks.stretches import Passage, passages
@@ -28,6 +29,28 @@ class Site(NamedTuple):
     measure: m.SlowZone | m.Closure | m.SingleTrack
     sections: set[Section]
     origin: Origin
+
+
+def way_along(site: Site, tracks: Tracks) -> dict[str, float]:
+    """Return each station's running time from the first one of the site."""
+    along_s, waiting = {site.measure.between[0]: 0.0}, set(site.sections)
+    while reached := [own for own in waiting if own & along_s.keys()]:
+        for section in sorted(reached, key=sorted):
+            here = min(sorted(section & along_s.keys()), key=along_s.__getitem__)
+            along_s.setdefault(next(iter(section - {here})), along_s[here] + max(tracks.run_s[section], 1))
+        waiting -= set(reached)
+    return along_s
+
+
+def slowing_s(zone: m.SlowZone, along_s: dict[str, float], t: Timetable, p: Passage) -> np.ndarray | None:
+    """Return what each run of a passage loses, or None in the direction that is not slowed."""
+    start_s, end_s = (along_s[t.stations[t.station[stop]]] for stop in (p.first, p.last))
+    if zone.one_way and start_s > end_s:
+        return None
+    run_s = t.arrival_s[p.first + 1 : p.last + 1] - t.departure_s[p.first : p.last]
+    parts = run_s / run_s.sum() if run_s.any() else np.full(len(run_s), 1 / len(run_s))
+    # A train that joins or leaves within the zone loses its part of the time.
+    return zone.extra_s * min(abs(end_s - start_s) / along_s[zone.between[1]], 1) * parts
 
 
 class Effects:
@@ -82,6 +105,15 @@ class Effects:
             if on_track[p.train] and self._holds(measure, p.train, t.departure_s[p.first])
         ]
 
+    def near(self, site: Site, within_s: float) -> list[Passage]:
+        """Return the passages that a shift of this size could bring onto the track during the measure's hours."""
+        t, measure = self.draft.t, site.measure
+        return [
+            p
+            for p in self.over(measure.model_copy(update={"time_of_day": None}), site.sections)
+            if measure.spans_near(t.departure_s[p.first] - within_s, t.arrival_s[p.last] + within_s)
+        ]
+
     def _at_site(self, measure: m.SlowZone | m.Closure | m.SingleTrack) -> list[Passage]:
         sections = self.tracks.between(*measure.between)
         self.sites.append(Site(measure, sections, self._origin))
@@ -92,31 +124,17 @@ class Effects:
         leaves_s = self.draft.t.departure_s[self.draft.t.first_stop[:-1]].tolist()
         return [train for train, time_s in enumerate(leaves_s) if self._holds(measure, train, time_s)]
 
-    def _way_along(self, site: Site) -> dict[str, float]:
-        """Return each station's running time from the first one of the site."""
-        along_s, waiting = {site.measure.between[0]: 0.0}, set(site.sections)
-        while reached := [own for own in waiting if own & along_s.keys()]:
-            for section in sorted(reached, key=sorted):
-                here = min(sorted(section & along_s.keys()), key=along_s.__getitem__)
-                along_s.setdefault(next(iter(section - {here})), along_s[here] + max(self.tracks.run_s[section], 1))
-            waiting -= set(reached)
-        return along_s
-
     def slow_zone(self, measure: m.SlowZone) -> bool:
         over, t = self._at_site(measure), self.draft.t
-        along_s, min_run_s = self._way_along(self.sites[-1]), t.min_run_s.copy()
+        along_s, min_run_s = way_along(self.sites[-1], self.tracks), t.min_run_s.copy()
         slowed = []
         for p in over:
-            start_s, end_s = (along_s[t.stations[t.station[stop]]] for stop in (p.first, p.last))
-            if measure.one_way and start_s > end_s:
+            if (extra_s := slowing_s(measure, along_s, t, p)) is None:
                 continue
             runs = slice(p.first + 1, p.last + 1)
             run_s = t.arrival_s[runs] - t.departure_s[p.first : p.last]
-            parts = run_s / run_s.sum() if run_s.any() else 1 / len(run_s)
-            # A train that joins or leaves within the zone loses its part of the time.
-            extra_s = measure.extra_s * min(abs(end_s - start_s) / along_s[measure.between[1]], 1)
             usual_s = np.where(np.isnan(min_run_s[runs]), usual_run_s(run_s, self.defaults), min_run_s[runs])
-            min_run_s[runs] = usual_s + extra_s * parts
+            min_run_s[runs] = usual_s + extra_s
             slowed.append(p)
         self.draft.change(min_run_s=min_run_s)
         self.draft.list_ends(slowed)

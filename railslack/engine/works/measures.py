@@ -1,5 +1,6 @@
 """The measures that make a replacement timetable from the normal one, as a settings file holds them."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -25,6 +26,13 @@ class ForHours(Settings):
 
     def holds_at(self, time_s: Any) -> Any:
         return is_within(time_s, *self.hours_s)
+
+    def spans_near(self, first_s: float, last_s: float) -> list[tuple[float, float]]:
+        """Return the measure's hours, on whichever days they touch this stretch of time."""
+        start_s, end_s = self.hours_s
+        end_s = end_s if end_s > start_s else start_s + (end_s - start_s) % DAY_S
+        days = range(math.ceil((first_s - end_s) / DAY_S), math.floor((last_s - start_s) / DAY_S) + 1)
+        return [(start_s + day * DAY_S, end_s + day * DAY_S) for day in days if end_s > start_s]
 
 
 class ForTrains(ForHours):

@@ -1,6 +1,6 @@
 """Gives every timetable of a study both a whole day and a periodic core, on the same terms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from railslack.engine.clock import DAY_S, as_seconds, format_clock
 from railslack.engine.delays.model import Defaults
-from railslack.engine.diagnostics import InputError, Origin, info, raise_on_errors, warning
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, info, raise_on_errors, warning
 from railslack.engine.plan.cut import Core, core_of, most_within, whole_day
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import Hours
@@ -17,9 +17,9 @@ from railslack.engine.text import Text
 from railslack.engine.tracks.applying import as_listed, with_tracks
 from railslack.engine.tracks.network import Tracks, tracks_of
 from railslack.engine.works import buses
-from railslack.engine.works.apply import Applied, apply_measures, of_its_day
+from railslack.engine.works.apply import Applied, Leeway, apply_measures, of_its_day
 from railslack.engine.works.changes import Change, changes, sources
-from railslack.engine.works.measures import Bus, Measures
+from railslack.engine.works.measures import Bus, Cancel, Measures
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,14 @@ class Timetabled:
     day: Plan
     core: Core
     changes: list[Change]
+    # Of a variant: the plan that it is compared with, and how to make it anew without some trains, to be mended.
+    normal: Plan | None = None
+    remake: Callable[[Sequence[str], Leeway], Applied] | None = None
+
+
+def _cancelling(measures: Measures, trains: Sequence[str]) -> Measures:
+    more = (Cancel(kind="cancel", train=tuple(trains)),) if trains else ()
+    return measures.model_copy(update={"measure": (*measures.measure, *more)})
 
 
 def _leaves_s(plan: Plan) -> np.ndarray:
@@ -113,7 +121,36 @@ class Baseline:
         day = unroll(plan, *self._day_s)
         are_alike = _is_periodic(plan) == _is_periodic(self.plan)
         source, listed = self._differences(plan) if are_alike else self._differences(day, self.normal.day)
-        return Timetabled(Applied(plan, source, {}), day, core, listed)
+
+        def remake(cancelled: Sequence[str], leeway: Leeway) -> Applied:
+            given = of_its_day(plan)
+            if not cancelled:
+                return Applied(given, source, {})
+            measures = Measures(name=plan.name, measure=(Cancel(kind="cancel", train=tuple(cancelled)),))
+            applied = apply_measures(
+                given, measures, self.tracks_of(plan), self._defaults, lambda _: ([], []), leeway=leeway
+            )
+            return replace(applied, source={own: source[own] for own in applied.source if own in source})
+
+        normal = self.plan if are_alike else self.normal.day
+        return Timetabled(Applied(plan, source, {}), day, core, listed, normal, remake)
+
+    def tracks_of(self, variant: Plan | Measures) -> Tracks:
+        return self.tracks if isinstance(variant, Measures) else tracks_of(as_listed(variant.timetable))
+
+    def mended(self, given: Timetabled, applied: Applied) -> Timetabled:
+        """Return a variant with the day, the core and the changes of its mended plan."""
+        plan = applied.plan
+        assert given.normal
+        if _is_periodic(plan):
+            day, core = unroll(plan, *self._day_s) if plan.day.events else self._idle(plan), core_of(plan)
+        else:
+            day, core = plan, self.core_of(plan) if plan.day.events else self._empty_core(plan, ())
+        if _is_periodic(plan) and not _is_periodic(given.normal):
+            listed = self._differences(day, given.normal)[1]
+        else:
+            listed = self._changes(given.normal, applied)
+        return Timetabled(applied, day, core, listed)
 
     def core_of(self, plan: Plan) -> Core:
         if not self._repeats and not _is_periodic(plan):
@@ -125,9 +162,12 @@ class Baseline:
                 raise
         cause = Text("No repeating train starts in the period from {start}.", start=format_clock(self.start_s))
         note = warning("trains-do-not-repeat", Origin(plan.timetable.file), cause, "Choose another time with --start.")
+        return self._empty_core(plan, (note,))
+
+    def _empty_core(self, plan: Plan, notes: tuple[Diagnostic, ...]) -> Core:
         t = plan.day.timetable
         empty = replace(t.only(np.zeros(len(t.numbers), bool)), connections=(), headways=(), period_s=self.period_s)
-        return Core(Plan(empty, name=plan.name, notes=(note,)), self.start_s, 0)
+        return Core(Plan(empty, name=plan.name, notes=notes), self.start_s, 0)
 
     def _by_measures(self, measures: Measures) -> Timetabled:
         apply = partial(apply_measures, measures=measures, tracks=self.tracks, defaults=self._defaults)
@@ -135,10 +175,17 @@ class Baseline:
             own.time_of_day is None and (not isinstance(own, Bus) or buses.fits_period(own, self.period_s))
             for own in measures.measure
         )
+
+        def remaking(normal: Plan, departures: Callable[[Bus], buses.Departures]) -> Callable[..., Applied]:
+            return lambda cancelled, leeway: apply(
+                normal, measures=_cancelling(measures, cancelled), departures=departures, leeway=leeway
+            )
+
         if _is_periodic(self.plan) and all_day:
-            applied = apply(self.plan, departures=partial(buses.in_period, period_s=self.period_s))
+            in_period = partial(buses.in_period, period_s=self.period_s)
+            applied, remake = apply(self.plan, departures=in_period), remaking(self.plan, in_period)
             day = unroll(applied.plan, *self._day_s) if applied.plan.day.events else self._idle(applied.plan)
-            return Timetabled(applied, day, core_of(applied.plan), self._changes(self.plan, applied))
+            return Timetabled(applied, day, core_of(applied.plan), self._changes(self.plan, applied), self.plan, remake)
 
         normal = self.normal.day if _is_periodic(self.plan) else self.plan
         leaves_s = normal.day.planned_s[::2]
@@ -161,7 +208,7 @@ class Baseline:
             )
         # What the measures did has been said for the day.
         own = core._replace(plan=replace(period.plan, notes=core.plan.notes))
-        return Timetabled(applied, applied.plan, own, self._changes(normal, applied))
+        return Timetabled(applied, applied.plan, own, self._changes(normal, applied), normal, remaking(normal, on_day))
 
     @staticmethod
     def _idle(plan: Plan) -> Plan:
