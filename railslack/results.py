@@ -21,6 +21,7 @@ _EXPORTS = {
     "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
     "engine.analyses.intention": ("Loss",),
     "engine.analyses.line_capacity": ("LineCapacity",),
+    "engine.analyses.mending": ("Conflict", "Mending", "OrderChange", "Wait"),
     "engine.analyses.passengers": ("PairLoss",),
     "engine.analyses.phrases": ("Load",),
     "engine.analyses.replacement": (

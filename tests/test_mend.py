@@ -50,7 +50,7 @@ def least_gap_s(passages):
     return min(max(p[0] - q[1], q[0] - p[1]) for p, q in combinations(passages, 2) if p[2] != q[2])
 
 
-def test_the_train_with_fewer_events_ahead_of_the_meet_gives_way(tmp_path):
+def test_a_train_rather_waits_than_another_leaves_early(tmp_path):
     # 180 s are lacking. W's four events from C on cost 4 x 180, and so would E's four, but two of those leave early.
     result = mend([E, W], [SINGLE])
 
@@ -78,11 +78,9 @@ SHORT = train("S", "B 8:10, C 8:20")
 
 
 def test_the_order_is_chosen_and_written_down():
-    # S first costs its two events 10 min each. With L first they cost 12 min each. So make S slow to enter too.
-    blocked = [SHORT, LONG, train("F", "A 7:50, X 8:00, Y 8:10, Z 8:20, B 8:30")]
     shift = rs.Shift("s", [rs.Leg("S")], sign_on_s=parse_clock("8:10"))
 
-    result = mend(rs.Plan.build(blocked, shifts=[shift]), [SINGLE], max_shift_s=900)
+    result = mend(rs.Plan.build([SHORT, LONG], shifts=[shift]), [SINGLE], max_shift_s=900)
 
     # S cannot leave before its driver signs on. Keeping the order would cost L's eight events 10 min each.
     assert routes(result.plans[1])["S"] == "B 08:22, C 08:32"
@@ -103,13 +101,33 @@ def test_without_time_to_search_the_order_is_kept_and_nothing_is_claimed():
     assert len(hopeless.cannot_run_as_planned) == 1
 
 
-def test_an_express_lists_both_ends_and_may_wait_at_one(tmp_path):
+def test_an_express_lists_both_ends_and_is_held_before_one(tmp_path):
     trains = [train("E", "Y 7:40, X 7:50, A 8:00, B 8:10, C 8:20, D 8:30"), train("X", "D 8:08, A 8:38")]
 
     result = mend(trains, [SINGLE])
 
-    assert routes(written(result, tmp_path))["X"] == "D 08:08, C 08:18 08:21, B 08:31, A 08:41"
+    assert routes(written(result, tmp_path))["X"] == "D 08:08, C 08:21, B 08:31, A 08:41"
+    assert routes(result.plans[1])["X"] == "D 08:08, C 08:21, B 08:31, A 08:41"
     assert [(w.train, w.station, w.wait_s) for w in result.variants[1].mending.waits] == [("X", "C", 180)]
+
+
+def test_between_two_single_tracks_a_passing_train_stands_and_the_written_plan_says_so(tmp_path):
+    trains = [train("E", "B 8:00, C 8:10, D 8:20"), train("X", "D 8:00, B 8:20")]
+
+    result = mend(trains, [SINGLE, {"kind": "single_track", "between": ["C", "D"]}])
+
+    # E stays as it is, so X is in a minute before it and goes on a minute after.
+    mended = written(result, tmp_path)
+    assert routes(mended)["X"] == "D 07:59, C 08:09 08:11, B 08:21"
+    assert (faults(mended), [own.stands for own in result.variants[1].mending.waits]) == ([], [True])
+
+
+def test_a_skipped_stop_at_the_end_of_the_single_track_is_cleared_in_the_written_plan(tmp_path):
+    trains = [train("E", "A 8:00, B 8:10, C 8:20 8:22, D 8:30"), train("W", "C 8:20, B 8:30")]
+
+    result = mend(trains, [SINGLE, {"kind": "skip_stop", "station": "C", "train": "E"}])
+
+    assert least_gap_s(on_track(written(result, tmp_path), "B", "C")) == 60
 
 
 def test_an_express_meets_a_stopping_train_on_a_track_of_several_sections():
@@ -237,10 +255,16 @@ def test_one_train_is_cancelled_where_two_others_would_have_to_be(tmp_path):
         ("W", "E2", "B", "08:08", 420),
     ]
     assert [own.train for own in variant.uncovered] == ["on"]
-    assert "it cancels 1 train: W" in result.verdict
+    assert "mending cancels 1 train: W" in result.verdict
     assert faults(written(result, tmp_path)) == []
     assert "W,,08:04,cancelled" in (tmp_path / "works" / "changes.csv").read_text().replace('""', "")
     assert mend(plan, [SINGLE], max_shift_s=420).variants[1].mending.cancelled_trains == []
+
+
+def test_a_variant_may_lose_its_only_train():
+    variant = mend([E], [SLOW], max_shift_s=0).variants[1]
+
+    assert (variant.mending.cancelled_trains, variant.day_trains, variant.changes) == (["E"], 0, {"cancelled": 1})
 
 
 def test_a_shortfall_of_the_normal_plan_is_left_and_said():
@@ -295,7 +319,7 @@ def test_works_for_some_hours_of_a_periodic_plan_are_mended_on_its_day():
     assert (variant.cannot_run_as_planned, variant.trains) == ([], 2)
 
 
-def least_by_every_order(runs, most_min):
+def least_by_every_minute(runs, most_min):
     """Fewest cancellations and least shift of trains that move as a whole, by trying every minute for each."""
     shifts = np.array(list(product(range(-most_min, most_min + 1), repeat=len(runs))))
     for cancelled in range(len(runs)):
@@ -326,7 +350,7 @@ def test_no_plan_found_by_trying_every_minute_is_better(seed):
 
     mending = mend(trains, [SINGLE], max_shift_s=60 * most_min).variants[1].mending
 
-    assert (len(mending.cancelled_trains), mending.total_shift_s) == least_by_every_order(runs, most_min)
+    assert (len(mending.cancelled_trains), mending.total_shift_s) == least_by_every_minute(runs, most_min)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -399,6 +423,8 @@ def test_the_command_mends_reports_and_writes(tmp_path):
     assert least_gap_s(on_track(rs.read_plan(tmp_path / "out" / "works"), "B", "C")) == 90
     assert "Conflicts that no shift has settled" in text
     assert "Konflikte, die keine Verschiebung löst" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    cli(*command, "--mend", "--max-shift", 10, "--export", tmp_path / "r.xlsx", "--lang", "de")
+    assert (tmp_path / "r.xlsx").exists()
     assert "need --mend" in cli(*command, "--buffer", 30, status=2).output
 
 

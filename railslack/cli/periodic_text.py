@@ -121,7 +121,7 @@ def _mending(terminal: Terminal, mending: Mending) -> None:
     orders = [(o.first_train, o.second_train, o.station, o.time[:5]) for o in mending.orders_changed]
     for title, headers, rows in (
         ("Conflicts that no shift has settled", ["What", "Train", "Where", "At", ">Lacks"], unsolved),
-        ("New order on the single track", ["Now first", "Before", "From", "At"], orders),
+        ("New order on the single track", ["Now first", "Now second", "From", "At"], orders),
     ):
         if rows:
             terminal.table(title, headers, rows[:_ROWS])

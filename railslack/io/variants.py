@@ -6,9 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
+from railslack.engine.analyses.mending import Mending
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.plan import Plan
+from railslack.engine.works.draft import as_planned
 from railslack.io.convert import Form, write_plan
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
@@ -27,10 +31,22 @@ def on_its_day_only(plan: Plan) -> Plan:
     return replace(plan, timetable=replace(t, calendars=[calendar] * len(t.numbers)))
 
 
+def _with_waits(plan: Plan, mending: Mending | None) -> Plan:
+    """A file gives a passing point one time, so where a train has to stand there it is written as a stop."""
+    if not (waits := {(own.train, own.station) for own in mending.waits if own.stands} if mending else None):
+        return plan
+    t, passing = plan.timetable, plan.timetable.passing.copy()
+    for stop in np.flatnonzero(passing & (t.departure_s > t.arrival_s)):
+        number, station = t.numbers[t.stop_train[stop]], t.stations[t.station[stop]]
+        passing[stop] = waits.isdisjoint({(number, station), (as_planned(t, number), station)})
+    return replace(plan, timetable=replace(t, passing=passing))
+
+
 def to_write(result: Replacement, form: Form) -> list[Plan]:
     """railML and GTFS hold no period, so they get the day that was rated."""
     return [
-        on_its_day_only(own.day if form in ("railml", "gtfs") else own.applied.plan) for own in result._timetabled[1:]
+        on_its_day_only(_with_waits(own.day if form in ("railml", "gtfs") else own.applied.plan, variant.mending))
+        for own, variant in zip(result._timetabled[1:], result.variants[1:], strict=True)
     ]
 
 

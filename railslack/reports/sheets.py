@@ -93,8 +93,20 @@ def stability(w: Words, result: Any) -> Sheets:
 
 
 def replacement(w: Words, result: Any) -> Sheets:
+    mended = [v for v in result.variants if v.mending]
+    mending: Sheets = {
+        "mending": lambda: _stacked(
+            _rows([_worded(w, v.mending)], variant=v.name).drop("moved_trains", "max_shift_s", "buffer_s", strict=False)
+            for v in mended
+        ),
+        "unsolved": lambda: _stacked(_rows(v.mending.unsolved, variant=v.name) for v in mended),
+        "orders_changed": lambda: _stacked(_rows(v.mending.orders_changed, variant=v.name) for v in mended),
+        "waits": lambda: _stacked(_rows(v.mending.waits, variant=v.name) for v in mended),
+    }
     return {
-        "variants": lambda: _rows(_worded(w, v) for v in result.variants).drop("affected_trains", strict=False),
+        "variants": lambda: _rows(_worded(w, v).model_copy(update={"mending": None}) for v in result.variants).drop(
+            "affected_trains", "mending", strict=False
+        ),
         "changed_trains": lambda: _stacked(
             result.changed_trains(index).select(pl.lit(v.name).alias("variant"), pl.all())
             for index, v in enumerate(result.variants)
@@ -108,7 +120,7 @@ def replacement(w: Words, result: Any) -> Sheets:
         "critical_cycles": lambda: _stacked(
             _rows(part.critical_cycle, variant=v.name) for v in result.variants for part in v.components[:1]
         ),
-    }
+    } | (mending if mended else {})
 
 
 def fit(w: Words, result: Any) -> Sheets:

@@ -75,6 +75,58 @@ def _long(w: Words, id: str, title: str, lead: str, columns: list[Column], rows:
     return Table(id, title, lead, [Column(w("Timetable")), *columns], rows[:_ROWS], left_out)
 
 
+def _mending(w: Words, result: Replacement) -> Iterator[Table]:
+    mendings = [(v.name, v.mending) for v in result.variants if v.mending]
+    yield _long(
+        w,
+        "mending",
+        w("Mending"),
+        w("Each variant is rated as mended. The total is over all arrivals and departures at stops."),
+        [
+            Column(w("Conflicts"), w.number),
+            Column(w("Moved trains"), w.number),
+            Column(w("Largest shift"), w.minutes),
+            Column(w("Total shift"), w.minutes),
+            Column(w("Result")),
+        ],
+        [
+            (name, m.conflicts, len(m.moved_trains), m.largest_shift_s, m.total_shift_s, w(m.verdict))
+            for name, m in mendings
+        ],
+    )
+    yield _long(
+        w,
+        "unsolved",
+        w("Conflicts that no shift has settled"),
+        "",
+        [*map(Column, (w("What"), w("Train"), w("Where"))), Column(w("From"), w.clock), Column(w("Slack"), w.seconds)],
+        [
+            (
+                name,
+                w.term(c.activity),
+                " → ".join(dict.fromkeys((c.from_train, c.to_train))),
+                c.station,
+                parse_clock(c.time),
+                -c.lacks_s,
+            )
+            for name, m in mendings
+            for c in m.unsolved
+        ],
+    )
+    yield _long(
+        w,
+        "orders-changed",
+        w("New order on the single track"),
+        "",
+        [*map(Column, (w("Now first"), w("Now second"), w("Where"))), Column(w("From"), w.clock)],
+        [
+            (name, o.first_train, o.second_train, o.station, parse_clock(o.time))
+            for name, m in mendings
+            for o in m.orders_changed
+        ],
+    )
+
+
 def _tables(w: Words, result: Replacement) -> Iterator[Table]:
     yield _long(
         w,
@@ -169,6 +221,7 @@ def replacement_page(w: Words, result: Replacement) -> Page:
 
     def pictures() -> Iterator[Chart | Table]:
         yield works_graph(w, result)
+        yield from _mending(w, result)
         yield _trade_off(w, result)
         yield from _tables(w, result)
         best_first = dict(sorted(variants.items(), key=lambda item: item[0] != result.recommended))

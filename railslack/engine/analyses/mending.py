@@ -44,12 +44,13 @@ class OrderChange(Summary):
 
 
 class Wait(Summary):
-    """A train stands where it was to run through."""
+    """A train is held for a single track at a station that it was to run through."""
 
     train: str
     station: str
-    time: str
+    time: str  # at which it goes on
     wait_s: float
+    stands: bool  # in the station, between two single tracks; else it loses the time on the way there
 
 
 class Mending(Summary):
@@ -123,7 +124,9 @@ def mended_variant(
         time_limit_hit=done.is_cut_short,
         **_shifts(done),
     )
-    mending = mending.model_copy(update={"verdict": _verdict(mending)})
+    mending = mending.model_copy(
+        update={"verdict": _verdict(mending, is_periodic=own.applied.plan.timetable.period_s is not None)}
+    )
     return baseline.mended(own, done.applied) if done.applied else own, mending, list(_findings(done, mending, delays))
 
 
@@ -148,23 +151,30 @@ def _shifts(done: Mended) -> dict[str, Any]:
         "total_shift_s": float(size_s[model.is_call].sum()),
         "largest_shift_s": float(size_s.max()),
         "orders_changed": orders,
-        "waits": _waits(model, time_s),
+        "waits": _waits(model, shift_s),
         "gap": round(max(1 - done.solution.bound / cost, 0), 4) if cost else 0,
     }
 
 
-def _waits(model: Model, time_s: np.ndarray) -> list[Wait]:
-    day = model.points.day
-    leaves = np.flatnonzero(~day.is_arrival & ~model.is_call & ~day.timetable.is_first[day.stop])
-    wait_s = time_s[leaves] - time_s[leaves - 1]
-    is_new = wait_s > day.planned_s[leaves] - day.planned_s[leaves - 1] + 1e-3
+def _waits(model: Model, shift_s: np.ndarray) -> list[Wait]:
+    points, day = model.points, model.points.day
+    enters = model.entries[~model.is_call[model.entries] & ~day.timetable.is_first[day.stop[model.entries]]]
+    wait_s = shift_s[enters] - shift_s[points.of_listed[points.listed[enters] - 2]]
+    time_s = day.planned_s + shift_s[:-1]
     return [
-        Wait(train=day.number_at(e), station=day.station_at(e), time=format_clock(time_s[e - 1]), wait_s=own_s)
-        for e, own_s in sorted(zip(leaves[is_new], wait_s[is_new], strict=True), key=lambda own: time_s[own[0]])
+        Wait(
+            train=day.number_at(e),
+            station=day.station_at(e),
+            time=format_clock(time_s[e]),
+            wait_s=max(own_s, shift_s[e] - shift_s[e - 1]),
+            stands=shift_s[e] > shift_s[e - 1],
+        )
+        for e, own_s in sorted(zip(enters, wait_s, strict=True), key=lambda own: time_s[own[0]])
+        if own_s > 0 or shift_s[e] > shift_s[e - 1]
     ]
 
 
-def _verdict(m: Mending) -> Text:
+def _verdict(m: Mending, *, is_periodic: bool) -> Text:
     if m.outcome == "nothing_to_mend":
         return Text("There is nothing to mend.")
     if m.outcome == "not_mended":
@@ -183,7 +193,9 @@ def _verdict(m: Mending) -> Text:
         )
     if m.cancelled_trains:
         verdict += Text(
-            " Shifts of up to {max_shift_s} are not enough, so it cancels {count}: {trains}.",
+            " Shifts of up to {max_shift_s} are not enough, so mending cancels {count} in every period: {trains}."
+            if is_periodic
+            else " Shifts of up to {max_shift_s} are not enough, so mending cancels {count}: {trains}.",
             max_shift_s=Duration(m.max_shift_s),
             count=counted(len(m.cancelled_trains), "train"),
             trains=some(m.cancelled_trains),
@@ -214,8 +226,12 @@ def _findings(done: Mended, m: Mending, delays: DelayModel) -> Iterator[Diagnost
         return
     if m.waits:
         places = some(f"{own.train} {own.station} {own.time}" for own in m.waits)
-        cause = Text("These trains now wait where they were to run through: {trains}.", trains=places)
-        yield info("waits-at-passing-point", origin, cause, "Check that a train can stand there.")
+        cause = Text(
+            "These trains are now held for a single track where they were to run through: {trains}.", trains=places
+        )
+        if any(own.stands for own in m.waits):
+            cause += Text(" Between two single tracks, the written plan makes that a stop.")
+        yield info("waits-at-passing-point", origin, cause, "Check that a train can wait there.")
     before = done.model.applied.plan.shifts
     if later := [a.id for a, b in zip(before, done.applied.plan.shifts, strict=True) if a.sign_off_s != b.sign_off_s]:
         cause = Text("These shifts now sign off later: {shifts}.", shifts=some(later))

@@ -105,6 +105,12 @@ def _ways_out(day: Day, measure: m.SingleTrack | None, p: Passage, max_shift_s: 
     ]
 
 
+def _standing_s(day: Day, stop: int) -> float:
+    """A skipped stop keeps its dwell as slack, but a written plan has the train pass at the later time."""
+    t = day.timetable
+    return t.departure_s[stop] - t.arrival_s[stop] if t.passing[stop] and not t.is_last[stop] else 0
+
+
 def meets(points: Points, single: Single, normal: Gaps, max_shift_s: float, buffer_s: float) -> Iterator[Meet]:
     day, period_s, apart_s = points.day, points.day.timetable.period_s, single.clear_s + buffer_s
     whole = {stop: p for p in single.over for stop in range(p.first, p.last)}
@@ -116,7 +122,8 @@ def meets(points: Points, single: Single, normal: Gaps, max_shift_s: float, buff
             is_left = is_planned and single.measure is None and gap_s >= normal_s - 1e-3
             turns_back = a.train == b.train and b.enters == a.leaves + 1
             if not turns_back or abs(gap_s - day.planned_s[b.enters] + day.planned_s[a.leaves]) > 1e-3:
-                needs.append(Need(a.leaves, b.enters, int(whole_s(min(apart_s - gap_s, 0 if is_left else math.inf)))))
+                least_s = apart_s + _standing_s(day, a.last) - gap_s
+                needs.append(Need(a.leaves, b.enters, int(whole_s(min(least_s, 0) if is_left else least_s))))
         return needs
 
     for p, q, later_s in _pairs(day, single, apart_s + 2 * max_shift_s):

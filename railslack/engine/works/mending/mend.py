@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from railslack.engine.tracks.network import Tracks
 from railslack.engine.works.apply import Applied, Leeway
 from railslack.engine.works.mending.model import Clash, Model, Terms
@@ -42,12 +40,12 @@ def mend(remake: Remake, tracks: Tracks, terms: Terms, budget: Budget) -> Mended
             result.model, result.solution = model, solution
             break
         # Units turn anew and followers close up, so a second round may be needed. It proves nothing.
-        result.are_fewest = solution.is_proven and not result.cancelled
+        result.are_fewest = solution.are_fewest and not result.cancelled
         result.unsolved += model.clashes(set(solution.cancelled))
         result.cancelled += [applied.plan.day.timetable.numbers[train] for train in sorted(solution.cancelled)]
         applied = remake(result.cancelled, leeway)
     _with_tight_turns(result, remake, tracks, terms, budget)
-    if result.model and result.solution and (result.conflicts or np.any(result.solution.shift_s)):
+    if result.model and result.solution and result.conflicts:
         result.applied = result.model.moved(result.solution.shift_s)
     elif result.cancelled:
         result.applied = applied
@@ -70,4 +68,5 @@ def _with_tight_turns(result: Mended, remake: Remake, tracks: Tracks, terms: Ter
         result.is_cut_short |= not solution.is_proven
         if solution.is_found:
             result.model, result.solution, result.turns_gained = model, solution, uncovered - len(applied.uncovered)
+            result.conflicts += result.turns_gained
             return

@@ -19,7 +19,7 @@ from railslack.engine.works import measures as m
 from railslack.engine.works.apply import Applied
 from railslack.engine.works.mending import hours, meets, needs
 from railslack.engine.works.mending.points import Points
-from railslack.engine.works.mending.problem import CLOCK, Problem
+from railslack.engine.works.mending.problem import CLOCK, Need, Problem
 
 # What a second of shift costs. Passengers miss a train that leaves early, and never see when one passes.
 _AT_STOP, _LEAVING_EARLY, _PASSING = 1.0, 1.01, 0.01
@@ -70,7 +70,9 @@ class Model:
             for meet in meets.meets(points, single, terms.gaps, terms.max_shift_s, terms.buffer_s)
         ]
         self._misses = list(hours.near_misses(points, graph, sites, terms.max_shift_s))
-        may_wait = np.array([p.enters for meet in self.meets for p in (meet.first, meet.second)], np.int64)
+        self.entries = np.unique([p.enters for meet in self.meets for p in (meet.first, meet.second)]).astype(np.int64)
+        # A passing point has one time, so a train is held before it. Between two single tracks that would block one.
+        may_wait = np.intersect1d(self.entries, [p.leaves + 1 for single in self._singles for p in single.over])
         groups = [
             *needs.of_activities(points, graph, needs.inherited(graph, applied.source, terms.graph), terms.buffer_s),
             *needs.through_points(points, graph, may_wait),
@@ -109,7 +111,9 @@ class Model:
         """Return what the planned times break, for these trains or all, in order of time."""
         p, day = self.problem, self.points.day
         rows, choices = p.unmet(np.zeros_like(p.latest_s))
-        broken = [(self._what[np.searchsorted(self._group_ends, row, "right")], *p.needs[row]) for row in rows]
+        broken: list[tuple[str, int, int, int]] = [
+            (self._what[np.searchsorted(self._group_ends, row, "right")], *Need(*p.needs[row])) for row in rows
+        ]
         broken += [(own.what, *max(own.options[0], key=lambda need: need.least_s)) for own in choices]
         found = [
             Clash(

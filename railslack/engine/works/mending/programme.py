@@ -24,6 +24,7 @@ class Found(NamedTuple):
     bound: float = 0  # nothing costs less
     options: Sequence[int] = ()  # by choice
     cancelled: Sequence[int] = ()
+    are_fewest: bool = True
 
 
 class Programme:

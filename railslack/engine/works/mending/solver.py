@@ -34,7 +34,7 @@ class Solution:
     is_proven: bool = True  # the search was not cut short
     bound: float = 0  # no solution costs less
     cancelled: list[int] = field(default_factory=list)  # trains
-    free_events: int = 0
+    are_fewest: bool = True
 
 
 def _with_options(p: Problem, options: Sequence[int]) -> np.ndarray | None:
@@ -60,17 +60,19 @@ def _by_cancelling(p: Problem, limit_s: float) -> Found:
     rows, choices = p.unmet(np.zeros_like(p.latest_s))
     trains = p.train[[*p.needs[rows, :2].ravel(), *(event for own in choices for event in own.events)]]
     programme = Programme(p, np.unique(trains[trains >= 0]).tolist())
-    fewest = programme.fewest_cancellations(limit_s / 2)
+    budget = Budget(limit_s)
+    fewest = programme.fewest_cancellations(0.7 * limit_s)
     if fewest.shift_s is None:
         return fewest
-    best = programme.least_shift(limit_s / 2, len(fewest.cancelled))
-    return (fewest if best.shift_s is None else best)._replace(is_proven=fewest.is_proven and best.is_proven, bound=0)
+    best = programme.least_shift(budget.left_s(), len(fewest.cancelled))
+    chosen = fewest if best.shift_s is None else best
+    return chosen._replace(is_proven=fewest.is_proven and best.is_proven, bound=0, are_fewest=fewest.is_proven)
 
 
 def solve(whole: Problem, budget: Budget, *, may_cancel: bool) -> Solution:
     """With cancellations the shifts are only a guide: the plan without those trains is another problem."""
     near = near_conflicts(whole)
-    solution = Solution(np.zeros_like(near.latest_s), free_events=int((near.latest_s > near.earliest_s).sum()))
+    solution = Solution(np.zeros_like(near.latest_s))
     parts = list(separate_parts(near))
     sizes = [len(part.needs) + len(part.choices) for part in parts]
     for index, part in enumerate(parts):
@@ -83,6 +85,7 @@ def solve(whole: Problem, budget: Budget, *, may_cancel: bool) -> Solution:
         if found.shift_s is None:
             return replace(solution, is_found=False)
         solution.shift_s += found.shift_s
+        solution.are_fewest &= found.are_fewest
         solution.bound += found.bound
         solution.cancelled += found.cancelled
     return solution
