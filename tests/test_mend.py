@@ -423,7 +423,7 @@ def test_the_command_mends_reports_and_writes(tmp_path):
     assert least_gap_s(on_track(rs.read_plan(tmp_path / "out" / "works"), "B", "C")) == 90
     assert "Conflicts that no shift has settled" in text
     assert "Konflikte, die keine Verschiebung löst" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    cli(*command, "--mend", "--max-shift", 10, "--export", tmp_path / "r.xlsx", "--lang", "de")
+    cli(*command, "--mend", "--max-shift", 10, "--table", tmp_path / "r.xlsx", "--lang", "de")
     assert (tmp_path / "r.xlsx").exists()
     assert "need --mend" in cli(*command, "--buffer", 30, status=2).output
 

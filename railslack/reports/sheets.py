@@ -96,7 +96,9 @@ def replacement(w: Words, result: Any) -> Sheets:
     mended = [v for v in result.variants if v.mending]
     mending: Sheets = {
         "mending": lambda: _stacked(
-            _rows([_worded(w, v.mending)], variant=v.name).drop("moved_trains", "max_shift_s", "buffer_s", strict=False)
+            _rows([_worded(w, v.mending)], variant=v.name).drop(
+                "moved_trains", "outcome", "max_shift_s", "buffer_s", strict=False
+            )
             for v in mended
         ),
         "unsolved": lambda: _stacked(_rows(v.mending.unsolved, variant=v.name) for v in mended),
