@@ -74,16 +74,17 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 __all__ = [
     "Backtest", "BacktestOutcome", "BacktestSummary", "Batch", "BatchOutcome", "Breach", "BreakDue", "Buffer", "Bus",
     "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component",
-    "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic",
-    "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast",
-    "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "LineCapacity",
-    "LineModel", "Load", "Loss", "Measures", "ModelTrain", "MovedWork", "OneTrack", "Origin", "PairLoss", "Plan",
-    "Rated", "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime",
-    "Route", "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack",
-    "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State",
-    "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
-    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary",
-    "UnclearRoute", "Uncovered", "Variant", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "Conflict", "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
+    "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary",
+    "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection",
+    "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack",
+    "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome",
+    "ReplacementSummary", "ReplacementVariant", "Retime", "Route", "Section", "SectionCapacity", "Severity",
+    "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome",
+    "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity", "StationLayout", "StationModel",
+    "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection",
+    "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant", "Wait", "WorkDifference",
+    "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -105,6 +106,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.forecast import Forecast, ForecastSummary
     from railslack.engine.analyses.intention import Loss
     from railslack.engine.analyses.line_capacity import LineCapacity
+    from railslack.engine.analyses.mending import Conflict, Mending, OrderChange, Wait
     from railslack.engine.analyses.passengers import PairLoss
     from railslack.engine.analyses.phrases import Load
     from railslack.engine.analyses.replacement import (
