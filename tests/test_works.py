@@ -396,3 +396,11 @@ def test_a_moved_train_meets_others_on_the_single_track_of_a_tracks_file():
     # E7 now enters at 7:41, and W7 is on the track until 7:46.
     assert (normal.cannot_run_as_planned, [step.slack_s for step in moved.cannot_run_as_planned]) == ([], [-360])
     assert "link-dropped" not in codes(moved)
+
+
+def test_an_express_and_a_stopping_train_take_turns_on_a_single_track_of_several_sections():
+    plan = rs.Plan.build([train("S", "A 7:00, B 7:08, C 7:16, D 7:24"), train("X", "D 7:10, A 7:30")])
+
+    variant = rate(plan, [{"kind": "single_track", "between": ["A", "D"]}]).variants[1]
+
+    assert [step.slack_s for step in variant.cannot_run_as_planned] == [-900]

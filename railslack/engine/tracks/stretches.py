@@ -1,7 +1,7 @@
 """Who runs over a stretch of track, and who must wait for whom if it is a single one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations, groupby, pairwise, product
 from typing import NamedTuple
 
@@ -79,9 +79,16 @@ def clearing(day: Day, first: Passage, second: Passage, clear_s: float, periods:
 
 def taking_turns(day: Day, over: Sequence[Passage], clear_s: float, origin: Origin = NOWHERE) -> list[Headway]:
     """Trains take a single track in the order of their planned entry, each once all opposing ones have cleared it."""
+    return turns_of(day, opposed(day.timetable, over), clear_s, origin)
+
+
+def turns_of(
+    day: Day, routes: Iterable[tuple[list[Passage], list[Passage]]], clear_s: float, origin: Origin
+) -> list[Headway]:
+    """As `taking_turns`, for routes that are known to be `opposed`. The stations within need not be listed."""
     period_s, time_s = day.timetable.period_s, day.planned_s
     headways = []
-    for up, down in opposed(day.timetable, over):
+    for up, down in routes:
         entries = sorted(
             (time_s[p.enters] % period_s if period_s else time_s[p.enters], p, way)
             for way, own in enumerate((up, down))
