@@ -41,7 +41,7 @@ _EXPORTS = {
     "engine.capacity.line": ("LineModel", "ModelTrain"),
     "engine.capacity.station": ("StationModel", "Throat"),
     "engine.capacity.visits": ("StationLayout", "ThroatLayout"),
-    "engine.delays.model": ("Defaults", "DelayModel", "DelayRule", "Fitted"),
+    "engine.delays.model": ("DayFactor", "Defaults", "DelayModel", "DelayRule", "Fitted"),
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
     "engine.learning.records": ("Records",),
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
@@ -76,7 +76,7 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 __all__ = [
     "Backtest", "BacktestOutcome", "BacktestSummary", "Batch", "BatchOutcome", "Breach", "BreakDue", "Buffer", "Bus",
     "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component",
-    "Conflict", "CrewLink", "Cycle", "CycleRatios", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
+    "Conflict", "CrewLink", "Cycle", "CycleRatios", "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
     "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary",
     "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection",
     "JourneyFigures", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork",
@@ -128,7 +128,7 @@ if TYPE_CHECKING:
     from railslack.engine.capacity.line import LineModel, ModelTrain
     from railslack.engine.capacity.station import StationModel, Throat
     from railslack.engine.capacity.visits import StationLayout, ThroatLayout
-    from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
+    from railslack.engine.delays.model import DayFactor, Defaults, DelayModel, DelayRule, Fitted
     from railslack.engine.diagnostics import Diagnostic, Origin, Severity
     from railslack.engine.learning.records import Records
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError

@@ -177,6 +177,7 @@ def fit(
     delays: DelayModel | None = None,
     *,
     estimator: Estimator = "primary",
+    half_life_days: float | None = None,
     method: Method = "auto",
     samples: int | None = None,
     seed: int = 0,
@@ -192,6 +193,7 @@ def fit(
         plan: The plan that ran. Without one, the timetable is derived from the records.
         delays: Supplies the minimum times to start from; its rules are not used.
         estimator: "primary" estimates from day to day, and "kerner" from mean delays.
+        half_life_days: A day counts half as much as one that is so much later. By default all count alike.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
 
     Returns:
@@ -220,7 +222,7 @@ def fit(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
-    observations = observe(records, plan and _without_estimates(plan))
+    observations = observe(records, plan and _without_estimates(plan), half_life_days)
     plan, records, days = observations.plan, observations.records, observations.days
     records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
         Text("an arrival"), "Punctuality is taken at arrivals."
@@ -232,12 +234,12 @@ def fit(
     report, network = prepare(plan, base)
     raise_on_errors(report.diagnostics)
     assert network is not None
-    defaults, first_error_s = base.defaults, None
+    defaults, first_error_s, day_factor = base.defaults, None, None
     if estimator == "primary":
-        found = estimate(network.graph, delay_s, observations.resolution_s)
+        found = estimate(network.graph, delay_s, observations.resolution_s, observations.day_weight)
         calibrated = calibrate(network, observations, found, settings)
         rules, rounds = [*histogram_rules(network.graph, found, calibrated, days), *base.delay], calibrated.rounds
-        defaults = defaults.model_copy(update=_usual_minima(network, found))
+        defaults, day_factor = defaults.model_copy(update=_usual_minima(network, found)), calibrated.day_factor
     else:
         guess = kerner.disturbances(network, observations, delay_s, settings)
         rules, rounds, first_error_s = (
@@ -249,7 +251,10 @@ def fit(
     about = Fitted(
         estimator=estimator, days=len(dates), first_day=dates[0], last_day=dates[-1], observations=int(days.sum())
     )
-    model = DelayModel.model_construct(fitted=about, defaults=defaults, delay=tuple(rules))
+    version: Any = 2 if estimator == "primary" else 1
+    model = DelayModel.model_construct(
+        version=version, fitted=about, defaults=defaults, day_factor=day_factor, delay=tuple(rules)
+    )
 
     (result,) = forecast_together([plan], model, settings)
     _, (mean_s, late) = observations.statistics(settings.punctual_under_s)

@@ -63,11 +63,14 @@ class DelayRule(Distribution, Scope):
         max_s: Longer delays are cut to this, in seconds.
         minimum_s: The least time of a run, dwell or turn in scope, in seconds.
         observations: How many observations a fitted rule rests on.
+        planned_s: The planned time of the runs or dwells that a fitted rule was learnt on, in seconds. With it, runs
+            that no rule knows inherit from the sections that they pass, or else by their length.
     """
 
     share: float = Field(1, ge=0, le=1)
     minimum_s: Seconds | None = Field(None, description="The least time of a run, dwell or turn in scope")
     observations: int | None = Field(None, ge=0, description="How much data a fitted rule rests on")
+    planned_s: Seconds | None = Field(None, description="The planned time that a fitted rule was learnt on")
 
     @model_validator(mode="after")
     def _minimum_applies(self) -> Self:
@@ -86,6 +89,12 @@ class Defaults(Settings):
     headway_s: Seconds = Field(0, description="0 leaves headways out")
 
 
+class DayFactor(Settings):
+    """How whole days differ: one factor for each day, with mean 1, scales all its primary delays."""
+
+    sd: float = Field(ge=0, le=3, description="The factor's standard deviation")
+
+
 class Fitted(Settings):
     """Where a fitted model comes from."""
 
@@ -100,17 +109,25 @@ class DelayModel(Located):
     """The content of a delay file.
 
     Attributes:
-        version: That of the file's format, which is 1.
+        version: That of the file's format: 2 with `day_factor` or a rule's `planned_s`, and else 1.
         fitted: The estimator and the days that a fitted model comes from.
         defaults: What holds where the plan gives no minimum: `running_margin` as a share of a planned run, and
             `min_dwell_s`, `min_turn_s` and `headway_s` in seconds.
+        day_factor: How whole days differ. Without it, all primary delays are independent.
         delay: The rules. Of those that match an activity, the last wins.
     """
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     fitted: Fitted | None = None
     defaults: Defaults = Defaults()
+    day_factor: DayFactor | None = None
     delay: tuple[DelayRule, ...] = ()
+
+    @model_validator(mode="after")
+    def _states_its_version(self) -> Self:
+        if self.version == 1 and (self.day_factor or any(rule.planned_s is not None for rule in self.delay)):
+            raise ValueError(Text("day_factor and planned_s need version = 2"))
+        return self
 
 
 def assumed_delays() -> DelayModel:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railslack.engine.delays.distributions import Law
-from railslack.engine.delays.model import DelayModel
+from railslack.engine.delays.model import DayFactor, DelayModel
 from railslack.engine.diagnostics import Diagnostic, Severity, warning
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
@@ -22,6 +22,7 @@ class PrimaryDelays:
     law: np.ndarray  # by activity, an index into `laws`
     share: np.ndarray  # by activity; 0 where it has no primary delay
     diagnostics: list[Diagnostic]
+    day_factor: DayFactor | None = None
 
 
 def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
@@ -51,7 +52,7 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
             )
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
-    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found)
+    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor)
 
 
 def _coverage(model: DelayModel, rule: np.ndarray) -> Diagnostic:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railslack.engine.delays.distributions import Law
+from railslack.engine.delays.model import DayFactor
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.rules import PrimaryDelays
 from railslack.engine.learning.knock_on import own_activities, takes_delay
@@ -71,6 +72,7 @@ class Calibrated:
     groups: np.ndarray  # the chances by group
     events: np.ndarray | None  # the chances by event, where trains differ within their group
     rounds: int
+    day_factor: DayFactor | None = None
 
 
 def _pooled(values: np.ndarray, weight: np.ndarray, label: np.ndarray) -> np.ndarray:

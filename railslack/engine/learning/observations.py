@@ -77,6 +77,14 @@ class Observations:
     records: Records  # those that fit the plan
     dates: list[dt.date]
     delay_s: np.ndarray  # by event and day; early counts as 0; NaN where not measured
+    half_life_days: float | None = None
+
+    @cached_property
+    def day_weight(self) -> np.ndarray:
+        """By day: how much it counts. The weights add up to the number of equal days that would say as much."""
+        age = np.array([(self.dates[-1] - date).days for date in self.dates])
+        weight = np.maximum(0.5 ** (age / (self.half_life_days or np.inf)), 1e-3)
+        return np.asarray(weight * weight.sum() / (weight**2).sum(), np.float32)
 
     @cached_property
     def days(self) -> np.ndarray:
@@ -93,12 +101,13 @@ class Observations:
 
     def statistics(self, *thresholds_s: float, days: slice | np.ndarray = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Return each event's days, and in rows its mean delay and its share of days at or beyond each threshold."""
-        delay_s = self.delay_s[:, days]
-        count = np.count_nonzero(~np.isnan(delay_s), axis=1)
-        sums = np.stack(
-            [np.nansum(delay_s, axis=1, dtype=float), *(np.count_nonzero(delay_s >= s, axis=1) for s in thresholds_s)]
-        )
-        return count, sums / np.maximum(count, 1)
+        delay_s, weight = self.delay_s[:, days], self.day_weight[days]
+        count, sums = np.count_nonzero(~np.isnan(delay_s), axis=1), np.zeros((len(thresholds_s) + 2, len(delay_s)))
+        for start in range(0, len(delay_s), step := 1_000_000 // max(len(weight), 1) + 1):
+            own_s = delay_s[start : start + step]
+            parts = [~np.isnan(own_s), np.nan_to_num(own_s), *(own_s >= s for s in thresholds_s)]
+            sums[:, start : start + step] = [part @ weight.astype(float) for part in parts]
+        return count, sums[1:] / np.maximum(sums[0], 1e-9)
 
 
 def events_of(records: Records, plan: Plan) -> np.ndarray:
@@ -127,7 +136,9 @@ def events_of(records: Records, plan: Plan) -> np.ndarray:
     return events
 
 
-def observe(records: Records, plan: Plan | None = None) -> Observations:
+def observe(records: Records, plan: Plan | None = None, half_life_days: float | None = None) -> Observations:
+    if half_life_days is not None and not half_life_days >= 1:
+        raise ValueError("The half-life is at least a day.")
     plan = unroll(plan) if plan else derive_plan(records)
     raise_on_errors(plan.diagnostics)
     records.require_some(Text("a measurement"), "Check the files and the settings.")
@@ -156,4 +167,4 @@ def observe(records: Records, plan: Plan | None = None) -> Observations:
     )
     delay_s = np.full((plan.day.events, len(days)), np.nan, np.float32)
     delay_s[events, np.searchsorted(days, records.day)] = np.maximum(records.delay_s, 0)
-    return Observations(plan, records, [dt.date.fromordinal(day) for day in days.tolist()], delay_s)
+    return Observations(plan, records, [dt.date.fromordinal(day) for day in days.tolist()], delay_s, half_life_days)

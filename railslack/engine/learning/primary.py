@@ -98,6 +98,7 @@ def _evidence(
     slack_s: np.ndarray,
     values_s: np.ndarray,
     tolerance_s: float,
+    day_weight: np.ndarray,
 ) -> np.ndarray:
     """Count primary delays by half of the days, bound or exact, group and value."""
     shape = (2, 2, len(slack_s), len(values_s))
@@ -110,8 +111,8 @@ def _evidence(
         place = np.interp(gain_s[rows, days] + slack_s[own], values_s, np.arange(len(values_s)))
         below = np.minimum(place.astype(np.int64), len(values_s) - 2)
         cell = np.ravel_multi_index((half[days], exact[rows, days], own, below), shape)
-        np.add.at(counts, cell, (1 - (place - below)).astype(np.float32))
-        np.add.at(counts, cell + 1, (place - below).astype(np.float32))
+        np.add.at(counts, cell, (1 - (place - below)).astype(np.float32) * day_weight[days])
+        np.add.at(counts, cell + 1, (place - below).astype(np.float32) * day_weight[days])
     return counts.reshape(shape)
 
 
@@ -166,7 +167,7 @@ def _summed(counts: np.ndarray, label: np.ndarray, labels: int) -> np.ndarray:
     return np.moveaxis(total, 0, 2)
 
 
-def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float) -> Estimate:
+def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float, day_weight: np.ndarray) -> Estimate:
     day, t, own = graph.day, graph.day.timetable, own_activities(graph)
     kind, leaves = graph.activities.kind[own], np.arange(day.events) // 2 * 2
     line = labels_of(np.array(t.lines), np.array(t.categories))[day.train]
@@ -182,7 +183,7 @@ def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float) -> Est
     tolerance_s = max(resolution_s / 2, 1.5)
     values_s = values_for(resolution_s, float(np.nanmax(delay_s)))
     slack_s = _usable_slack_s(graph, delay_s, group, teaches, tolerance_s)
-    counts = _evidence(graph, delay_s, group, teaches, slack_s, values_s, tolerance_s)
+    counts = _evidence(graph, delay_s, group, teaches, slack_s, values_s, tolerance_s, day_weight)
 
     at_stop = takes_delay(graph)[first]
     by_kind = _summed(counts[:, :, at_stop], kind[first][at_stop], 3)

@@ -74,7 +74,7 @@ def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike |
             "# A railslack delay model. Of the rules that match an activity, the last wins.\nversion = "
             f"{delays.version}\n"
         )
-        for name in ("fitted", "defaults"):
+        for name in ("fitted", "defaults", "day_factor"):
             if (table := getattr(delays, name)) is not None:
                 file.write(_table(f"[{name}]", table, type(table).model_fields))
         for rule in delays.delay:
