@@ -43,6 +43,7 @@ _EXPORTS = {
     "engine.capacity.visits": ("StationLayout", "ThroatLayout"),
     "engine.delays.model": ("DayFactor", "Defaults", "DelayModel", "DelayRule", "Fitted"),
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
+    "engine.graph.coverage": ("Coverage",),
     "engine.learning.records": ("Records",),
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
@@ -76,17 +77,17 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 __all__ = [
     "Backtest", "BacktestOutcome", "BacktestSummary", "Batch", "BatchOutcome", "Breach", "BreakDue", "Buffer", "Bus",
     "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component",
-    "Conflict", "CrewLink", "Cycle", "CycleRatios", "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
-    "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary",
-    "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection",
-    "JourneyFigures", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork",
-    "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome",
-    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
-    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
-    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
-    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
-    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant",
-    "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "Conflict", "Coverage", "CrewLink", "Cycle", "CycleRatios", "DayFactor", "DeadlockError", "Defaults", "DelayModel",
+    "DelayRule", "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit",
+    "FitSummary", "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary",
+    "Inspection", "JourneyFigures", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain",
+    "MovedWork", "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement",
+    "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome",
+    "RetimingSummary", "Route", "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn",
+    "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary",
+    "State", "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
+    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary",
+    "UnclearRoute", "Uncovered", "Variant", "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -130,6 +131,7 @@ if TYPE_CHECKING:
     from railslack.engine.capacity.visits import StationLayout, ThroatLayout
     from railslack.engine.delays.model import DayFactor, Defaults, DelayModel, DelayRule, Fitted
     from railslack.engine.diagnostics import Diagnostic, Origin, Severity
+    from railslack.engine.graph.coverage import Coverage
     from railslack.engine.learning.records import Records
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
     from railslack.engine.optimise.changes import MovedWork, ShiftChange, Swap

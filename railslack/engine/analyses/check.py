@@ -10,6 +10,7 @@ from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, error, has_errors, in_reading_order
 from railslack.engine.graph.build import EventGraph, build_graph
+from railslack.engine.graph.coverage import Coverage
 from railslack.engine.graph.order import circular_dependencies, describe_circle, topological_order
 from railslack.engine.graph.rules import primary_delays
 from railslack.engine.maxplus.ratio import DeadlockError
@@ -35,6 +36,7 @@ class Check(Summary):
     inferred_turns: int
     standing_delay_s: float | None = None  # the mean with no disturbance; None for a period, or a plan with errors
     rules: WorkingTime | None = None
+    coverage: Coverage | None = None  # what the delays of its runs rest on
     diagnostics: list[Diagnostic]
 
     @property
@@ -99,6 +101,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         inferred_turns=sum(plan.circulations[owner].inferred for owner in plan.vehicles.links.owner.tolist()),
         standing_delay_s=standing_s,
         rules=plan.working_time,
+        coverage=primary.coverage,
         diagnostics=in_reading_order(found),
     )
     return report, Network(graph, primary, order) if order is not None and report.ok else None

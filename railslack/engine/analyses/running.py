@@ -10,7 +10,8 @@ from railslack.engine.analyses.standing import Undisturbed
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Severity
 from railslack.engine.graph.build import build_graph
-from railslack.engine.graph.minima import minimum_rules, run_minima_s
+from railslack.engine.graph.inheritance import inherited
+from railslack.engine.graph.minima import run_minima_s
 from railslack.engine.graph.order import circular_dependencies, topological_order
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
@@ -65,7 +66,7 @@ def with_ruled_runs_stated(
     plans: Sequence[Plan | Measures], delays: DelayModel
 ) -> tuple[list[Plan | Measures], DelayModel]:
     """A rule's `minimum_s` overrules the timetable, and would undo a slow zone. So it moves into the timetable."""
-    if not any(rule.on == "run" for rule in minimum_rules(delays)):
+    if not any(rule.on == "run" and rule.minimum_s is not None for rule in delays.delay):
         return list(plans), delays
 
     def stated(plan: Plan) -> Plan:
@@ -74,5 +75,12 @@ def with_ruled_runs_stated(
         plan = of_its_day(plan)
         return replace(plan, timetable=replace(plan.day.timetable, min_run_s=run_minima_s(plan.day, delays)))
 
-    rules = tuple(rule.model_copy(update={"minimum_s": None}) if rule.on == "run" else rule for rule in delays.delay)
+    whole = delays
+    for plan in (own for own in plans if isinstance(own, Plan)):
+        whole = inherited(whole, plan.day)
+    rules = tuple(
+        rule.model_copy(update={"minimum_s": None}) if rule.on == "run" else rule
+        for rule in whole.delay
+        if not rule.is_pool
+    )
     return [stated(own) if isinstance(own, Plan) else own for own in plans], delays.model_copy(update={"delay": rules})

@@ -81,6 +81,11 @@ class DelayRule(Distribution, Scope):
     def _never_occurs(self) -> bool:
         return self.share == 0
 
+    @property
+    def is_pool(self) -> bool:
+        """Whether it is a pattern for runs of any length, whose minimum is that of a run of `planned_s`."""
+        return self.on == "run" and self.section is None and bool(self.planned_s) and self.minimum_s is not None
+
 
 class Defaults(Settings):
     running_margin: float = Field(0.05, ge=0, le=1, description="Share of a planned run that can be made up")

@@ -8,6 +8,7 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Origin
+from railslack.engine.graph.inheritance import inherited
 from railslack.engine.graph.minima import along_trains, at_most_planned_s, minimum_rules, timed, with_handover_s
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import LINK_KINDS, Kind, Links
@@ -64,7 +65,7 @@ def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     joined = Links.joined(parts)
     by_events = (joined.target * (day.events + 1) + joined.source + 1) * len(Kind) + joined.kind
     rows = np.argsort(by_events, kind="stable")
-    activities, planned_s = timed(day, joined.take(rows), plan.shifts, defaults, minimum_rules(delays))
+    activities, planned_s = timed(day, joined.take(rows), plan.shifts, defaults, minimum_rules(inherited(delays, day)))
 
     handover_s, dwell_s = np.zeros((2, day.events))
     handover_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from railslack.engine.delays.model import Defaults, DelayModel, DelayRule
+from railslack.engine.graph.inheritance import inherited
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import OUTSIDE, Kind, Links
@@ -32,7 +33,7 @@ def with_handover_s(dwell_s: Any, handover_s: Any) -> Any:
 
 
 def minimum_rules(delays: DelayModel) -> list[DelayRule]:
-    return [rule for rule in delays.delay if rule.minimum_s is not None]
+    return [rule for rule in delays.delay if rule.minimum_s is not None and not rule.is_pool]
 
 
 def along_trains(day: Day, defaults: Defaults) -> list[Links]:
@@ -86,6 +87,7 @@ def timed(
 
 def run_minima_s(day: Day, delays: DelayModel) -> np.ndarray:
     """Return by stop the minimum of the run that ends there."""
+    delays = inherited(delays, day)
     runs, _ = timed(day, along_trains(day, delays.defaults)[1], (), delays.defaults, minimum_rules(delays))
     minimum_s = np.full(len(day.timetable.station), np.nan)
     minimum_s[day.stop[runs.target]] = runs.minimum_s

@@ -6,8 +6,10 @@ import numpy as np
 
 from railslack.engine.delays.distributions import Law
 from railslack.engine.delays.model import DayFactor, DelayModel
-from railslack.engine.diagnostics import Diagnostic, Severity, warning
+from railslack.engine.diagnostics import Diagnostic, warning
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.coverage import Coverage, about_coverage, coverage
+from railslack.engine.graph.inheritance import inherited
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
@@ -23,10 +25,11 @@ class PrimaryDelays:
     share: np.ndarray  # by activity; 0 where it has no primary delay
     diagnostics: list[Diagnostic]
     day_factor: DayFactor | None = None
+    coverage: Coverage | None = None
 
 
 def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
-    a, day = graph.activities, graph.day
+    a, day, model = graph.activities, graph.day, inherited(model, graph.day)
     rule, matched = last_matching_rule(day, a.kind, a.target, model.delay)
     index_of: dict[Law, int] = {}
     # The laws of links are all kept, since a what-if may add a link that needs one.
@@ -44,7 +47,12 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
     # A run's whole delay goes on its first piece. All its slack then lies ahead, as it does without estimated points.
     is_later_piece = (a.kind == Kind.RUN) & day.timetable.is_estimated[day.stop[a.source]]
     share[is_later_piece] = 0
-    found = [_coverage(model, rule[(a.kind == Kind.RUN) & ~is_later_piece])] if model.fitted and day.events else []
+    runs = (a.kind == Kind.RUN) & ~is_later_piece
+    start, end = (
+        (own[a.target[runs]] for own in day.listed_run) if is_later_piece.any() else (a.source[runs], a.target[runs])
+    )
+    covered = coverage(model.delay, rule[runs], day.planned_s[end] - day.planned_s[start]) if day.events else None
+    found = [about_coverage(covered, model.origin_of(0).file)] if model.fitted and covered else []
     for index in np.flatnonzero(~matched).tolist() if not model.fitted else ():
         if is_scoped(model.delay[index]):
             cause = Text(
@@ -52,23 +60,7 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
             )
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
-    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor)
-
-
-def _coverage(model: DelayModel, rule: np.ndarray) -> Diagnostic:
-    """Say how much of this timetable a fitted model knows."""
-    level = np.array([2 if r.train or r.line else 1 if r.section else 0 for r in model.delay] + [0])[rule]
-    unknown, by_section, by_train = np.bincount(level, minlength=3) / len(rule)
-    cause = Text(
-        "The fitted model knows {known:.0%} of the runs: {by_train:.0%} by train or line, {by_section:.0%} by "
-        "section. {unknown:.0%} get its general rule.",
-        known=1 - unknown,
-        by_train=by_train,
-        by_section=by_section,
-        unknown=unknown,
-    )
-    finding = (Severity.WARNING if unknown > 0.2 else Severity.INFO, model.origin_of(0).file, None)
-    return Diagnostic("model-coverage", *finding, cause, "For more, fit on records that name the same stations.")
+    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor, covered)
 
 
 def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.inheritance import Inherited, inherited
 from railslack.engine.graph.minima import minimum_rules
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
@@ -47,7 +48,7 @@ class Room:
 
 
 def room_in(graph: EventGraph, delays: DelayModel, tracks: Tracks, max_shift_s: float) -> Room:
-    plan, day, a = graph.plan, graph.day, graph.activities
+    plan, day, a, delays = graph.plan, graph.day, graph.activities, inherited(delays, graph.day)
     earlier_s, later_s = np.minimum(day.planned_s, max_shift_s), np.full(day.events, float(max_shift_s))
     signing_on = stated_sign_ons(graph)
     np.minimum.at(earlier_s, a.target[signing_on], np.maximum(graph.slack_s[signing_on], 0))
@@ -59,7 +60,7 @@ def room_in(graph: EventGraph, delays: DelayModel, tracks: Tracks, max_shift_s: 
     inner, starts, ends = a.source >= 0, day.first_event[:-1], day.first_event[1:] - 1
     spare_s = graph.slack_s - _MISSABLE_S * np.isfinite(a.max_wait_s)
     gaps = [(a.source[inner], a.target[inner], spare_s[inner]), (ends, starts, np.zeros(len(starts)))]
-    gaps += [*_fixed_dwells(graph, delays), *_orders(day, tracks)]
+    gaps += [*_fixed_dwells(graph, delays), *_fixed_runs(day, delays), *_orders(day, tracks)]
     return Room(nothing, nothing, np.empty(0), earlier_s, later_s).with_gaps(gaps)
 
 
@@ -80,6 +81,15 @@ def _fixed_dwells(graph: EventGraph, delays: DelayModel) -> Iterator[Gaps]:
         rule, _ = last_matching_rule(day, np.full(len(departures), Kind.DWELL), departures, rules)
         is_fixed = is_fixed | (np.array([*(own.minimum_s for own in rules), 0])[rule] > planned_s)
     yield departures[is_fixed], departures[is_fixed] - 1, np.zeros(is_fixed.sum())
+
+
+def _fixed_runs(day: Day, delays: DelayModel) -> Iterator[Gaps]:
+    """The minimum that a run inherits follows from its planned time, so there is no margin to move."""
+    if rules := [rule for rule in delays.delay if isinstance(rule, Inherited) and rule.on == "run"]:
+        arrivals = np.flatnonzero(day.is_arrival)
+        arrivals = arrivals[last_matching_rule(day, np.full(len(arrivals), Kind.RUN), arrivals, rules)[0] >= 0]
+        yield arrivals, arrivals - 1, np.zeros(len(arrivals))
+        yield arrivals - 1, arrivals, np.zeros(len(arrivals))
 
 
 def _orders(day: Day, tracks: Tracks) -> Iterator[Gaps]:
