@@ -11,12 +11,13 @@ import numpy as np
 from railslack.engine.delays.chains import Piece, chained
 from railslack.engine.delays.model import DelayModel, DelayRule
 from railslack.engine.diagnostics import NOWHERE
-from railslack.engine.graph.learnt_sections import ENOUGH, LearntSections, Train, Way, holds_for
+from railslack.engine.graph.learnt_sections import LearntSections, Train, Way, holds_for
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 
 _MOST_PIECES = 24
+_HARDLY_ANY = 5  # observations, as of a train that once listed nothing but its ends
 
 
 class Inherited(DelayRule):
@@ -24,7 +25,7 @@ class Inherited(DelayRule):
 
 
 def _is_thin(rule: DelayRule) -> bool:
-    return rule.section is not None and rule.planned_s is not None and (rule.observations or 0) < ENOUGH
+    return rule.section is not None and rule.planned_s is not None and (rule.observations or 0) < _HARDLY_ANY
 
 
 def _piece(rule: DelayRule, part: float) -> Piece:
@@ -97,7 +98,7 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
         section, planned_s = (day.station_at(leaves), day.station_at(arrives)), float(day.gap_s(leaves, arrives))
         train = Train(t.lines[day.train[leaves]], t.categories[day.train[leaves]], float(day.planned_s[leaves]))
         number = day.number_at(leaves).rpartition("@")[0] if t.is_unrolled else day.number_at(leaves)
-        if way := way_of(*section, planned_s):
+        if (way := way_of(*section, planned_s)) and (len(way.stations) > 2 or rules[own].is_pool):
             along = sections.along(way, train)
             key: Any = ("run", section, planned_s, *map(id, along))
             if key not in made:

@@ -13,7 +13,8 @@ from railslack.engine.delays.model import DelayRule
 # A rule with fewer observations says little more than the pool that it was drawn towards.
 ENOUGH = 20
 _STOP_S = 120  # the most that braking and starting cost
-_FAR = 1.5  # a way that takes so many times as long as the run, or the run as it, is not the run's
+_QUICKER, _SLOWER = 0.05, 0.25  # a run whose time is further from a way's is taken not to run over it
+_MOST_SPARE = 0.1  # beyond this share, more time means a slower train and not more margin
 _ALIKE_S = 60
 
 
@@ -30,9 +31,12 @@ class Way(NamedTuple):
     rarity: float  # least for a way that many trains took
 
     def spare_s(self, planned_s: float) -> float:
-        """Return what a run has beyond the time of the way, or lacks even if it leaves out all the stops."""
-        least_s = self.run_s - _STOP_S * (len(self.stations) - 2)
-        return max(planned_s - self.run_s - self.dwell_s, 0) + min(planned_s - least_s, 0)
+        """Return the margin that a run has beyond that of the way."""
+        return min(max(planned_s - self.run_s - self.dwell_s, 0), _MOST_SPARE * planned_s)
+
+    def fits(self, planned_s: float) -> bool:
+        least_s, most_s = self.run_s - _STOP_S * (len(self.stations) - 1), self.run_s + self.dwell_s + 2 * _STOP_S
+        return (1 - _QUICKER) * least_s <= planned_s <= (1 + _SLOWER) * most_s
 
 
 def holds_for(rule: DelayRule, train: Train) -> bool:
@@ -71,7 +75,7 @@ class LearntSections:
 
     def way(self, start: str, end: str, planned_s: float) -> Way | None:
         """Of the ways that lead ever nearer to the end, return the most used of those that take about as long."""
-        most_s = _FAR * planned_s + 2 * _STOP_S
+        most_s = 2 * planned_s + 2 * _STOP_S
         left_s = self._left_s(end, most_s)
         if start == end or start not in left_s:
             return None
@@ -88,11 +92,10 @@ class LearntSections:
                         ways[there][key] = longer
 
         def misfit(way: Way) -> float:
-            off_s = abs(way.run_s + way.dwell_s - planned_s) + abs(way.spare_s(planned_s))
+            off_s = abs(way.run_s + way.dwell_s - planned_s)
             return off_s / (_ALIKE_S + planned_s / 50) + log(way.rarity + 1e-9)
 
-        best = min(ways[end].values(), key=misfit, default=None)
-        return best if best and planned_s <= _FAR * (best.run_s + best.dwell_s) + 2 * _STOP_S else None
+        return min((way for way in ways[end].values() if way.fits(planned_s)), key=misfit, default=None)
 
     def along(self, way: Way, train: Train) -> list[DelayRule]:
         """Return the rules of a way's runs, and of the dwells between them."""
