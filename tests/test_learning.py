@@ -64,9 +64,8 @@ def test_a_model_carries_over_to_a_changed_timetable_and_says_how_far(tmp_path):
 
     # The run needs 9 min, so the new timetable leaves no slack for its 100 s of mean primary delay.
     assert forecast.by_event["mean_delay_s"][1] == pytest.approx(100, rel=0.15)
-    assert [d.cause[:42] for d in forecast.diagnostics if d.code == "model-coverage"] == [
-        "The fitted model knows 50% of the runs: 0%"
-    ]
+    assert forecast.summary().coverage.own == 0 < forecast.summary().coverage.pooled < 1
+    assert "model-coverage" in codes(forecast)
 
 
 def test_kerners_first_guess_overshoots_and_calibration_mends_it(tmp_path):

@@ -53,5 +53,5 @@ def chained(pieces: Sequence[Piece]) -> tuple[tuple[float, ...], tuple[float, ..
     below = np.minimum(place.astype(np.int64), len(values_s) - 2)
     above = chances * (place - below)
     weights = np.bincount(below, chances - above, len(values_s)) + np.bincount(below + 1, above, len(values_s))
-    used = np.flatnonzero(weights := np.round(weights * 1e6))
-    return tuple(values_s[used].tolist()), tuple(weights[used].tolist()), slack_s
+    used = np.flatnonzero(per_million := np.round(weights * 1e6))
+    return tuple(values_s[used].tolist()), tuple(per_million[used].tolist()), slack_s

@@ -103,7 +103,7 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
             key: Any = ("run", section, planned_s, *map(id, along))
             if key not in made:
                 made[key] = _by_track(along, way, planned_s)
-            first = sections.rule(Kind(kind).label, *way.stations[:2], train)
+            first = sections.rule(Kind(kind).label, way.stations[0], way.stations[1], train)
             if first and (before < 0 or _is_thin(rules[before]) or _is_general(rules[before])):
                 made[first.on, section, id(first)] = _without_scope(first)
                 trains[first.on, section, id(first)].append(number)

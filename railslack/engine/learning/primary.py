@@ -12,6 +12,7 @@ import polars as pl
 
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.learning.knock_on import asked_by_links_s, blocks_of, delay_before_s, own_activities, takes_delay
+from railslack.engine.learning.pools import length_class
 from railslack.engine.plan.links import Kind
 
 # The share of late days on which a train may seem to make up more than its usable slack.
@@ -173,7 +174,8 @@ def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float, day_we
     line = labels_of(np.array(t.lines), np.array(t.categories))[day.train]
     # A passing point has no dwell to learn, and must not pool with a stop at the same place.
     section = labels_of(kind, day.station[leaves], day.station[leaves + 1], takes_delay(graph))
-    group = labels_of(section, line, np.round((graph.activities.minimum_s + graph.slack_s)[own]))
+    planned_s = (graph.activities.minimum_s + graph.slack_s)[own]
+    group = labels_of(section, line, np.round(planned_s))
     first = np.unique(group, return_index=True)[1]
     # A relief lengthens a dwell only in this crew plan, so other trains say what the dwell itself needs.
     teaches = np.ones(day.events, bool)
@@ -190,7 +192,18 @@ def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float, day_we
     vague = np.tile(0.3 ** np.arange(len(values_s), dtype=np.float32) * 0.7 + 1e-9, (3, 1))
     general = np.stack([_fitted(part, vague, 1.0, 200) for part in (*by_kind, by_kind.sum(axis=0))])
     section_kind = kind[np.unique(section, return_index=True)[1]]
-    above = general[:, section_kind]
+    # Delay comes by the minute of running, so a section is drawn towards the runs of its length.
+    leader = np.unique(section, return_index=True)[1]
+    length = labels_of(section_kind, length_class(planned_s[leader]) * (section_kind == Kind.RUN))
+    length_kind = section_kind[np.unique(length, return_index=True)[1]]
+    above = general[:, length_kind]
+    by_length = _summed(counts[:, :, at_stop], length[section[first]][at_stop], len(length_kind))
+    above = np.stack(
+        [
+            _fitted(part, prior, 10.0, 100)
+            for part, prior in zip((*by_length, by_length.sum(axis=0)), above, strict=True)
+        ]
+    )[:, length]
     above = _shrunk(_summed(counts, section[first], len(section_kind)), above[2], above[:2], section_kind)[
         :, section[first]
     ]
