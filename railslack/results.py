@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any
 _EXPORTS = {
     "batches.batch": ("Batch", "BatchOutcome"),
     "batches.cases": ("CaseResult",),
-    "engine.analyses.backtest": ("Backtest", "BacktestOutcome", "BacktestSummary"),
+    "engine.analyses.backtesting.result": (
+        "Backtest",
+        "BacktestOutcome",
+        "BacktestSummary",
+        "Lead",
+        "Unseen",
+        "WholeDays",
+    ),
     "engine.analyses.check": ("Check",),
     "engine.analyses.compare": (
         "Comparison",
@@ -79,21 +86,29 @@ __all__ = [
     "Conflict", "CrewLink", "Cycle", "CycleRatios", "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
     "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary",
     "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection",
-    "JourneyFigures", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork",
-    "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome",
-    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
-    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
-    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
-    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
-    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant",
-    "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "JourneyFigures", "Lead", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain",
+    "MovedWork", "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement",
+    "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome",
+    "RetimingSummary", "Route", "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn",
+    "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary",
+    "State", "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
+    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary",
+    "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules",
+    "WorkingTime",
 ]
 # fmt: on
 
 if TYPE_CHECKING:
     from railslack.batches.batch import Batch, BatchOutcome
     from railslack.batches.cases import CaseResult
-    from railslack.engine.analyses.backtest import Backtest, BacktestOutcome, BacktestSummary
+    from railslack.engine.analyses.backtesting.result import (
+        Backtest,
+        BacktestOutcome,
+        BacktestSummary,
+        Lead,
+        Unseen,
+        WholeDays,
+    )
     from railslack.engine.analyses.check import Check
     from railslack.engine.analyses.compare import (
         Comparison,

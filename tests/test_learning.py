@@ -145,7 +145,7 @@ def test_the_commands(demo_fit):
         in cli("fit", folder / "records.csv", "--out", folder / "own.toml", "--crew", DEMO / "crew.xml").stdout
     )
     assert "By hour" in cli("backtest", folder / "records.csv", "--split", "2026-04-01").stdout
-    assert codes(refusal(rs.backtest, rs.read_records(folder / "records.csv"), "2026-01-10")) == ["no-records"]
+    assert codes(refusal(rs.backtest, rs.read_records(folder / "records.csv"), "2027-01-10")) == ["no-records"]
 
 
 def test_norwich(tmp_path):

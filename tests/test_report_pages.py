@@ -14,7 +14,7 @@ CHARTS = {
     "stability": "cycle reserves spread",
     "replacement": "works trade-off cycle reserves spread",
     "fit": "along-line curves outcome",
-    "backtest": "outcome hours along-line curves",
+    "backtest": "calibration days outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",
     "retiming": "margin-kinds margin-places moves along-train causes heat-map heat-difference",
     "batch": "",

@@ -11,7 +11,7 @@ import pytest
 
 import railslack as rs
 from benchmarks.networks import national
-from railslack.engine.analyses import backtest, compare
+from railslack.engine.analyses import compare
 from railslack.engine.optimise import improve
 from railslack.reports import delay_charts, duty_chart, train_graph
 from railslack.reports.table_words import german_header
@@ -87,7 +87,7 @@ def lead(punctuality, is_small=False):
     return rs.results.Difference(mean_delay_s=2, punctuality=punctuality, too_small_to_call=is_small, **doubts)
 
 
-DAY, SCORES = rs.results.Figures(punctuality=0.9, mean_delay_s=60), {"model": 50, "histogram": 48}
+DAY = rs.results.Figures(punctuality=0.9, mean_delay_s=60)
 
 
 @pytest.mark.parametrize(
@@ -103,9 +103,6 @@ DAY, SCORES = rs.results.Figures(punctuality=0.9, mean_delay_s=60), {"model": 50
             "too_small",
             "With 2 changed shifts, mean delay falls by less",
         ),
-        (backtest._verdict(SCORES, 2, DAY, DAY), "level", "50.0 s, level with each"),
-        (backtest._verdict(SCORES, 1, DAY, DAY), "behind", "50.0 s, worse than each"),
-        (backtest._verdict(SCORES, None, DAY, DAY), "undecided", "50.0 s, against each"),
     ],
 )
 def test_the_rarer_outcomes_agree_with_their_sentences(made, outcome, words):

@@ -28,6 +28,13 @@ class Fitting:
     estimator: Annotated[
         Estimator, typer.Option(help="primary estimates from day to day; kerner from mean delays.")
     ] = Estimator.PRIMARY
+    half_life: Annotated[
+        int | None,
+        typer.Option(metavar="DAYS", min=1, help="A day counts half as much as one so much later. Default: all alike."),
+    ] = None
+
+    def for_library(self) -> dict[str, Any]:
+        return {"estimator": self.estimator.value, "half_life_days": self.half_life}
 
     def read(self, observed: list[str], reading: o.Reading) -> tuple[Any, Any, Any]:
         """Return the records, the plan if there is one, and the model with the minimum times."""
@@ -69,7 +76,7 @@ def fit(
 
     with c.reporting(output.as_json):
         records, plan, model = fitting.read(observed, reading)
-        result = rs.fit(records, plan, model, estimator=fitting.estimator.value, **forecasting.for_library())
+        result = rs.fit(records, plan, model, **fitting.for_library(), **forecasting.for_library())
         rs.write_delays(result.delays, out)
         c.show(result, output, lambda terminal, own: print_fit(terminal, own, out))
 
@@ -84,13 +91,16 @@ def backtest(
     reading: o.Reading,
     forecasting: o.Forecasting,
     output: o.Output,
+    every: Annotated[
+        int | None, typer.Option(metavar="DAYS", min=1, help="Fit again after so many days. Default: fit once.")
+    ] = None,
 ) -> None:
     """Score a fitted model on days that it has not seen."""
     from railslack.cli.learning_text import print_backtest
 
     with c.reporting(output.as_json):
         records, plan, model = fitting.read(observed, reading)
-        result = rs.backtest(
-            records, split, plan, model, estimator=fitting.estimator.value, **forecasting.for_library()
-        )
+        options = fitting.for_library() | forecasting.for_library()
+        with c.progress("Fitting and scoring") as advance:
+            result = rs.backtest(records, split, plan, model, every_days=every, progress=advance, **options)
         c.show(result, output, print_backtest)

@@ -1,9 +1,11 @@
 """Fits and backtests in words and small tables."""
 
+from functools import partial
+
 import polars as pl
 
 from railslack.cli.terminal import Terminal, percent, seconds
-from railslack.engine.analyses.backtest import Backtest
+from railslack.engine.analyses.backtesting.result import Backtest, Lead, WholeDays
 from railslack.engine.analyses.fit import Fit, FitSummary
 from railslack.engine.diagnostics import counted
 
@@ -12,6 +14,7 @@ _FORECASTS = {
     "model": "The fitted model",
     "histogram": "A histogram per train and station",
     "curve": "A curve per train and station",
+    "station": "A histogram per station",
     "pooled": "One histogram for all",
 }
 
@@ -71,17 +74,95 @@ def print_fit(terminal: Terminal, result: Fit, out: str) -> None:
     terminal.diagnostics(s.diagnostics)
 
 
+def _between(low: float | None, high: float | None, scale: float = 1, digits: int = 1) -> str:
+    return "–" if low is None or high is None else f"{low * scale:+z.{digits}f} to {high * scale:+z.{digits}f}"
+
+
+def _scores(terminal: Terminal, title: str, score_s: dict[str, float], leads: list[Lead]) -> None:
+    more = {own.baseline: (f"{own.lead_s:+z.1f} s", _between(own.low_s, own.high_s), own.outcome) for own in leads}
+    rows = (
+        (_FORECASTS[name], seconds(own_s, 1), *more.get(name, ("", "", "")))
+        for name, own_s in sorted(score_s.items(), key=lambda item: item[1])
+    )
+    terminal.table(title, ["Forecast", ">Score", ">Model's\nlead", ">95 %\ninterval", "Model\nis"], rows)
+
+
+def _splits(terminal: Terminal, frame: pl.DataFrame) -> None:
+    rows = (
+        (
+            r["split"],
+            r["days"],
+            f"{r['arrivals']:,}",
+            seconds(r["score_s_model"], 1),
+            seconds(r["score_s_histogram"], 1),
+            _between(r["low_s"], r["high_s"]),
+            f"{r['unseen_arrivals']:,}",
+        )
+        for r in frame.iter_rows(named=True)
+    )
+    headers = ["Split", ">Days", ">Arrivals", ">Model", ">Histogram", ">Lead, 95 %", ">Unseen"]
+    terminal.table("By split", headers, rows)
+
+
+def _whole_days(terminal: Terminal, figures: list[WholeDays]) -> None:
+    def column(own: WholeDays) -> list[str]:
+        is_share = own.figure == "punctuality"
+        level, gap = (percent, _points) if is_share else (seconds, partial(seconds, digits=1))
+        return [
+            f"{level(own.forecast_mean)} / {level(own.observed_mean)}",
+            f"{gap(own.forecast_spread)} / {gap(own.observed_spread)}",
+            f"{percent(own.inside, 0)} / {percent(own.earlier_inside, 0)}",
+            f"{gap(own.crps)} / {gap(own.earlier_crps)}",
+            _between(own.lead_low, own.lead_high, 100 if is_share else 1, 1 + is_share),
+            own.outcome,
+        ]
+
+    names = ["Mean: forecast / observed", "Spread: forecast / observed", "In central 80 %: model / earlier"]
+    names += ["Score: model / earlier days", "Model's lead, 95 % interval", "Model is"]
+    rows = zip(names, *map(column, figures), strict=True)
+    terminal.table(f"Whole days: {figures[0].days:,}", ["", ">Mean delay", ">Punctuality"], rows)
+
+
+def _points(share: float | None) -> str:
+    return "–" if share is None else f"{share * 100:.2f} pt"
+
+
+def _calibration(terminal: Terminal, frame: pl.DataFrame) -> None:
+    weight, gap = pl.col("arrivals") / pl.sum("arrivals"), pl.col("chance") - pl.col("observed_share")
+    pooled = frame.group_by("unseen", "late_min", maintain_order=True).agg(
+        (pl.col("chance", "observed_share") * weight).sum(), gap=(gap.abs() * weight).sum()
+    )
+    rows = (
+        (
+            "without a history" if unseen else "with a history",
+            f"{late_min} min",
+            percent(own),
+            percent(share),
+            _points(off),
+        )
+        for unseen, late_min, own, share, off in pooled.iter_rows()
+    )
+    headers = ["Arrivals", ">At least", ">Forecast", ">Observed", ">Mean gap by\nclass of chance"]
+    terminal.table("Chance of being late", headers, rows)
+
+
 def print_backtest(terminal: Terminal, result: Backtest) -> None:
     s = result.summary()
     terminal.verdict(s.verdict)
-    scores = (
-        (_FORECASTS[name], seconds(score_s, 1)) for name, score_s in sorted(s.score_s.items(), key=lambda item: item[1])
-    )
-    terminal.table(
-        f"Score on {counted(s.arrivals, 'arrival')} from {s.split} on; lower is better", ["Forecast", ">Score"], scores
-    )
-    if s.lead_uncertainty_s is not None:
-        terminal.say(f"The gap between model and histogram is known to ± {s.lead_uncertainty_s:.1f} s.")
+    if s.score_s:
+        title = f"Score on {counted(s.arrivals, 'arrival')} from {s.split} on; lower is better"
+        _scores(terminal, title, s.score_s, s.leads)
+    if own := s.unseen:
+        _scores(terminal, f"Score on {counted(own.arrivals, 'arrival')} without a history", own.score_s, own.leads)
+        terminal.say(
+            f"Forecast: {percent(own.forecast.punctuality)} punctual, {seconds(own.forecast.mean_delay_s)} mean delay. "
+            f"Observed: {percent(own.observed.punctuality)}, {seconds(own.observed.mean_delay_s)}."
+        )
+    if s.every_days:
+        _splits(terminal, result.by_split)
+    if s.whole_days:
+        _whole_days(terminal, s.whole_days)
+    _calibration(terminal, result.calibration)
     _against(
         terminal,
         "By station, the busiest first",
@@ -90,4 +171,6 @@ def print_backtest(terminal: Terminal, result: Backtest) -> None:
     )
     _against(terminal, "By hour", result.by_hour, "forecast")
     _account(terminal, result.fit.summary())
+    if len(s.by_split) > 1:
+        terminal.say(f"That is the first of {len(s.by_split)} fits.")
     terminal.diagnostics(s.diagnostics)

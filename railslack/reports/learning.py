@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from railslack.engine.analyses.backtest import Backtest
+from railslack.engine.analyses.backtesting.result import Backtest
 from railslack.engine.analyses.fit import Figures, Fit
 from railslack.engine.learning.curves import CurveSettings, fit_curves
 from railslack.engine.text import joined
-from railslack.reports import basis
+from railslack.reports import backtest_charts, basis
 from railslack.reports import drawing as d
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
 from railslack.reports.routes import route_of
@@ -210,16 +210,17 @@ def backtest_page(w: Words, result: Backtest) -> Page:
         _figure(w, w("Outcome"), s.after),
         _figure(w, w("Before the split"), s.before),
     ]
-    names = {
-        "model": w("The fitted model"),
-        "histogram": w("A histogram per train and station"),
-        "curve": w("A curve per train and station"),
-        "pooled": w("One histogram for all"),
-    }
-    scores = [(names[name], score_s) for name, score_s in sorted(s.score_s.items(), key=lambda item: item[1])]
-    columns = [Column(w("Forecast")), Column(w("Score; lower is better"), lambda score_s: w.seconds(score_s, 1))]
+    apart = backtest_charts.unseen(w, s.unseen) if s.unseen else None
+    overview = backtest_charts.scores(w, s.score_s, s.leads, "scores") if s.score_s else apart
 
     def pictures() -> Iterator[Chart | Table]:
+        if apart and s.score_s:
+            yield apart
+        if s.every_days:
+            yield backtest_charts.splits(w, result)
+        yield backtest_charts.calibration(w, result)
+        if s.whole_days:
+            yield from (backtest_charts.days(w, result), backtest_charts.whole_days(w, s.whole_days))
         yield _against(
             w,
             result.by_station.with_columns(name="station"),
@@ -245,14 +246,22 @@ def backtest_page(w: Words, result: Backtest) -> Page:
     closing.method.append(
         w(
             "The ranked probability score is taken over {count} arrivals from {date} on.",
-            count=w.number(s.arrivals),
+            count=w.number(s.arrivals + (s.unseen.arrivals if s.unseen else 0)),
             date=w.date(s.split),
         )
     )
-    if s.lead_uncertainty_s is not None:
-        closing.uncertainty.append(
-            w("The gap between model and histogram is known to {doubt}.", doubt=w.plus_minus(s.lead_uncertainty_s, "s"))
+    if len(s.by_split) > 1:
+        closing.method.append(
+            w(
+                "The model was fitted {count} times. The records and rules named here are the first fit's.",
+                count=len(s.by_split),
+            )
         )
-    return Page(
-        w("Backtest"), w(s.verdict), figures, Table("scores", "", "", columns, scores), pictures, closing, s.diagnostics
+    if s.half_life_days:
+        closing.method.append(
+            w("In the fit, a day's weight halves with every {days} days of age.", days=w.number(s.half_life_days))
+        )
+    closing.uncertainty.append(
+        w("Intervals come from resampling whole days, in blocks where one day is like the next.")
     )
+    return Page(w("Backtest"), w(s.verdict), figures, overview, pictures, closing, s.diagnostics)

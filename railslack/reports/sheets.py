@@ -130,7 +130,27 @@ def fit(w: Words, result: Any) -> Sheets:
 
 
 def backtest(w: Words, result: Any) -> Sheets:
-    return {"station": lambda: result.by_station, "hour": lambda: result.by_hour}
+    def scores() -> pl.DataFrame:
+        parts = [(False, result), *([(True, result.unseen)] if result.unseen else [])]
+        rows = [
+            {"unseen": is_unseen, "baseline": lead.baseline, "score_s_model": own.score_s["model"]}
+            | {"score_s_baseline": own.score_s[lead.baseline], **lead.model_dump(exclude={"outcome"})}
+            for is_unseen, own in parts
+            for lead in own.leads
+        ]
+        return pl.DataFrame(rows).with_columns(pl.col("baseline").replace_strict(baselines))
+
+    baselines = {"histogram": w("A histogram per train and station"), "curve": w("A curve per train and station")}
+    baselines |= {"station": w("A histogram per station"), "pooled": w("One histogram for all")}
+    return {
+        "station": lambda: result.by_station,
+        "hour": lambda: result.by_hour,
+        "scores": scores,
+        "split": lambda: result.by_split,
+        "day": lambda: result.by_day,
+        "whole_days": lambda: _rows(result.whole_days).drop("outcome", strict=False),
+        "calibration": lambda: result.calibration,
+    }
 
 
 def improvement(w: Words, result: Any) -> Sheets:
@@ -206,6 +226,7 @@ def about(w: Words, result: Any, more: Iterable[Diagnostic]) -> dict[str, pl.Dat
     ]
     summary = _worded(w, result.summary() if hasattr(result, "summary") else result)
     return {
-        "summary": _rows([summary]).drop("outcome", strict=False),  # it is for programs; the verdict says the same
+        # Outcomes are for programs; the verdict says the same.
+        "summary": _rows([summary]).drop("outcome", "unseen_outcome", strict=False),
         "diagnostics": pl.DataFrame(rows, infer_schema_length=None),
     }

@@ -1,110 +1,109 @@
 """How well a model fitted before a date foretells the days after it."""
 
 import datetime as dt
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import polars as pl
 
-from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.backtesting import pooling
+from railslack.engine.analyses.backtesting.result import Backtest, BacktestSummary
+from railslack.engine.analyses.backtesting.split import LEAST_EARLIER_DAYS, Scored, is_measured_arrival, score_split
+from railslack.engine.analyses.backtesting.verdict import verdict
 from railslack.engine.analyses.fit import Estimator, Figures, Fit, fit
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.diagnostics import Diagnostic, InputError, error, in_reading_order, info, warning
-from railslack.engine.display import Shown
-from railslack.engine.learning.curves import CurveSettings, fit_curves
-from railslack.engine.learning.observations import events_of
+from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
 from railslack.engine.learning.records import Records
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method
-from railslack.engine.propagation.network import Request
-from railslack.engine.text import Sentence, Text
-
-MINUTES = 240
-LEAST_EARLIER_DAYS = 20
-_ARRIVALS_AT_ONCE = 2000
-
-# The model against the histograms. With under five days to score, the lead has no uncertainty and is undecided.
-BacktestOutcome = Literal["ahead", "level", "behind", "undecided"]
+from railslack.engine.text import Text
 
 
-class BacktestSummary(Summary):
-    verdict: Sentence
-    outcome: BacktestOutcome
-    split: dt.date
-    arrivals: int
-    score_s: dict[str, float]  # model, histogram, pooled and curve; lower is better
-    lead_uncertainty_s: float | None  # of the histogram's score less the model's: 95 %, from day to day
-    before: Figures
-    after: Figures
-    forecast: Figures
-    by_station: list[dict[str, Any]]
-    by_hour: list[dict[str, Any]]
-    diagnostics: list[Diagnostic]
+def _windows(records: Records, split: dt.date, every_days: int | None) -> list[tuple[int, int]]:
+    """Return the first day and the end of each span that has an arrival to score, as ordinals."""
+    first, days = split.toordinal(), np.unique(records.day[is_measured_arrival(records)]).tolist()
+    if not days or days[0] >= first:
+        records.before(split).require_some(Text("a measurement before {split}", split=split), "Choose a later split.")
+    if not days or days[-1] < first:
+        cause = Text("No arrival was measured from {split} on.", split=split)
+        fix = "Choose a split with at least a month before it and some days after."
+        raise InputError(error("no-records", records.origin, cause, fix))
+    end = days[-1] + 1
+    step = every_days or end - first
+    starts = sorted({day - (day - first) % step for day in days if day >= first})
+    return [(start, min(start + step, end)) for start in starts]
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest(Shown):
-    verdict: Sentence
-    outcome: BacktestOutcome
-    score_s: dict[str, float]
-    fit: Fit = field(repr=False)
-    by_station: pl.DataFrame = field(repr=False)
-    by_hour: pl.DataFrame = field(repr=False)
-    _summary: BacktestSummary = field(repr=False)
-
-    @property
-    def diagnostics(self) -> list[Diagnostic]:
-        return self._summary.diagnostics
-
-    def summary(self) -> BacktestSummary:
-        return self._summary
-
-
-def _scores_s(
-    at_most: Callable[[np.ndarray], np.ndarray], pooled: np.ndarray, row: np.ndarray, minute: np.ndarray
-) -> np.ndarray:
-    """Return 60 · Σ (F(k) − [y ≤ k])² for each arrival, which is the ranked probability score in seconds.
-
-    `at_most` gives F for some rows. Row -1 is an arrival that the timetable lacks, where `pooled` stands in.
-    """
-    scores_s = np.empty(len(row))
-    for block in np.array_split(np.argsort(row), len(row) // _ARRIVALS_AT_ONCE + 1):
-        rows, own = np.unique(row[block], return_inverse=True)
-        chance, zero = np.where(rows[:, None] < 0, pooled, at_most(rows)), np.zeros((len(rows), 1))
-        before, since = (np.hstack([zero, np.cumsum(part**2, axis=1)]) for part in (chance, 1 - chance))
-        scores_s[block] = 60 * (before[own, minute[block]] + since[own, -1] - since[own, minute[block]])
-    return scores_s
+def _findings(splits: Sequence[Scored], origin: Origin, after: Figures, *, is_all_unseen: bool) -> list[Diagnostic]:
+    found, before = list(splits[0].diagnostics), splits[0].before
+    for own in splits[1:]:
+        # Each fit would repeat the last one's findings with other numbers.
+        told = {(d.code, d.severity) for d in found}
+        found += [d for d in own.diagnostics if (d.code, d.severity) not in told]
+    if unknown := sum(own.not_forecast for own in splits):
+        cause = Text(
+            "{count:,} scored arrivals are not in the timetable; the pooled histogram stands in for the model there.",
+            count=unknown,
+        )
+        found.append(info("model-coverage", origin, cause, "Give a timetable that has them."))
+    if is_all_unseen:
+        cause = Text(
+            "No arrival from {split} on has {count} earlier ones of its train at its station.",
+            split=splits[0].split,
+            count=LEAST_EARLIER_DAYS,
+        )
+        found.append(warning("all-unseen", origin, cause, "All figures are those of the arrivals without a history."))
+    if abs(after.punctuality - before.punctuality) > 0.03:
+        cause = Text(
+            "Punctuality went from {before:.1%} before the split to {after:.1%} after it. No fit on the earlier "
+            "days can know that.",
+            before=before.punctuality,
+            after=after.punctuality,
+        )
+        found.append(warning("season-changed", origin, cause, "Fit on days like those to be forecast."))
+    return in_reading_order(found)
 
 
-def _cumulated(counts: np.ndarray) -> np.ndarray:
-    return np.asarray(np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1))
-
-
-def _verdict(
-    score_s: dict[str, float], lead_uncertainty_s: float | None, forecast: Figures, after: Figures
-) -> tuple[BacktestOutcome, Text]:
-    lead_s = score_s["histogram"] - score_s["model"]
-    outcome: BacktestOutcome
-    if lead_uncertainty_s is None:
-        outcome, standing = "undecided", Text("against")
-    elif abs(lead_s) <= lead_uncertainty_s:
-        outcome, standing = "level", Text("level with")
-    elif lead_s > 0:
-        outcome, standing = "ahead", Text("better than")
-    else:
-        outcome, standing = "behind", Text("worse than")
-    return outcome, Text(
-        "The model scores {model_s:.1f} s, {standing} each arrival's own histogram at {histogram_s:.1f} s. "
-        "It foretold {foretold:.1%} punctual; {observed:.1%} were.",
-        model_s=score_s["model"],
-        standing=standing,
-        histogram_s=score_s["histogram"],
-        foretold=forecast.punctuality,
-        observed=after.punctuality,
+def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.date, every_days: int | None) -> Backtest:
+    seed, days = fitted.forecast._propagation.options.seed, pl.concat(own.days for own in splits)
+    seen, unseen = days.filter(~pl.col("unseen")), pooling.unseen(days, seed)
+    score_s, leads = pooling.scores_s(seen, pooling.BASELINES), pooling.leads(seen, pooling.BASELINES, seed)
+    deciding = pooling.hardest(unseen.leads) if unseen and not leads else leads[0]
+    shown = pl.col("unseen") == seen.is_empty()
+    foretold, after = pooling.figures(days.filter(shown)), pooling.figures(days.filter(shown), "observed_")
+    whole = pl.concat([own.whole_days for own in splits], how="diagonal")
+    tables = {
+        "by_station": pooling.means(pl.concat(own.stations for own in splits).filter(shown), ["station"]),
+        "by_hour": pooling.means(pl.concat(own.hours for own in splits).filter(shown), ["hour"]),
+        "by_split": pooling.by_split(splits, seed),
+        "by_day": pooling.by_day(whole),
+        "calibration": pooling.means(
+            pl.concat(own.calibration for own in splits),
+            ["unseen", "late_min", "chance_from"],
+            ["chance", "observed_share"],
+        ),
+    }
+    low_s, high_s = (leads[0].low_s, leads[0].high_s) if leads else (None, None)
+    summary = BacktestSummary(
+        verdict=verdict(deciding, score_s, foretold, after, unseen),
+        outcome=deciding.outcome,
+        split=split,
+        every_days=every_days,
+        half_life_days=fitted._observations.half_life_days,
+        arrivals=seen["arrivals"].sum(),
+        score_s=score_s,
+        lead_uncertainty_s=None if low_s is None or high_s is None else (high_s - low_s) / 2,
+        leads=leads,
+        before=splits[0].before,
+        after=after,
+        forecast=foretold,
+        unseen=unseen,
+        whole_days=pooling.whole_days(whole, seed),
+        diagnostics=_findings(splits, origin, after, is_all_unseen=seen.is_empty()),
+        **{name: table.to_dicts() for name, table in tables.items()},
     )
+    return Backtest(summary.verdict, summary.outcome, score_s, fitted, **tables, _summary=summary)
 
 
 def backtest(
@@ -113,7 +112,9 @@ def backtest(
     plan: Plan | None = None,
     delays: DelayModel | None = None,
     *,
+    every_days: int | None = None,
     estimator: Estimator = "primary",
+    half_life_days: float | None = None,
     method: Method = "auto",
     samples: int | None = None,
     seed: int = 0,
@@ -121,21 +122,27 @@ def backtest(
     horizon_s: float = HORIZON_S,
     punctual_under_s: float = 360,
     threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Backtest:
-    """Say how well a model fitted to the days before `split` foretells each arrival from then on.
+    """Say how well a model fitted to the days before `split` foretells each arrival and each day from then on.
 
     Args:
         records: Running records, from `read_records`.
         split: The first day to score, as a date or as YYYY-MM-DD.
-        plan, delays, estimator: As in `fit`.
+        plan, delays, estimator, half_life_days: As in `fit`.
+        every_days: Fit again after so many days, on all days until then. By default there is one fit.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
+        progress: Called at the start and after each split, with the splits done and their number.
 
     Returns:
         The `verdict` and its `outcome`; `score_s`, the ranked probability score in seconds of the model and of three
-        simpler forecasts, where lower is better; `by_station`, `by_hour`, and the `fit`.
+        simpler forecasts, where lower is better; the model's `leads` over them with their intervals; the same for the
+        `unseen` arrivals and for `whole_days`; the tables `calibration`, `by_split`, `by_day`, `by_station` and
+        `by_hour`; and the first `fit`.
 
     Raises:
-        InputError: The plan has errors, or no later arrival has 20 earlier ones of its train at its station.
+        InputError: The plan has errors, or no arrival was measured before the split or from it on.
+        ValueError: An option is out of range.
 
     >>> import pathlib, railslack as rs
     >>> rows = ["date,train,station,planned_arrival,actual_arrival,planned_departure,actual_departure"]
@@ -146,118 +153,32 @@ def backtest(
     >>> summary.arrivals, summary.after.mean_delay_s
     (5, 240.0)
     """
+    if every_days is not None and not (every_days >= 1 and every_days % 1 == 0):
+        raise ValueError("Splits are a whole number of days apart, and at least one.")
     split = dt.date.fromisoformat(split) if isinstance(split, str) else split
-    earlier = records.before(split)
-    earlier.require_some(Text("a measurement before {split}", split=split), "Choose a later split.")
-    arrivals = records.only(records.is_arrival & ~records.passing & ~np.isnan(records.delay_s), "no arrival")
-    delay_s, is_later = np.maximum(arrivals.delay_s, 0), arrivals.day >= split.toordinal()
-    minute = np.minimum(delay_s // 60, MINUTES).astype(np.int64)
-    _, call = np.unique(arrivals.train.astype(np.int64) * len(records.stations) + arrivals.station, return_inverse=True)
-    scored = is_later & (np.bincount(call, ~is_later)[call] >= LEAST_EARLIER_DAYS)
-    if not scored.any():
-        cause = Text(
-            "No arrival from {split} on has {count} earlier ones of its train at its station.",
-            split=split,
-            count=LEAST_EARLIER_DAYS,
+    windows = _windows(records, split, every_days and int(every_days))
+    splits: list[Scored] = []
+    # The first split comes last: its fit is the one to keep, and no two are held at once.
+    for start, end in reversed(windows):
+        if progress:
+            progress(len(splits), len(windows))
+        fitted, date = None, dt.date.fromordinal(start)
+        fitted = fit(
+            records.before(date),
+            plan,
+            delays,
+            estimator=estimator,
+            half_life_days=half_life_days,
+            method=method,
+            samples=samples,
+            seed=seed,
+            step_s=step_s,
+            horizon_s=horizon_s,
+            punctual_under_s=punctual_under_s,
+            threads=threads,
         )
-        raise InputError(
-            error(
-                "no-records",
-                records.origin,
-                cause,
-                "Choose a split with at least a month before it and some days after.",
-            )
-        )
-    fitted = fit(
-        earlier,
-        plan,
-        delays,
-        estimator=estimator,
-        method=method,
-        samples=samples,
-        seed=seed,
-        step_s=step_s,
-        horizon_s=horizon_s,
-        punctual_under_s=punctual_under_s,
-        threads=threads,
-    )
-    result, late_s = fitted.forecast, fitted.forecast._propagation.options.punctual_under_s
-
-    counts = np.zeros((call.max() + 1, MINUTES + 1), np.int32)
-    np.add.at(counts, (call[~is_later], minute[~is_later]), 1)
-    pooled = _cumulated(counts.sum(axis=0, keepdims=True))
-    # At most k whole minutes means less than k + 1; the knots lie half a grid step short of that.
-    request = Request(late_s, knots_s=np.append([0.0, 3.0], 60 * np.arange(1, MINUTES + 1) - 3))
-    outcome = result._propagation.again(result._network, request)
-    curves = fit_curves(
-        fitted._observations, CurveSettings(round_up_from_s=60 if fitted._observations.resolution_s < 60 else 30)
-    )
-    event = events_of(arrivals, result.plan)[scored]
-    forecasts: dict[str, tuple[Callable[[np.ndarray], np.ndarray], np.ndarray]] = {
-        "model": (lambda rows: 1 - outcome.curves[rows, 2:], event),
-        "histogram": (lambda rows: _cumulated(counts[rows]), call[scored]),
-        "pooled": (lambda rows: pooled, np.zeros_like(event)),
-        "curve": (
-            lambda rows: np.cumsum(curves.chances[rows], axis=1)[:, :MINUTES],
-            np.append(curves.curve, -1)[event],
-        ),
-    }
-    each_s = {name: _scores_s(at_most, pooled, row, minute[scored]) for name, (at_most, row) in forecasts.items()}
-    score_s = {name: float(scores.mean()) for name, scores in each_s.items()}
-    lead_s = score_s["histogram"] - score_s["model"]
-    # Bad days hit many trains at once, so the days and not the arrivals are the independent trials.
-    _, day = np.unique(arrivals.day[scored], return_inverse=True)
-    by_day_s = np.bincount(day, each_s["histogram"] - each_s["model"] - lead_s)
-    doubt_s = float(1.96 * np.sqrt(len(by_day_s) * by_day_s.var(ddof=1)) / len(day)) if len(by_day_s) > 4 else None
-
-    def figures(own_s: np.ndarray) -> Figures:
-        return Figures(punctuality=np.mean(own_s < late_s), mean_delay_s=own_s.mean(dtype=float))
-
-    before, after = figures(delay_s[~is_later]), figures(delay_s[scored])
-    rows = pl.DataFrame(
-        {
-            "station": pl.Series(records.stations).gather(arrivals.station[scored]),
-            "hour": (arrivals.planned_s[scored] // 3600).astype(np.int64),
-            "punctuality": np.append(outcome.punctual, before.punctuality)[event],
-            "observed_punctuality": (delay_s[scored] < late_s).astype(float),
-            "mean_delay_s": np.append(outcome.mean_s, before.mean_delay_s)[event],
-            "observed_mean_delay_s": delay_s[scored].astype(float),
-        }
-    )
-    by_station, by_hour = (
-        rows.group_by(key).agg(pl.len().alias("arrivals"), pl.exclude("station", "hour").mean()).sort(key)
-        for key in ("station", "hour")
-    )
-    foretold = Figures(punctuality=rows["punctuality"].mean(), mean_delay_s=rows["mean_delay_s"].mean())
-
-    found = list(fitted.diagnostics)
-    if unknown := int((event < 0).sum()):
-        cause = Text(
-            "{count:,} scored arrivals are not in the timetable; the pooled histogram stands in for the model there.",
-            count=unknown,
-        )
-        found.append(info("model-coverage", records.origin, cause, "Give a timetable that has them."))
-    if abs(after.punctuality - before.punctuality) > 0.03:
-        cause = Text(
-            "Punctuality went from {before:.1%} before the split to {after:.1%} after it. No fit on the earlier "
-            "days can know that.",
-            before=before.punctuality,
-            after=after.punctuality,
-        )
-        found.append(warning("season-changed", records.origin, cause, "Fit on days like those to be forecast."))
-    standing, verdict = _verdict(score_s, doubt_s, foretold, after)
-    summary = BacktestSummary(
-        verdict=verdict,
-        outcome=standing,
-        split=split,
-        arrivals=len(event),
-        score_s=score_s,
-        lead_uncertainty_s=doubt_s,
-        before=before,
-        after=after,
-        forecast=foretold,
-        by_station=by_station.to_dicts(),
-        by_hour=by_hour.to_dicts(),
-        diagnostics=in_reading_order(found),
-    )
-    return Backtest(verdict, standing, score_s, fitted, by_station, by_hour, summary)
+        splits.insert(0, score_split(records, fitted, date, end, is_plan_given=plan is not None))
+    if progress:
+        progress(len(splits), len(windows))
+    assert fitted is not None
+    return _pooled(splits, fitted, records.origin, split, every_days)

@@ -1,0 +1,56 @@
+"""A backtest in a few sentences, which say so where the model does not beat a histogram."""
+
+from railslack.engine.analyses.backtesting.pooling import hardest
+from railslack.engine.analyses.backtesting.result import Lead, Unseen
+from railslack.engine.analyses.fit import Figures
+from railslack.engine.text import Text, joined
+
+
+def _standing(lead: Lead) -> Text:
+    return {
+        "ahead": Text("better than"),
+        "level": Text("level with"),
+        "behind": Text("worse than"),
+        "undecided": Text("against"),
+    }[lead.outcome]
+
+
+def _punctual(forecast: Figures, observed: Figures) -> Text:
+    return Text(
+        "It foretold {foretold:.1%} punctual; {observed:.1%} were.",
+        foretold=forecast.punctuality,
+        observed=observed.punctuality,
+    )
+
+
+def _on_unseen(unseen: Unseen) -> Text:
+    lead = hardest(unseen.leads)
+    return Text(
+        "On arrivals without a history ({count:,}) the model scores {model_s:.1f} s, {standing} {baseline} at "
+        "{baseline_s:.1f} s.",
+        count=unseen.arrivals,
+        model_s=unseen.score_s["model"],
+        standing=_standing(lead),
+        baseline=Text("each station's histogram") if lead.baseline == "station" else Text("the pooled histogram"),
+        baseline_s=unseen.score_s[lead.baseline],
+    )
+
+
+def verdict(lead: Lead, score_s: dict[str, float], forecast: Figures, observed: Figures, unseen: Unseen | None) -> Text:
+    """`lead` decides the outcome: that over the histogram, or without any `score_s` that on the unseen arrivals."""
+    plainly = {
+        "ahead": "",
+        "level": Text("The model does not beat the histogram."),
+        "behind": Text("The model is behind the histogram."),
+        "undecided": Text("There are too few days to tell model and histogram apart."),
+    }[lead.outcome]
+    apart = _on_unseen(unseen) if unseen else ""
+    if not score_s:
+        return joined(" ", [plainly, apart, _punctual(forecast, observed)])
+    scores = Text(
+        "The model scores {model_s:.1f} s, {standing} each arrival's own histogram at {histogram_s:.1f} s.",
+        model_s=score_s["model"],
+        standing=_standing(lead),
+        histogram_s=score_s["histogram"],
+    )
+    return joined(" ", [plainly, scores, _punctual(forecast, observed), apart])
