@@ -6,7 +6,7 @@ import polars as pl
 
 from railslack.engine.analyses.backtesting.result import Backtest, BacktestOutcome, Lead, Unseen, WholeDays
 from railslack.reports import drawing as d
-from railslack.reports.page import Chart, Column, Table, View
+from railslack.reports.page import Chart, Column, Json, Table, View
 from railslack.reports.words import Words
 
 # A share of fewer arrivals is mostly chance.
@@ -116,7 +116,7 @@ def days(w: Words, result: Backtest) -> Chart:
     for title, figure, scale in ((w("Mean delay (s)"), "mean_delay_s", 1), (w("Punctual (%)"), "punctuality", 100)):
         low, high, mean, observed = (d.rounded(scale * frame[p + figure]) for p in ("low_", "high_", "", "observed_"))
         band = {"x": x, "mode": "lines", "line": {"color": d.GREY, "width": 0}, "hoverinfo": "skip"}
-        traces = [
+        traces: list[Json] = [
             band | {"y": low, "showlegend": False},
             band | {"y": high, "fill": "tonexty", "name": d.label(w("the model's central 80 %"))},
             d.series(w("model"), 0, "lines", x=x, y=mean, text=dates, hoverinfo="y+text+name"),

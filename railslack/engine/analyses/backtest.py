@@ -73,6 +73,7 @@ def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.dat
     shown = pl.col("unseen") == seen.is_empty()
     foretold, after = pooling.figures(days.filter(shown)), pooling.figures(days.filter(shown), "observed_")
     whole = pl.concat([own.whole_days for own in splits], how="diagonal")
+    whole_days = pooling.whole_days(whole, seed)
     tables = {
         "by_station": pooling.means(pl.concat(own.stations for own in splits).filter(shown), ["station"]),
         "by_hour": pooling.means(pl.concat(own.hours for own in splits).filter(shown), ["hour"]),
@@ -86,7 +87,7 @@ def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.dat
     }
     low_s, high_s = (leads[0].low_s, leads[0].high_s) if leads else (None, None)
     summary = BacktestSummary(
-        verdict=verdict(deciding, score_s, foretold, after, unseen),
+        verdict=verdict(deciding, score_s, foretold, after, unseen, whole_days),
         outcome=deciding.outcome,
         split=split,
         every_days=every_days,
@@ -99,7 +100,7 @@ def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.dat
         after=after,
         forecast=foretold,
         unseen=unseen,
-        whole_days=pooling.whole_days(whole, seed),
+        whole_days=whole_days,
         diagnostics=_findings(splits, origin, after, is_all_unseen=seen.is_empty()),
         **{name: table.to_dicts() for name, table in tables.items()},
     )

@@ -1,7 +1,7 @@
 """A backtest in a few sentences, which say so where the model does not beat a histogram."""
 
 from railslack.engine.analyses.backtesting.pooling import hardest
-from railslack.engine.analyses.backtesting.result import Lead, Unseen
+from railslack.engine.analyses.backtesting.result import Lead, Unseen, WholeDays
 from railslack.engine.analyses.fit import Figures
 from railslack.engine.text import Text, joined
 
@@ -36,7 +36,14 @@ def _on_unseen(unseen: Unseen) -> Text:
     )
 
 
-def verdict(lead: Lead, score_s: dict[str, float], forecast: Figures, observed: Figures, unseen: Unseen | None) -> Text:
+def verdict(
+    lead: Lead,
+    score_s: dict[str, float],
+    forecast: Figures,
+    observed: Figures,
+    unseen: Unseen | None,
+    days: list[WholeDays],
+) -> Text:
     """`lead` decides the outcome: that over the histogram, or without any `score_s` that on the unseen arrivals."""
     plainly = {
         "ahead": "",
@@ -45,12 +52,14 @@ def verdict(lead: Lead, score_s: dict[str, float], forecast: Figures, observed: 
         "undecided": Text("There are too few days to tell model and histogram apart."),
     }[lead.outcome]
     apart = _on_unseen(unseen) if unseen else ""
+    is_behind = any(own.outcome == "behind" for own in days)
+    whole = Text("For whole days, the earlier days are the better forecast.") if is_behind else ""
     if not score_s:
-        return joined(" ", [plainly, apart, _punctual(forecast, observed)])
+        return joined(" ", [plainly, apart, _punctual(forecast, observed), whole])
     scores = Text(
         "The model scores {model_s:.1f} s, {standing} each arrival's own histogram at {histogram_s:.1f} s.",
         model_s=score_s["model"],
         standing=_standing(lead),
         histogram_s=score_s["histogram"],
     )
-    return joined(" ", [plainly, scores, _punctual(forecast, observed), apart])
+    return joined(" ", [plainly, scores, _punctual(forecast, observed), apart, whole])
