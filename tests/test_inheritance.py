@@ -35,7 +35,7 @@ def fitted(*more):
 
 def final_s(route, model=None, **options):
     result = rs.forecast(
-        rs.Plan.build([train("new", route, **options)]), model or fitted(), method="simulation", samples=2
+        rs.Plan.build([train("new", route, **options)]), model or fitted(), method="simulation", samples=5000
     )
     return pytest.approx(result.by_event["mean_delay_s"][-1], abs=1)
 
@@ -51,6 +51,10 @@ def test_a_run_on_unknown_track_goes_by_its_length():
     assert [final_s(f"X 8:00, Y {time}") for time in ("8:10", "8:40")] == [30, 120]
     assert final_s("A 8:00, D 8:10") == 30  # far too quick for that way
     assert final_s("D 8:00, A 8:30") == 90  # the other direction is not known
+
+
+def test_a_far_quicker_train_does_not_get_the_minimum_of_the_slow_ones():
+    assert [final_s(f"B 8:00, C {time}") for time in ("8:09", "8:05")] == [180, 15]
 
 
 def test_the_pool_of_a_line_goes_before_the_general_one():

@@ -11,7 +11,7 @@ import numpy as np
 from railslack.engine.delays.chains import Piece, chained
 from railslack.engine.delays.model import DelayModel, DelayRule
 from railslack.engine.diagnostics import NOWHERE
-from railslack.engine.graph.learnt_sections import LearntSections, Train, Way, holds_for
+from railslack.engine.graph.learnt_sections import LearntSections, Train, Way, holds_for, is_far
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
@@ -64,7 +64,7 @@ def _nearest_pool(pools: Sequence[DelayRule], train: Train, planned_s: float) ->
 
 
 def inherited(model: DelayModel, day: Day) -> DelayModel:
-    """Return the model with a rule at its end for each run that has only a pool's, or hardly any records."""
+    """Return the model with a rule at its end for each run that has next to no records of like trains."""
     known: dict[int, tuple[DelayModel, DelayModel]] = vars(day).setdefault("_inherited", {})
     if model.version < 2 or not day.events:
         return model
@@ -85,7 +85,10 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
     start, end = (np.unique(own) for own in day.listed_run)
     is_open = np.array([rule.is_pool or _is_thin(rule) for rule in rules] + [False])
     rule_of_run = last_matching_rule(day, np.full(len(end), Kind.RUN), end, rules)[0]
-    start, end, rule_of_run = (own[is_open[rule_of_run]] for own in (start, end, rule_of_run))
+    # A much faster or slower kind of train would get a margin, or lack one, that no train there has had.
+    learnt_s = np.array([rule.planned_s if rule.section and not rule.train else None for rule in rules] + [None], float)
+    is_unlike = is_far(day.planned_s[end] - day.planned_s[start], learnt_s[rule_of_run], learnt_s[rule_of_run], 1)
+    start, end, rule_of_run = (own[is_open[rule_of_run] | is_unlike] for own in (start, end, rule_of_run))
     if not len(start):
         return []
     kinds = np.where(t.is_first[day.stop[start]], Kind.ENTRY, Kind.DWELL)
@@ -98,7 +101,8 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
         section, planned_s = (day.station_at(leaves), day.station_at(arrives)), float(day.gap_s(leaves, arrives))
         train = Train(t.lines[day.train[leaves]], t.categories[day.train[leaves]], float(day.planned_s[leaves]))
         number = day.number_at(leaves).rpartition("@")[0] if t.is_unrolled else day.number_at(leaves)
-        if (way := way_of(*section, planned_s)) and (len(way.stations) > 2 or rules[own].is_pool):
+        is_new = rules[own].is_pool or not (_is_thin(rules[own]) and rules[own].train)
+        if (way := way_of(*section, planned_s)) and (len(way.stations) > 2 or is_new):
             along = sections.along(way, train)
             key: Any = ("run", section, planned_s, *map(id, along))
             if key not in made:
@@ -107,7 +111,7 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
             if first and (before < 0 or _is_thin(rules[before]) or _is_general(rules[before])):
                 made[first.on, section, id(first)] = _without_scope(first)
                 trains[first.on, section, id(first)].append(number)
-        elif rules[own].is_pool and (pool := _nearest_pool(pools, train, planned_s)):
+        elif is_new and (pool := _nearest_pool(pools, train, planned_s)):
             if (key := ("run", section, planned_s, id(pool))) not in made:
                 made[key] = _by_length(pool, planned_s)
         else:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railslack.engine.clock import is_within, parse_clock
 from railslack.engine.delays.model import DelayRule
@@ -35,8 +35,13 @@ class Way(NamedTuple):
         return min(max(planned_s - self.run_s - self.dwell_s, 0), _MOST_SPARE * planned_s)
 
     def fits(self, planned_s: float) -> bool:
-        least_s, most_s = self.run_s - _STOP_S * (len(self.stations) - 1), self.run_s + self.dwell_s + 2 * _STOP_S
-        return (1 - _QUICKER) * least_s <= planned_s <= (1 + _SLOWER) * most_s
+        return not is_far(planned_s, self.run_s, self.run_s + self.dwell_s, len(self.stations) - 1)
+
+
+def is_far(planned_s: Any, run_s: Any, with_dwells_s: Any, sections: int) -> Any:
+    """Tell whether a run's time is too far from that of some sections for it to be like their trains."""
+    least_s, most_s = (1 - _QUICKER) * (run_s - _STOP_S * sections), (1 + _SLOWER) * (with_dwells_s + 2 * _STOP_S)
+    return (planned_s < least_s) | (planned_s > most_s)
 
 
 def holds_for(rule: DelayRule, train: Train) -> bool:
