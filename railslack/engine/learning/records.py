@@ -39,6 +39,9 @@ class Records:
     # Where a number is shared, the name of each of its trains, with that number.
     numbers: Mapping[str, str] = field(default_factory=dict, repr=False)
     is_in_utc: bool = field(default=False, repr=False)  # since no time zone was stated
+    # By event, an index into `formations`, where 0 names no unit. None if the records name no unit at all.
+    formation: np.ndarray | None = field(default=None, repr=False)
+    formations: tuple[tuple[str, ...], ...] = field(default=((),), repr=False)  # the units that ran together
 
     @property
     def origin(self) -> Origin:
@@ -60,6 +63,8 @@ class Records:
         measured = ~np.isnan(self.delay_s)
         lost = self.rows_with(measured) - self.rows_with(measured & keep)
         columns = {name: getattr(self, name)[keep] for name in _EVENT_COLUMNS}
+        if self.formation is not None:
+            columns["formation"] = self.formation[keep]
         return replace(self, left_out=dict(Counter(self.left_out) + Counter({reason: lost})), **columns)
 
     def before(self, date: dt.date) -> "Records":
@@ -117,7 +122,7 @@ def _sorted(c: dict[str, np.ndarray]) -> np.ndarray:
 
 
 def _joined(blocks: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    """Only some layouts have offsets, journeys and an order."""
+    """Only some layouts have offsets, journeys, units and an order."""
     sizes = [len(block["day"]) for block in blocks]
     kinds = {name: column.dtype for block in blocks for name, column in block.items()}
     return {
@@ -203,4 +208,5 @@ def assemble(
     left_out["contradicts an earlier row"] += contradictions
     left_out["duplicate"] += measured_rows - int(used.sum()) - contradictions
     columns = (c["day"][row], c["train"][row], c["station"][row], event & 1 == 0, c["passing"][row])
-    return Records(rows, dict(+left_out), *about, *columns, planned_s[event], delay_s, row, numbers)
+    records = Records(rows, dict(+left_out), *about, *columns, planned_s[event], delay_s, row, numbers)
+    return replace(records, formation=c["formation"][row]) if "formation" in c and c["formation"].any() else records

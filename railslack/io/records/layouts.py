@@ -22,6 +22,7 @@ FIELDS = (
     "operator",
     "journey",
     "sequence",
+    "vehicle",
 )
 NO_VALUE = ["-", "–", "_", "NA", "NaN", "N/A", "n/a", "null", "NULL", "None"]
 
@@ -72,11 +73,14 @@ def _tidy_swiss(rows: pl.DataFrame) -> pl.DataFrame:
         is_real = (status == "REAL") | ((status == "GESCHAETZT") & (day < pl.date(2018, 5, 7)))
         return pl.when(is_real).then(f"actual_{event}").alias(f"actual_{event}")
 
+    # The journey's id starts with the operator's, as in 85:11:1120:001.
+    operator = pl.coalesce("operator", "operator_name", pl.col("journey").str.extract(r"^(\d+:[^:]+):"))
     return rows.with_columns(
         measured("arrival"),
         measured("departure"),
-        # The journey's id starts with the operator's, as in 85:11:1120:001.
-        operator=pl.coalesce("operator", "operator_name", pl.col("journey").str.extract(r"^(\d+:[^:]+):")),
+        operator=operator,
+        # Each operator numbers its own blocks.
+        vehicle=pl.when(pl.col("vehicle") != "0").then(operator.fill_null("") + "/" + pl.col("vehicle")),
         left_out=pl.when(pl.col("product").str.to_lowercase().ne_missing("zug")).then(pl.lit("not a train")),
     )
 
@@ -114,7 +118,7 @@ _NAMED = [
             "planned_arrival=ANKUNFTSZEIT actual_arrival=AN_PROGNOSE arrival_status=AN_PROGNOSE_STATUS "
             "planned_departure=ABFAHRTSZEIT actual_departure=AB_PROGNOSE departure_status=AB_PROGNOSE_STATUS "
             "cancelled=FAELLT_AUS_TF passing=DURCHFAHRT_TF product=PRODUKT_ID "
-            "operator=BETREIBER_ID operator_name=BETREIBER_ABK journey=FAHRT_BEZEICHNER"
+            "operator=BETREIBER_ID operator_name=BETREIBER_ABK journey=FAHRT_BEZEICHNER vehicle=UMLAUF_ID"
         ),
         "Europe/Zurich",
         tidy=_tidy_swiss,
@@ -137,7 +141,7 @@ _NAMED = [
             "date=service_date train=trip_id_performed station=stop_id relationship=schedule_relationship "
             "planned_arrival=schedule_arrival_time actual_arrival=actual_arrival_time "
             "planned_departure=schedule_departure_time actual_departure=actual_departure_time "
-            "journey=trip_id_performed sequence=trip_stop_sequence"
+            "journey=trip_id_performed sequence=trip_stop_sequence vehicle=vehicle_id"
         ),
         tidy=_tidy_tides,
     ),

@@ -28,6 +28,7 @@ from railslack.io.files.values import parse_number
 from railslack.io.records.delays import Moments, delays_s, in_utc, zone_unknown
 from railslack.io.records.layouts import FIELDS, NO_VALUE, TIMES, Layout, fits, is_true, layout_of
 from railslack.io.records.trips import trips_in, with_trips
+from railslack.io.records.units import Formations
 from railslack.io.settings.toml import SettingsFile
 
 _Day = dt.date | str
@@ -63,6 +64,7 @@ class _Reader:
         self.spellings: dict[tuple[str, str], str] = {}  # the first, for names that differ only by accident
         self.labels: dict[str, tuple[str, str]] = {}
         self.blocks: list[dict[str, np.ndarray]] = []
+        self.formations = Formations()
         self.trips: pl.DataFrame | None = None
         self.operators: dict[str, str] = {}  # their short names
         self.first_in_utc: Origin | None = None  # of the rows that could not be put on a local clock
@@ -107,7 +109,7 @@ class _Reader:
         }
         values = [
             name
-            for name in (*TIMES, "arrival_delay", "departure_delay", "operator", "journey", "sequence")
+            for name in (*TIMES, "arrival_delay", "departure_delay", "operator", "journey", "sequence", "vehicle")
             if columns[name]
         ]
         for block in table.blocks(columns):
@@ -188,6 +190,8 @@ class _Reader:
             block["journey"] = key * rows["journey"].is_not_null().to_numpy()
         if rows["sequence"].null_count() < len(rows):
             block["sequence"] = table.parsed(rows, "sequence", parse_number).to_numpy().astype(np.float32)
+        if rows["vehicle"].null_count() < len(rows):
+            block["formation"] = self.formations.codes(rows["vehicle"], table.source.at(None))
         offsets_s = (
             np.array([np.broadcast_to(s.offset_s.get(name, 0), 2) for name in self.names["station"]])
             if s.offset_s
@@ -331,4 +335,5 @@ def read_records(
     labels = [reader.labels[train] for train in reader.names["train"]]
     files = tuple(source.name for source in sources)
     records = assemble(reader.blocks, trains, labels, stations, reader.rows, reader.left_out, files, found, numbers)
-    return replace(records, is_in_utc=reader.first_in_utc is not None and not reader.has_local_times)
+    is_in_utc = reader.first_in_utc is not None and not reader.has_local_times
+    return replace(records, is_in_utc=is_in_utc, formations=tuple(reader.formations.known))

@@ -6,7 +6,7 @@ from railslack.io.files.source import Source
 from railslack.io.files.tables import open_table
 from railslack.io.records.layouts import NO_VALUE
 
-_OPTIONAL = ["trip_id_scheduled", "route_id", "route_type", "schedule_relationship"]
+_OPTIONAL = ["trip_id_scheduled", "route_id", "route_type", "schedule_relationship", "vehicle_id", "block_id"]
 _REPLACEMENT = "(?i)replacement|^(110|714)$"
 _ON_RAILS = r"(?i)rail|train|tram\b|metro|subway|underground|^([012]|12|[149]\d\d)$"
 _NOT_ON_RAILS = r"(?i)bus|coach|taxi|ferry|^([34]|11|[278]\d\d|1[025]\d\d)$"
@@ -30,6 +30,7 @@ def with_trips(rows: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
     return rows.join(trips, on=["date", "train"], how="left", maintain_order="left").with_columns(
         train=pl.coalesce("trip_id_scheduled", "train"),
         line="route_id",
+        vehicle=pl.coalesce("vehicle", "vehicle_id", "block " + pl.col("block_id")),
         cancelled=pl.col("schedule_relationship").str.contains("(?i)^cancell?ed$").cast(pl.String),
         left_out=pl.when(is_no_train).then(pl.lit("not a train")).otherwise("left_out"),
     )
