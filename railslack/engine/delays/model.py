@@ -103,14 +103,17 @@ class Fitted(Settings):
     first_day: dt.date
     last_day: dt.date
     observations: int
+    dropped_turns: tuple[tuple[str, str], ...] | None = Field(
+        None, description="Guessed turns that the records do not bear out: the train in, and the train out"
+    )
 
 
 class DelayModel(Located):
     """The content of a delay file.
 
     Attributes:
-        version: That of the file's format: 2 with `day_factor` or a rule's `planned_s`, and else 1.
-        fitted: The estimator and the days that a fitted model comes from.
+        version: That of the file's format: 2 with `day_factor`, `dropped_turns` or a rule's `planned_s`, and else 1.
+        fitted: The estimator and the days that a fitted model comes from, and the guessed turns that it leaves out.
         defaults: What holds where the plan gives no minimum: `running_margin` as a share of a planned run, and
             `min_dwell_s`, `min_turn_s` and `headway_s` in seconds.
         day_factor: How whole days differ. Without it, all primary delays are independent.
@@ -127,6 +130,8 @@ class DelayModel(Located):
     def _states_its_version(self) -> Self:
         if self.version == 1 and (self.day_factor or any(rule.planned_s is not None for rule in self.delay)):
             raise ValueError(Text("day_factor and planned_s need version = 2"))
+        if self.version == 1 and self.fitted and self.fitted.dropped_turns:
+            raise ValueError(Text("dropped_turns needs version = 2"))
         return self
 
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Origin
+from railslack.engine.graph.dropped_turns import without_dropped_turns
 from railslack.engine.graph.minima import along_trains, at_most_planned_s, minimum_rules, timed, with_handover_s
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import LINK_KINDS, Kind, Links
@@ -57,7 +58,7 @@ class EventGraph:
 
 def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     day, defaults = plan.day, delays.defaults
-    parts = [*along_trains(day, defaults), plan.links]
+    parts = [*along_trains(day, defaults), without_dropped_turns(day, plan.circulations, plan.links, delays)]
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
         parts.append(_unless_reversed(_headways(day, headway_s), plan.links, day.events))

@@ -8,6 +8,7 @@ from railslack.engine.delays.distributions import Law
 from railslack.engine.delays.model import DayFactor, DelayModel
 from railslack.engine.diagnostics import Diagnostic, Severity, warning
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.dropped_turns import about_dropped_turns
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
@@ -52,6 +53,7 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
             )
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
+    found += about_dropped_turns(graph.plan, model)
     return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor)
 
 

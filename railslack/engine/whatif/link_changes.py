@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from railslack.engine.diagnostics import raise_on_errors, some
+from railslack.engine.graph.dropped_turns import without_dropped_turns
 from railslack.engine.graph.minima import with_handover_s
 from railslack.engine.graph.scopes import last_matching_rule
 from railslack.engine.plan.calendar import runs_on
@@ -161,10 +162,13 @@ def _with_own_headways(plan: Plan, number: str, headways: Sequence[Headway]) -> 
 
 
 def _replace_circulations(base: Base, units: dict[int, list[Circulation]]) -> Change:
-    before = place_vehicles(base.day, [base.plan.circulations[index] for index in units])
-    after = place_vehicles(base.day, [unit for own in units.values() for unit in own])
+    old, new = [base.plan.circulations[index] for index in units], [unit for own in units.values() for unit in own]
+    before, after = place_vehicles(base.day, old), place_vehicles(base.day, new)
     raise_on_errors(after.diagnostics)
-    patch = base.exchanged(base.activities_of(before.links), base.activities_of(after.links))
+    patch = base.exchanged(
+        base.activities_of(without_dropped_turns(base.day, old, before.links, base.delays)),
+        base.activities_of(without_dropped_turns(base.day, new, after.links, base.delays)),
+    )
     return Change(patch, partial(_with_circulations, units=units), base.new(after.diagnostics))
 
 
