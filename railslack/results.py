@@ -44,6 +44,7 @@ _EXPORTS = {
     "engine.delays.model": ("DayFactor", "Defaults", "DelayModel", "DelayRule", "Fitted"),
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
     "engine.learning.records": ("Records",),
+    "engine.learning.turns": ("TurnFigures",),
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
@@ -85,8 +86,8 @@ __all__ = [
     "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
     "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
     "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
-    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant",
-    "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures", "UnclearRoute",
+    "Uncovered", "Variant", "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -131,6 +132,7 @@ if TYPE_CHECKING:
     from railslack.engine.delays.model import DayFactor, Defaults, DelayModel, DelayRule, Fitted
     from railslack.engine.diagnostics import Diagnostic, Origin, Severity
     from railslack.engine.learning.records import Records
+    from railslack.engine.learning.turns import TurnFigures
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
     from railslack.engine.optimise.changes import MovedWork, ShiftChange, Swap
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary

@@ -10,7 +10,7 @@ import polars as pl
 from railslack.engine.analyses.check import Summary, prepare
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.tables import event_labels
-from railslack.engine.delays.model import Defaults, DelayModel, DelayRule, Fitted
+from railslack.engine.delays.model import DelayModel, DelayRule, Fitted
 from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, raise_on_errors, warning
 from railslack.engine.display import Shown
 from railslack.engine.graph.build import build_graph
@@ -21,6 +21,7 @@ from railslack.engine.learning.observations import Observations, observe
 from railslack.engine.learning.primary import Estimate, estimate
 from railslack.engine.learning.records import Records
 from railslack.engine.learning.rules import histogram_rules, kerner_rules
+from railslack.engine.learning.turns import TurnFigures, learn_turns
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
@@ -54,6 +55,7 @@ class FitSummary(Summary):
     left_out: dict[Sentence, int]
     trains: int
     rules: int
+    turns: TurnFigures | None = None  # None without units in the records or guessed turns in the plan
     diagnostics: list[Diagnostic]
 
 
@@ -112,10 +114,11 @@ class Fit(Shown):
         )
 
 
-def _with_learned_links(observations: Observations, delay_s: np.ndarray, defaults: Defaults) -> DelayModel:
+def _with_learned_links(observations: Observations, delay_s: np.ndarray, base: DelayModel) -> DelayModel:
     """Return the minimum turn times and the headway that the records show."""
     plan, tolerance_s = observations.plan, max(observations.resolution_s / 2, 1.5)
-    graph = build_graph(plan, DelayModel(defaults=defaults.model_copy(update={"headway_s": 1})))
+    defaults = base.defaults
+    graph = build_graph(plan, base.model_copy(update={"defaults": defaults.model_copy(update={"headway_s": 1})}))
     a, learned, rules = graph.activities, {}, []
     following = np.flatnonzero((a.kind == Kind.HEADWAY) & (a.owner < 0))
     if not defaults.headway_s and (headway_s := knock_on.least_time_s(graph, following, delay_s, tolerance_s)):
@@ -128,7 +131,7 @@ def _with_learned_links(observations: Observations, delay_s: np.ndarray, default
         own_s = knock_on.least_time_s(graph, turns[station == place], delay_s, tolerance_s)
         if own_s is not None and abs(own_s - (turn_s or defaults.min_turn_s)) > tolerance_s:
             rules.append(DelayRule(on="vehicle", station=plan.day.timetable.stations[place], share=0, minimum_s=own_s))
-    return DelayModel(defaults=defaults.model_copy(update=learned), delay=tuple(rules))
+    return base.model_copy(update={"defaults": defaults.model_copy(update=learned), "delay": tuple(rules)})
 
 
 def _usual_minima(network: Network, found: Estimate) -> dict[str, float]:
@@ -223,14 +226,25 @@ def fit(
         threads=threads,
     )
     observations = observe(records, plan and _without_estimates(plan), half_life_days)
-    plan, records, days = observations.plan, observations.records, observations.days
+    turns = learn_turns(records, observations, (delays or DelayModel()).defaults)
+    observations = replace(observations, plan=turns.plan)
+    plan, records, days, dates = observations.plan, observations.records, observations.days, observations.dates
     records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
         Text("an arrival"), "Punctuality is taken at arrivals."
     )
     delay_s = knock_on.bridged_s(observations)
-    base = DelayModel(defaults=(delays or DelayModel()).defaults)
+    about = Fitted(
+        estimator=estimator,
+        days=len(dates),
+        first_day=dates[0],
+        last_day=dates[-1],
+        observations=int(days.sum()),
+        dropped_turns=turns.dropped or None,
+    )
+    version: Any = 2 if estimator == "primary" or turns.dropped else 1
+    base = DelayModel(version=version, fitted=about, defaults=(delays or DelayModel()).defaults)
     if estimator == "primary":
-        base = _with_learned_links(observations, delay_s, base.defaults)
+        base = turns.with_least_times(_with_learned_links(observations, delay_s, base))
     report, network = prepare(plan, base)
     raise_on_errors(report.diagnostics)
     assert network is not None
@@ -247,11 +261,6 @@ def fit(
             guess.rounds,
             guess.first_error_s,
         )
-    dates = observations.dates
-    about = Fitted(
-        estimator=estimator, days=len(dates), first_day=dates[0], last_day=dates[-1], observations=int(days.sum())
-    )
-    version: Any = 2 if estimator == "primary" else 1
     model = DelayModel.model_construct(
         version=version, fitted=about, defaults=defaults, day_factor=day_factor, delay=tuple(rules)
     )
@@ -261,7 +270,8 @@ def fit(
     weight = days * plan.day.counted / max((days * plan.day.counted).sum(), 1)
     observed = Figures(punctuality=1 - late @ weight, mean_delay_s=mean_s @ weight)
     fitted = Figures(punctuality=result._outcome.punctual @ weight, mean_delay_s=result._outcome.mean_s @ weight)
-    notes = [*records.diagnostics, *(d for d in result.diagnostics if d.code != "model-coverage")]
+    notes = [*records.diagnostics, *turns.diagnostics]
+    notes += (d for d in result.diagnostics if d.code not in ("model-coverage", "turns-dropped"))
     if len(dates) < _FEW_DAYS:
         notes.append(_few_days(records, len(dates)))
     summary = FitSummary(
@@ -280,6 +290,7 @@ def fit(
         left_out=records.left_out,
         trains=report.trains,
         rules=len(rules),
+        turns=turns.figures,
         diagnostics=in_reading_order(notes),
     )
     return Fit(observed, fitted, model, result, observations, summary)
