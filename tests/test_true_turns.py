@@ -3,6 +3,7 @@
 import datetime as dt
 
 import numpy as np
+import polars as pl
 import pytest
 
 import railslack as rs
@@ -71,8 +72,17 @@ def vehicle_links(forecast):
     return sorted(forecast.by_link.filter(kind="vehicle").select("from_train", "to_train").rows())
 
 
-def test_records_without_units_keep_no_column_for_them(tmp_path):
-    assert read(tmp_path, *run(1, "A 8:00, B 8:30", ["", "?"])).formation is None
+@pytest.mark.parametrize("cell", ["", "?", "0", "NA", "#N/A"])
+def test_records_without_units_keep_no_column_for_them(tmp_path, cell):
+    assert read(tmp_path, *run(1, "A 8:00, B 8:30", ["", cell])).formation is None
+
+
+def test_parquet_may_hold_the_units_as_a_list(tmp_path):
+    read(tmp_path, *run(1, "A 8:00, B 8:30", ["7+8"] * 2))
+    rows = pl.read_csv(tmp_path / "records.csv", infer_schema=False)
+    rows.with_columns(pl.col("vehicle").str.split("+")).write_parquet(tmp_path / "records.parquet")
+
+    assert rs.read_records(tmp_path / "records.parquet").formations == ((), ("7", "8"))
 
 
 @pytest.mark.parametrize("cell", ["412", "0412", "412.0", "412,0", "7 + 412", "412,7", "9;412", "412|9"])
@@ -199,6 +209,28 @@ def test_wrong_guesses_are_dropped_and_right_ones_kept(tmp_path, units, estimato
     assert vehicle_links(result.forecast) == [("in12", "out12"), ("in6", "out6")]
     assert (result.summary().turns.guessed_kept, result.summary().turns.guessed_dropped) == (2, 4)
     assert result.delays.defaults.min_turn_s == (420 if estimator == "primary" else 180)
+
+
+@pytest.mark.parametrize(("early_days", "kept"), [(0, 1), (1, 0)])
+def test_a_departure_before_the_arrival_refutes_a_guess_that_mostly_holds(tmp_path, early_days, kept):
+    # On 10 days of 40 train 1 comes at 8:50. Train 2 follows at 8:53, or has left at 8:40.
+    rows = []
+    for day in range(40):
+        comes, leaves = ("8:50", "8:40" if day < early_days else "8:53") if day < 10 else ("8:30", "8:40")
+        own = ["1,A,,,8:00,8:00,", f"1,B,8:30,{comes},,,", f"2,B,,,8:40,{leaves},", "2,A,9:10,9:20,,,"]
+        rows += [f"{dt.date(2026, 1, 5) + dt.timedelta(day)},{row}" for row in own]
+    plan = rs.Plan.build([train("1", "A 8:00, B 8:30"), train("2", "B 8:40, A 9:10")]).with_inferred_turns()
+
+    assert rs.fit(read(tmp_path, *rows), plan, samples=50).summary().turns.guessed_kept == kept
+
+
+def test_units_that_are_named_only_after_the_fitting_days_teach_nothing(tmp_path):
+    rows = [*run(1, "A 8:00, B 8:30", ["", ""]), *run(2, "B 8:40, A 9:10", ["", ""])]
+    later = [row.replace("03-02", "03-03").replace('""', "7") for row in rows]
+
+    result = rs.fit(read(tmp_path, *rows, *later).before(dt.date(2026, 3, 3)), samples=50)
+
+    assert result.summary().turns.true_turns == 0
 
 
 def test_bad_days_that_delay_both_trains_make_no_turn(tmp_path):

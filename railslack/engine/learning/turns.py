@@ -111,7 +111,10 @@ def _least_times(r: Records, units: _Units, day: Day) -> tuple[float | None, dic
         ]
     )
     station = day.station[units.target]
-    own_s = {day.timetable.stations[place]: least_turn_s(*times_s[:, station == place]) for place in np.unique(station)}
+    own_s = {
+        day.timetable.stations[place]: least_turn_s(*(own[station == place] for own in times_s))
+        for place in np.unique(station)
+    }
     return least_turn_s(*times_s), {name: least_s for name, least_s in own_s.items() if least_s is not None}
 
 

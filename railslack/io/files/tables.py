@@ -107,13 +107,17 @@ class Table(Cells):
     def find(self, *names: str) -> str | None:
         return next((plain(name) for name in names if plain(name) in self.header), None)
 
-    def blocks(self, columns: dict[str, str | None]) -> Iterator[pl.DataFrame]:
-        """Yield the rows with these columns under new names, and their line. An absent column is null."""
+    def blocks(self, columns: dict[str, str | None], may_fail: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
+        """Yield the rows with these columns under new names, and their line. An absent column is null.
+
+        Only the columns in `may_fail` may show a spreadsheet's error.
+        """
+        needed = sorted({self.header.index(old) for new, old in columns.items() if old and new not in may_fail})
         used = sorted({self.header.index(name) for name in columns.values() if name})
         for block in self._blocks(used):
             texts = [tidy(self.source, block, str(index)) for index in used]
             block = block.with_columns(texts)
-            self.refuse_failed(block, [str(index) for index in used])
+            self.refuse_failed(block, [str(index) for index in needed])
             yield (
                 block.filter(pl.any_horizontal(pl.col(str(index)).is_not_null() for index in used)).select(
                     LINE,
@@ -169,6 +173,8 @@ def _as_text(frame: pl.DataFrame, used: list[int], first_line: int) -> pl.DataFr
             column = column.dt.total_seconds().map_elements(
                 lambda s: f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}", pl.String
             )
+        elif isinstance(column.dtype, pl.List):
+            return column.cast(pl.List(pl.String)).list.join(",")
         elif column.dtype.is_float():
             return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         return column.cast(pl.String)

@@ -112,7 +112,8 @@ class _Reader:
             for name in (*TIMES, "arrival_delay", "departure_delay", "operator", "journey", "sequence", "vehicle")
             if columns[name]
         ]
-        for block in table.blocks(columns):
+        # A unit is often looked up in another sheet, and #N/A then says that it is not known.
+        for block in table.blocks(columns, may_fail=["vehicle"]):
             self.rows += len(block)
             rows = layout.tidy(
                 block.with_columns(pl.col(values).replace(NO_VALUE, None), left_out=pl.lit(None, pl.String))

@@ -9,6 +9,7 @@ from railslack.engine.diagnostics import Origin
 from railslack.engine.keys import as_typed, bare
 from railslack.engine.limits import within_limit
 from railslack.engine.text import Text
+from railslack.io.files.tables import FAILED_CELL
 
 _BETWEEN = re.compile(r"[,;+|]")
 _AS_DECIMAL = re.compile(r"^(\d+)[.,]0{1,2}$")  # a spreadsheet's way with a whole number
@@ -21,6 +22,8 @@ def units_in(cell: str) -> tuple[str, ...]:
     >>> units_in("0412 + 411"), units_in("411.0"), units_in("?")
     (('411', '412'), ('411',), ())
     """
+    if re.search(FAILED_CELL, cell):
+        return ()
     names = _BETWEEN.split(as_typed(_AS_DECIMAL.sub(r"\1", cell)))
     return tuple(sorted({bare(name.strip()) for name in names} - _UNKNOWN))
 
