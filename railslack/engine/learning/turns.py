@@ -77,7 +77,7 @@ class _Units:
         event, self._events = events_of(records, seen.plan), seen.plan.day.events
         column = np.minimum(np.searchsorted(days, records.day), len(days) - 1)
         is_used = (event >= 0) & (days[column] == records.day)
-        self._is_known = np.zeros(seen.delay_s.shape, bool)
+        self._days, self._is_known = len(days), np.zeros(seen.delay_s.shape, bool)
         self._is_known[event[is_used], column[is_used]] = turns.is_known[is_used]
         both = is_used[turns.arrival] & is_used[turns.departure]
         self.arrival, self.departure = turns.arrival[both], turns.departure[both]  # in the records
@@ -86,7 +86,7 @@ class _Units:
 
     def days_of(self, source: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Mark by turn and day where both units are known, and where they are the same."""
-        days = self._is_known.shape[1]
+        days = self._days
         wanted = (source * self._events + target)[:, None] * days + np.arange(days)
         return self._is_known[source] & self._is_known[target], np.isin(wanted, self._ran)
 
