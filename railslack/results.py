@@ -52,6 +52,7 @@ _EXPORTS = {
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
     "engine.graph.coverage": ("Coverage",),
     "engine.learning.records": ("Records",),
+    "engine.learning.turns": ("TurnFigures",),
     "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
     "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
@@ -94,8 +95,8 @@ __all__ = [
     "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod",
     "Stability", "StabilitySummary", "State", "StationCapacity", "StationLayout", "StationModel", "Step",
     "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection",
-    "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait", "WholeDays",
-    "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "TrackSettings", "Trial", "TrialSummary", "TurnFigures", "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait",
+    "WholeDays", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -148,6 +149,7 @@ if TYPE_CHECKING:
     from railslack.engine.diagnostics import Diagnostic, Origin, Severity
     from railslack.engine.graph.coverage import Coverage
     from railslack.engine.learning.records import Records
+    from railslack.engine.learning.turns import TurnFigures
     from railslack.engine.maxplus.ratio import Cycle, CycleRatios, DeadlockError
     from railslack.engine.optimise.changes import MovedWork, ShiftChange, Swap
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary

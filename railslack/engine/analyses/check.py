@@ -15,6 +15,7 @@ from railslack.engine.graph.order import circular_dependencies, describe_circle,
 from railslack.engine.graph.rules import primary_delays
 from railslack.engine.maxplus.ratio import DeadlockError
 from railslack.engine.maxplus.system import System
+from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.working_time import WorkingTime
@@ -86,7 +87,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     if plan.day.events and not plan.day.counted.any():
         cause = "No train stops anywhere, so there is no arrival to be punctual at."
         found.append(error("no-trains", Origin(plan.timetable.file), cause, "Mark the stops as stops."))
-    standing_s = None
+    standing_s, a = None, graph.activities
     if order is not None and not has_errors(found):
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
@@ -98,7 +99,7 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         trains=len(plan.day.timetable.numbers),
         events=plan.day.events,
         links=graph.link_counts(),
-        inferred_turns=sum(plan.circulations[owner].inferred for owner in plan.vehicles.links.owner.tolist()),
+        inferred_turns=sum(plan.circulations[owner].inferred for owner in a.owner[a.kind == Kind.VEHICLE].tolist()),
         standing_delay_s=standing_s,
         rules=plan.working_time,
         coverage=primary.coverage,
