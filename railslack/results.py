@@ -9,6 +9,8 @@ _EXPORTS = {
     "engine.analyses.backtest": ("Backtest", "BacktestOutcome", "BacktestSummary"),
     "engine.analyses.check": ("Check",),
     "engine.analyses.compare": (
+        "BadDays",
+        "BadDaysVariant",
         "Comparison",
         "ComparisonOutcome",
         "ComparisonSummary",
@@ -37,6 +39,7 @@ _EXPORTS = {
     "engine.analyses.stability": ("Stability", "StabilitySummary"),
     "engine.analyses.station_capacity": ("Exponential", "Rated", "StationCapacity"),
     "engine.analyses.tracks": ("TrackMap", "TrackPassage", "TrackSection", "UnclearRoute"),
+    "engine.analyses.whole_days": ("DailyPunctuality",),
     "engine.capacity.buffers": ("Buffer",),
     "engine.capacity.line": ("LineModel", "ModelTrain"),
     "engine.capacity.station": ("StationModel", "Throat"),
@@ -74,19 +77,20 @@ _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in nam
 # Written out, since type checkers read it without running it.
 # fmt: off
 __all__ = [
-    "Backtest", "BacktestOutcome", "BacktestSummary", "Batch", "BatchOutcome", "Breach", "BreakDue", "Buffer", "Bus",
-    "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome", "ComparisonSummary", "Component",
-    "Conflict", "CrewLink", "Cycle", "CycleRatios", "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule",
-    "Diagnostic", "Difference", "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary",
-    "Fitted", "Forecast", "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection",
-    "JourneyFigures", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork",
-    "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome",
-    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
-    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
-    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
-    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
-    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant",
-    "Wait", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "Backtest", "BacktestOutcome", "BacktestSummary", "BadDays", "BadDaysVariant", "Batch", "BatchOutcome", "Breach",
+    "BreakDue", "Buffer", "Bus", "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome",
+    "ComparisonSummary", "Component", "Conflict", "CrewLink", "Cycle", "CycleRatios", "DailyPunctuality", "DayFactor",
+    "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic", "Difference", "DropConnection", "Exponential",
+    "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast", "ForecastSummary", "Improvement",
+    "ImprovementOutcome", "ImprovementSummary", "Inspection", "JourneyFigures", "LineCapacity", "LineModel", "Load",
+    "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack", "OrderChange", "Origin", "PairLoss", "Plan",
+    "Rated", "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime",
+    "Retiming", "RetimingOutcome", "RetimingSummary", "Route", "Section", "SectionCapacity", "Severity", "SheetReading",
+    "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod",
+    "Stability", "StabilitySummary", "State", "StationCapacity", "StationLayout", "StationModel", "Step",
+    "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection",
+    "TrackSettings", "Trial", "TrialSummary", "UnclearRoute", "Uncovered", "Variant", "Wait", "WorkDifference",
+    "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -96,6 +100,8 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.backtest import Backtest, BacktestOutcome, BacktestSummary
     from railslack.engine.analyses.check import Check
     from railslack.engine.analyses.compare import (
+        BadDays,
+        BadDaysVariant,
         Comparison,
         ComparisonOutcome,
         ComparisonSummary,
@@ -124,6 +130,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.stability import Stability, StabilitySummary
     from railslack.engine.analyses.station_capacity import Exponential, Rated, StationCapacity
     from railslack.engine.analyses.tracks import TrackMap, TrackPassage, TrackSection, UnclearRoute
+    from railslack.engine.analyses.whole_days import DailyPunctuality
     from railslack.engine.capacity.buffers import Buffer
     from railslack.engine.capacity.line import LineModel, ModelTrain
     from railslack.engine.capacity.station import StationModel, Throat

@@ -6,7 +6,7 @@ from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.check import Check, Summary
-from railslack.engine.analyses.compare import Comparison, Variant
+from railslack.engine.analyses.compare import BadDaysVariant, Comparison, Variant
 from railslack.engine.analyses.forecast import Forecast, ForecastSummary
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.analyses.ranking import rules_broken
@@ -91,6 +91,11 @@ def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str
         f"The mean delay is {s.mean_delay_s:,.1f}{doubt_s} s. {rules_broken(s.rules)}".strip()
     )
     terminal.say()
+    if daily := s.daily_punctuality:
+        terminal.say(
+            f"Whole days: one in ten is below {percent(daily.p10)} punctual, half are below {percent(daily.p50)}, and "
+            f"one in ten is above {percent(daily.p90)}. The standard deviation is {daily.sd * 100:.1f} points."
+        )
     terminal.say(_size(s))
     _say_working_time(terminal, s.rules)
     terminal.say(_method(s))
@@ -111,10 +116,25 @@ def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str
     terminal.diagnostics(s.diagnostics)
 
 
-def _change(variant: Variant) -> str:
+def _change(variant: Variant | BadDaysVariant) -> str:
     if (d := variant.difference) is None:
         return "reference"
     return f"{d.mean_delay_s:+.1f}{plus_minus(d.mean_delay_uncertainty_s)} s{' ~' if d.too_small_to_call else ''}"
+
+
+def _say_bad_days(terminal: Terminal, result: Comparison) -> None:
+    if not (bad := result.bad_days):
+        return
+    terminal.say()
+    terminal.say(bad.verdict)
+    ranked = sorted(bad.variants, key=lambda variant: variant.mean_delay_s)
+    terminal.table(
+        "",
+        ["On bad days", ">Punctual", ">Mean delay", ">Difference"],
+        ((v.name, percent(v.punctuality), seconds(v.mean_delay_s, 1), _change(v)) for v in ranked),
+    )
+    if any(v.difference and v.difference.too_small_to_call for v in ranked):
+        terminal.say("~ too small to call")
 
 
 def print_comparison(terminal: Terminal, result: Comparison) -> None:
@@ -142,6 +162,7 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
         ["Crew plan", ">Shifts", ">Paid time", *[">Rules broken"] * has_rules],
         ((v.name, v.shifts, _hours(v.paid_s), *[len(v.rules.broken) if v.rules else "–"] * has_rules) for v in ranked),
     )
+    _say_bad_days(terminal, result)
     for variant in reversed(ranked):
         if links := variant.worst_links[:_WORST_LINKS]:
             terminal.table(

@@ -59,6 +59,19 @@ def _delays(w: Words, model: DelayModel) -> list[str]:
     return found
 
 
+def _days(w: Words, model: DelayModel) -> str:
+    if model.day_factor and model.day_factor.sd:
+        return w(
+            "Whole days differ: a factor for each day, with mean 1 and standard deviation {sd}, scales the chances of "
+            "its primary delays. Nobody dispatches: trains keep their order, and wait for unit and crew.",
+            sd=w.number(model.day_factor.sd, 2),
+        )
+    return w(
+        "Primary delays are independent of one another. Nobody dispatches: trains keep their order, and wait for "
+        "unit and crew."
+    )
+
+
 def of_forecasts(w: Words, variants: Mapping[str, Forecast]) -> Basis:
     first = next(iter(variants.values()))
     s, options = first.summary(), first._propagation.options
@@ -72,10 +85,7 @@ def of_forecasts(w: Words, variants: Mapping[str, Forecast]) -> Basis:
     assumptions = [
         w("An arrival is punctual if it is less than {limit} late.", limit=w.minutes(s.punctual_under_s)),
         *_delays(w, first.delays),
-        w(
-            "Primary delays are independent of one another. Nobody dispatches: trains keep their order, and wait for "
-            "unit and crew."
-        ),
+        _days(w, first.delays),
     ]
     days = w.number(s.samples)
     if s.method == "simulation":

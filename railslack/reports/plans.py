@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from railslack.engine.analyses.compare import Comparison
+from railslack.engine.analyses.compare import BadDays, Comparison
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import parse_clock
@@ -45,6 +45,13 @@ def forecast_page(w: Words, result: Forecast) -> Page:
         Figure(w("Mean delay"), w.seconds(s.mean_delay_s, 1), w.plus_minus(s.mean_delay_uncertainty_s, "s")),
         Figure(w("Trains"), w.number(s.trains), w.date(s.date) if s.date else ""),
     ]
+    if daily := s.daily_punctuality:
+        rest = w(
+            "one in ten is worse; one in ten is above {good}; standard deviation {sd}",
+            good=w.percent(daily.p90),
+            sd=w.number(100 * daily.sd, 1, w("points")),
+        )
+        figures.append(Figure(w("Punctual on a bad day"), w.percent(daily.p10), rest))
     verdict = w(
         "{share} of arrivals are less than {limit} late. The mean delay is {delay}.",
         share=w.percent(s.punctuality),
@@ -58,6 +65,30 @@ def forecast_page(w: Words, result: Forecast) -> Page:
         verdict = " ".join([verdict, w(broken)])
     closing = basis.of_forecasts(w, variants)
     return Page(w("Forecast"), verdict, figures, None, lambda: _pictures(w, variants), closing, s.diagnostics)
+
+
+def _bad_days(w: Words, bad: BadDays) -> Table:
+    columns = [
+        Column(w("Crew plan")),
+        Column(w("Punctual"), w.percent),
+        Column(w("Mean delay"), lambda value_s: w.seconds(value_s, 1)),
+        Column(
+            w("Difference"),
+            lambda value_s: w("reference") if value_s is None else w.number(value_s, 1, "s", signed=True),
+        ),
+        Column(w("Uncertainty")),
+    ]
+    rows = [
+        (
+            v.name,
+            v.punctuality,
+            v.mean_delay_s,
+            v.difference.mean_delay_s if v.difference else None,
+            w.plus_minus(v.difference.mean_delay_uncertainty_s, "s") if v.difference else "",
+        )
+        for v in sorted(bad.variants, key=lambda v: v.mean_delay_s)
+    ]
+    return Table("bad-days", w("On bad days"), w(bad.verdict), columns, rows)
 
 
 def comparison_page(w: Words, result: Comparison) -> Page:
@@ -100,12 +131,20 @@ def comparison_page(w: Words, result: Comparison) -> Page:
         w("All variants get the same primary delays, so their difference is known better than their level.")
     )
     overview = Table("variants", "", "", columns, rows)
+
+    def pictures() -> Iterator[Chart | Table]:
+        yield from _pictures(w, variants)
+        if result.bad_days:
+            yield _bad_days(w, result.bad_days)
+
     return Page(
         w("Crew plans compared"),
-        w(result.verdict),
+        " ".join([w(result.verdict), w(bad.verdict)])
+        if (bad := result.bad_days) and not bad.holds
+        else w(result.verdict),
         figures,
         overview,
-        lambda: _pictures(w, variants),
+        pictures,
         closing,
         result.diagnostics,
     )

@@ -41,6 +41,8 @@ def _worded(w: Words, summary: Any) -> Any:
     for key, value in summary:
         if key == "verdict":
             said[key] = w(value)
+        elif key == "bad_days" and value:
+            said[key] = _worded(w, value)
         elif key in ("assumptions", "evidence"):
             said[key] = list(map(w, value))
         elif key == "left_out":
@@ -80,6 +82,7 @@ def comparison(w: Words, result: Any) -> Sheets:
             for change, links in (("added", v.added_links), ("removed", v.removed_links))
         ),
         **{name: lambda name=name: _of_variants(variants, name) for name in _GROUPINGS},  # type: ignore[misc]
+        "bad_days": lambda: _rows(result.bad_days.variants if result.bad_days else ()).drop("difference", strict=False),
     }
 
 

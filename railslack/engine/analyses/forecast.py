@@ -9,6 +9,7 @@ import polars as pl
 
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Check, prepare
+from railslack.engine.analyses.whole_days import DailyPunctuality, daily_punctuality
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
 from railslack.engine.display import Shown
@@ -18,7 +19,7 @@ from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.unroll import unroll
 from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.propagation.convolution import HORIZON_S
-from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, propagate
+from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, control_simulation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.sensitivity import sensitivities, shares_by_cause
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
@@ -32,6 +33,7 @@ class ForecastSummary(Check):
     mean_delay_uncertainty_s: float | None
     punctual_under_s: float
     samples: int | None
+    daily_punctuality: DailyPunctuality | None = None  # None only for the method "observed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,19 @@ class Forecast(Shown):
         """The working-time rules that are broken, and the paid time. None without rules."""
         return self._check.rules
 
+    @cached_property
+    def daily_punctuality(self) -> DailyPunctuality | None:
+        """How punctuality differs between whole days, which are simulated whatever the method.
+
+        None only in a comparison by the method "observed", which has no model to draw days from.
+        """
+        run = self._propagation
+        if self.method == "observed":
+            return None
+        if run.simulation:
+            return daily_punctuality(run.simulation, run.outcomes.index(self._outcome))
+        return daily_punctuality(control_simulation([self._network], run.options), 0)
+
     def summary(self) -> ForecastSummary:
         simulation = self._propagation.simulation
         return ForecastSummary(
@@ -74,6 +89,7 @@ class Forecast(Shown):
             mean_delay_uncertainty_s=self.mean_delay_uncertainty_s,
             punctual_under_s=self._propagation.options.punctual_under_s,
             samples=simulation.samples if simulation else None,
+            daily_punctuality=self.daily_punctuality,
         )
 
     @cached_property
@@ -164,8 +180,8 @@ def forecast(
         plan: A plan, from `read_plan` or `Plan.build`. A periodic one is unrolled to a day.
         delays: The delay model. Without one, primary delays are assumed.
         rules: Working-time rules. Each breach is a warning, and an entry in the result's `rules`.
-        method: "convolution" or "simulation". "auto" convolves, unless delays often meet by two paths or a short
-            simulation disagrees.
+        method: "convolution" or "simulation". "auto" convolves, unless the model has a day factor, delays often meet
+            by two paths, or a short simulation disagrees.
         samples: The days to simulate. By default their number follows the size of the plan.
         seed: Of the random numbers. The same seed gives the same figures.
         step_s, horizon_s: The step and the end of the convolution's grid, in seconds.
@@ -173,7 +189,8 @@ def forecast(
         threads: How many to use; by default one for each core.
 
     Returns:
-        `punctuality` as a share and `mean_delay_s`, with their uncertainties, and tables such as `by_train`.
+        `punctuality` as a share and `mean_delay_s`, with their uncertainties; `daily_punctuality`, with the `sd`,
+        `p10`, `p50` and `p90` of whole days; and tables such as `by_train`.
 
     Raises:
         InputError: The plan has errors. It carries every finding.

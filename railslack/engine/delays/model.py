@@ -90,7 +90,13 @@ class Defaults(Settings):
 
 
 class DayFactor(Settings):
-    """How whole days differ: one factor for each day, with mean 1, scales all its primary delays."""
+    """How whole days differ: one factor for each day, with mean 1, scales the chances of all its primary delays.
+
+    Over all days, each primary delay keeps the share and the distribution of its rule.
+
+    Attributes:
+        sd: The factor's standard deviation. With 0 all days are alike.
+    """
 
     sd: float = Field(ge=0, le=3, description="The factor's standard deviation")
 

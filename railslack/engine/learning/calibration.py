@@ -13,6 +13,7 @@ from railslack.engine.delays.distributions import Law
 from railslack.engine.delays.model import DayFactor
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.rules import PrimaryDelays
+from railslack.engine.learning.day_factor import RealDays
 from railslack.engine.learning.knock_on import own_activities, takes_delay
 from railslack.engine.learning.observations import Observations
 from railslack.engine.learning.primary import Estimate, alternate_days, labels_of
@@ -24,6 +25,7 @@ from railslack.engine.propagation.network import Network, Outcome, Request
 CARRIED = 0.85
 # Beside mean delay and punctuality, the chances of at least these delays are matched.
 _THRESHOLDS_S = (60.0, 180.0, 900.0)
+_KNOTS_S = np.array([0, 3, *np.subtract(_THRESHOLDS_S, 3)])
 _ROUNDS = 10
 _LEAST_TRUST = 0.15
 # How firmly a histogram holds on to what was measured on its own activity.
@@ -34,23 +36,24 @@ _MOST_TILT = 2.5
 Runner = Callable[[list[Law], np.ndarray, np.ndarray], Outcome]
 
 
+def _with_own_delays(network: Network, laws: list[Law], law: np.ndarray, slack_s: np.ndarray) -> Network:
+    graph, own = network.graph, own_activities(network.graph)
+    all_slack_s, all_law, share = graph.slack_s.copy(), np.zeros_like(network.primary.law), np.zeros(len(graph.slack_s))
+    all_slack_s[own], all_law[own], share[own] = slack_s, law, takes_delay(graph)
+    primary = PrimaryDelays(laws, all_law, share, [], network.primary.day_factor)
+    return Network(replace(graph, slack_s=all_slack_s), primary, network.order)
+
+
 def runner(network: Network, options: Options, knots_s: np.ndarray | None = None) -> Runner:
     """Return a function that forecasts with other primary delays, by the method that its first run finds fit."""
-    graph, own = network.graph, own_activities(network.graph)
-    samples = options.samples or int(np.clip(2e7 / graph.day.events, 512, 8192))
+    samples = options.samples or int(np.clip(2e7 / network.graph.day.events, 512, 8192))
     options = options.model_copy(update={"samples": samples})
     request = Request(options.punctual_under_s, knots_s=knots_s)
     again: Callable[[Network, Request], Outcome] | None = None
 
     def run(laws: list[Law], law: np.ndarray, slack_s: np.ndarray) -> Outcome:
         nonlocal again
-        all_slack_s, all_law, share = (
-            graph.slack_s.copy(),
-            np.zeros_like(network.primary.law),
-            np.zeros(len(graph.slack_s)),
-        )
-        all_slack_s[own], all_law[own], share[own] = slack_s, law, takes_delay(graph)
-        trial = Network(replace(graph, slack_s=all_slack_s), PrimaryDelays(laws, all_law, share, []), network.order)
+        trial = _with_own_delays(network, laws, law, slack_s)
         if again:
             return again(trial, request)
         result = propagate([trial], [request], options)
@@ -128,7 +131,8 @@ class _Calibration:
     def __init__(self, network: Network, observations: Observations, estimate: Estimate, options: Options) -> None:
         self.graph, self.estimate, self.days, self.rounds = network.graph, estimate, observations.days, 0
         graph, late_s = self.graph, options.punctual_under_s
-        self._run = runner(network, options, np.array([0, 3, *np.subtract(_THRESHOLDS_S, 3)]))
+        self._network, self._options = network, options
+        self._run = runner(network, options, _KNOTS_S)
         self._slack_s = estimate.slack_s[estimate.group]
         planned_s = (graph.activities.minimum_s + graph.slack_s)[own_activities(graph)]
         for event, handover_s in graph.plan.crew.handover_s.items():
@@ -156,11 +160,24 @@ class _Calibration:
         self.effect -= (self.effect * self.start[:, None]).sum(axis=2, keepdims=True)
         self.theta = np.zeros(self.effect.shape[:2])
 
+    def _laws(self, chances: np.ndarray) -> list[Law]:
+        points_s = tuple(self.estimate.values_s.tolist())
+        return [Law("histogram", points_s=points_s, weights=weights) for weights in map(tuple, chances.tolist())]
+
+    @property
+    def network(self) -> Network:
+        """The model as it stands."""
+        return _with_own_delays(self._network, self._laws(self.chances), self.unit, self._slack_s)
+
+    def switch_to(self, day_factor: DayFactor) -> None:
+        """Delays that come together on bad days outlast more slack, so the figures must be taken anew."""
+        self._network = replace(self._network, primary=replace(self._network.primary, day_factor=day_factor))
+        self._run = runner(self._network, self._options, _KNOTS_S)
+        self.error = self._tried(self.theta)[2]
+
     def _figures(self, chances: np.ndarray) -> np.ndarray:
         self.rounds += 1
-        points_s = tuple(self.estimate.values_s.tolist())
-        laws = [Law("histogram", points_s=points_s, weights=weights) for weights in map(tuple, chances.tolist())]
-        outcome = self._run(laws, self.unit, self._slack_s)
+        outcome = self._run(self._laws(chances), self.unit, self._slack_s)
         return np.vstack([outcome.mean_s, 1 - outcome.punctual, outcome.curves[:, 2:].T])
 
     def _tried(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -231,6 +248,14 @@ def calibrate(network: Network, observations: Observations, estimate: Estimate, 
     c = _Calibration(network, observations, estimate, options)
     c.each_histogram()
     c.the_total()
+    real, day_factor = RealDays.of(observations, options), None
+    if real and real.differ_more_than(c.network):
+        c.switch_to(day_factor := real.factor_for(c.network))
+        c.each_histogram()
+        c.the_total()
+        # That has moved the histograms, and with them the spread.
+        c.switch_to(day_factor := real.factor_for(c.network, day_factor.sd))
+        c.the_total()
     if c.trains_differ:
-        return Calibrated(_pooled(c.chances.T, c.days + 1e-9, estimate.group).T, c.chances, c.rounds)
-    return Calibrated(c.chances, None, c.rounds)
+        return Calibrated(_pooled(c.chances.T, c.days + 1e-9, estimate.group).T, c.chances, c.rounds, day_factor)
+    return Calibrated(c.chances, None, c.rounds, day_factor)

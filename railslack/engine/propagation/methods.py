@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, Literal, TypeVar
 
@@ -13,6 +13,7 @@ from pydantic import Field
 from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, info, warning
 from railslack.engine.propagation.convolution import HORIZON_S, convolve
+from railslack.engine.propagation.days import kinds_of_day
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.pilot import Pilot, pilot
 from railslack.engine.propagation.simulation import (
@@ -39,6 +40,7 @@ NEGLIGIBLE_S = 0.05
 # Each convolution needs its own working memory.
 _MOST_AT_ONCE = 4
 _TWO_PATHS = Text("The same delay often reaches an event by two paths, as where trains follow one another.")
+_DAYS_DIFFER = Text("With a day factor, simulation is quicker than convolving each kind of day.")
 
 
 class Options(Settings):
@@ -79,6 +81,10 @@ def _samples_for(events: int, event_samples: float, least: int, most: int) -> in
 def convolve_dependent(network: Network, request: Request, options: Options, own: Pilot | None = None) -> Outcome:
     """Convolve with the pilot's measurements. What one link adds has no such correction, so that is simulated."""
     outcome = convolve(network, request, options.step_s, options.horizon_s, own or pilot(network))
+    return _with_simulated_links(outcome, network, request, options)
+
+
+def _with_simulated_links(outcome: Outcome, network: Network, request: Request, options: Options) -> Outcome:
     if request.links is None:
         return outcome
     links_only = Request(request.punctual_under_s, request.links)
@@ -86,6 +92,24 @@ def convolve_dependent(network: Network, request: Request, options: Options, own
     return replace(
         outcome, links=simulate([network], [links_only], samples, options.seed, options.threads).outcomes[0].links
     )
+
+
+def convolve_days(network: Network, request: Request, options: Options, is_dependent: bool) -> Outcome:
+    """Convolve each kind of day, with its own pilot if need be, and mix them. All figures are means over days."""
+    parts: list[Any] = [0.0] * len(fields(Outcome))
+    for weight, day in kinds_of_day(network):
+        own = convolve(day, request, options.step_s, options.horizon_s, pilot(day) if is_dependent else None)
+        parts = [total + weight * getattr(own, part.name) for total, part in zip(parts, fields(own), strict=True)]
+    return _with_simulated_links(Outcome(*parts), network, request, options) if is_dependent else Outcome(*parts)
+
+
+def _pilot_within_a_day(network: Network) -> Pilot:
+    """What delays share through the day factor is not the pilot's to find, so it flies on a rather bad day."""
+    if not network.day_sd:
+        return pilot(network)
+    worse = 0.0
+    middling = next(day for weight, day in kinds_of_day(network) if (worse := worse + weight) >= 0.25)
+    return pilot(middling, for_convolving=False)
 
 
 def _side_by_side(jobs: Sequence[Callable[[], Any]], options: Options) -> list[Any]:
@@ -99,21 +123,26 @@ def _side_by_side(jobs: Sequence[Callable[[], Any]], options: Options) -> list[A
 
 def _convolved(networks: Sequence[Network], requests: Sequence[Request], options: Options) -> Propagation:
     """Variants are all corrected for dependence or all not, so that the choice cannot pass for a difference."""
-    pilots = _side_by_side([partial(pilot, n) for n in networks], options) if options.method == "convolution" else []
-    own_method, found = None, []
+    flights = [partial(_pilot_within_a_day, n) for n in networks]
+    pilots = _side_by_side(flights, options) if options.method == "convolution" else []
+    own_method, found, is_dependent = None, [], any(own.matters for own in pilots)
     jobs: list[Callable[[], Any]]
-    if any(own.matters for own in pilots):
+    if any(network.day_sd for network in networks):
+        own_method = partial(convolve_days, options=options, is_dependent=is_dependent)
+        jobs = [partial(own_method, n, r) for n, r in zip(networks, requests, strict=True)]
+    elif is_dependent:
         own_method = partial(convolve_dependent, options=options)
         jobs = [partial(own_method, n, r, own=own) for n, r, own in zip(networks, requests, pilots, strict=True)]
+    else:
+        grid = options.step_s, options.horizon_s
+        jobs = [partial(convolve, n, r, *grid) for n, r in zip(networks, requests, strict=True)]
+    if is_dependent:
         cause = Text(
             "{reason} Convolution takes what they share from {days:,} simulated days.",
             reason=_TWO_PATHS,
             days=pilots[0].days,
         )
         found.append(info("dependence-measured", NOWHERE, cause, "Simulation is more precise here."))
-    else:
-        grid = options.step_s, options.horizon_s
-        jobs = [partial(convolve, n, r, *grid) for n, r in zip(networks, requests, strict=True)]
     is_checked = own_method or len(networks) > 1 or options.method == "auto"
     jobs.append(lambda: control_simulation(networks, options) if is_checked else None)
     *outcomes, control = _side_by_side(jobs, options)
@@ -134,6 +163,8 @@ def chosen(
     """
     if options.method == "simulation":
         return None, []
+    if any(network.day_sd for network in networks):
+        obstacle = obstacle or _DAYS_DIFFER
     reason = (obstacle or dependence(networks)) if options.method == "auto" else ""
     if not reason:
         result, reason = convolved()

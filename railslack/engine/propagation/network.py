@@ -50,6 +50,11 @@ class Network:
             graph.first_activity, a.source, graph.slack_s, a.max_wait_s, self.primary.law, self.primary.share
         )
 
+    @property
+    def day_sd(self) -> float:
+        """The standard deviation of the day factor; 0 without one."""
+        return self.primary.day_factor.sd if self.primary.day_factor else 0.0
+
     @cached_property
     def walk(self) -> Walk:
         source = self.graph.activities.source

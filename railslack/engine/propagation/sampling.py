@@ -10,6 +10,10 @@ from railslack.engine.graph.forward import asked_s, later_s, waited_s
 
 # Below anything that `_uniform` returns.
 _LEAST_CHANCE = 2.0**-33
+# So many of the first bits of a sampled day's word choose its factor.
+FACTOR_BITS = 9
+# A chance is looked up in `SampledGraph.evened` by all but so many of its bits, which gives 32 steps to an octave.
+EVENED_SHIFT = 18
 
 # Numba widens arithmetic unless every step is narrowed again.
 _f32: Any = np.float32
@@ -25,6 +29,8 @@ class SampledGraph(NamedTuple):
     law: np.ndarray
     share: np.ndarray
     key: np.ndarray  # two 32-bit words per activity
+    per_factor: np.ndarray  # by the first bits of a day's word: 1 over its factor; empty without a day factor
+    evened: np.ndarray  # see `days.evened_chances`
 
 
 class SampledLaws(NamedTuple):
@@ -89,6 +95,17 @@ def _draw_by_stretch(laws: SampledLaws, law: int, drawn: np.ndarray, lanes: int)
 
 
 @kernel
+def _on_their_days(per_factor: np.ndarray, evened: np.ndarray, days: np.ndarray, scale: float, out: np.ndarray) -> None:
+    """Make the chances that were drawn smaller on bad days and larger on good ones, and even over all days."""
+    for lane in range(len(days)):
+        bits = _u32(_f32(out[lane] * per_factor[_u32(days[lane] >> _u32(32 - FACTOR_BITS))]).view(np.int32))
+        below = _u32(bits >> _u32(EVENED_SHIFT))
+        part = _f32(_i32(bits & _u32((1 << EVENED_SHIFT) - 1))) * _f32(2.0**-EVENED_SHIFT)
+        chance = evened[below] + part * (evened[_u32(below + _u32(1))] - evened[below])
+        out[lane] = (chance if chance < _f32(1) else _f32(1)) * scale
+
+
+@kernel
 def asked_of(
     graph: SampledGraph, laws: SampledLaws, activity: int, days: np.ndarray, before: np.ndarray, out: np.ndarray
 ) -> None:
@@ -102,8 +119,13 @@ def asked_of(
     first_key, second_key = graph.key[activity, 0], graph.key[activity, 1]
     mean_s, max_s = laws.exponential_mean_s[law], laws.max_s[law]
     # Short loops let the processor overlap their iterations; fused into one they take twice as long.
-    for lane in range(len(days)):
-        out[lane] = _uniform(days[lane], first_key, second_key) * scale
+    if len(graph.per_factor):
+        for lane in range(len(days)):
+            out[lane] = _uniform(days[lane], first_key, second_key)
+        _on_their_days(graph.per_factor, graph.evened, days, scale, out)
+    else:
+        for lane in range(len(days)):
+            out[lane] = _uniform(days[lane], first_key, second_key) * scale
     if mean_s > 0:
         for lane in range(len(days)):
             out[lane] = _minus_log(out[lane])

@@ -50,7 +50,7 @@ def _blocks(network: Network, event_samples: float, most: int) -> list[np.ndarra
     events = len(network.order)
     lanes = int(np.clip(1e8 / events // 32, 2, 16) * 32)
     count = _HANDS * max(1, round(min(event_samples / events, most) / lanes / _HANDS))
-    return [sampled_days(start, start + lanes) for start in range(0, count * lanes, lanes)]
+    return [sampled_days(start, start + lanes, network.day_sd) for start in range(0, count * lanes, lanes)]
 
 
 def _per_second(network: Network, events: np.ndarray, seen: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import repeat
 
 import numpy as np
@@ -11,14 +11,17 @@ import numpy as np
 from railslack.engine.delays.distributions import TABLE_END, TABLE_STEPS_PER_UNIT, Law, quantile_table
 from railslack.engine.keys import keys_of_names, mix
 from railslack.engine.limits import within_limit
+from railslack.engine.propagation.days import FACTORS, evened_chances, factors
 from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.sample_pass import TICKS_PER_S, Tallies, simulate_events
-from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws
+from railslack.engine.propagation.sampling import FACTOR_BITS, Block, SampledGraph, SampledLaws
 from railslack.engine.text import Text
 
 # Sampled days per block: a few rows of this length stay in the first-level cache.
 LANES = 512
 _BLOCKS_PER_TURN = 16
+# The figures of so many days are kept one by one, so that memory does not grow beyond that.
+_KEPT_DAYS = 200 * LANES
 MEAN_DELAY, PUNCTUALITY = range(2)
 
 
@@ -27,6 +30,8 @@ class Simulation:
     outcomes: list[Outcome]
     samples: int
     covariance: np.ndarray  # of the daily figures, by figure, variant and variant
+    # By figure, variant and day: the mean delay and the share of late arrivals.
+    daily: np.ndarray = field(default_factory=lambda: np.empty((2, 0, 0), np.float32))
 
     def standard_error(self, figure: int, variant: int, less: int | None = None) -> float:
         """Return the standard error of a variant's figure, or of its difference from another's."""
@@ -40,13 +45,18 @@ def available_cores() -> int:
 
 
 def sampled_graph(network: Network, seed: int) -> SampledGraph:
-    return keyed(network.columns, network.activity_key, seed)
+    return keyed(network.columns, network.activity_key, seed, network.day_sd)
 
 
-def keyed(columns: Columns, activity_key: np.ndarray, seed: int) -> SampledGraph:
-    key = mix(activity_key, keys_of_names([str(seed)])).view(np.uint32).reshape(-1, 2)
+def keyed(columns: Columns, activity_key: np.ndarray, seed: int, day_sd: float = 0) -> SampledGraph:
+    seed_key = keys_of_names([str(seed)])
+    key = mix(activity_key, seed_key).view(np.uint32).reshape(-1, 2)
     slack_s, max_wait_s, share = (c.astype(np.float32) for c in (columns.slack_s, columns.max_wait_s, columns.share))
-    return SampledGraph(columns.first, columns.source, slack_s, max_wait_s, columns.law, share, key)
+    per_factor = evened = np.empty(0, np.float32)
+    if day_sd:
+        per_factor = (1 / factors(day_sd)[np.arange(FACTORS) ^ int(seed_key[0]) % FACTORS]).astype(np.float32)
+        evened = evened_chances(day_sd)
+    return SampledGraph(columns.first, columns.source, slack_s, max_wait_s, columns.law, share, key, per_factor, evened)
 
 
 def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
@@ -70,9 +80,19 @@ def sampled_laws(laws: Sequence[Law]) -> SampledLaws:
     )
 
 
-def sampled_days(start: int, end: int) -> np.ndarray:
-    """Return a well-mixed word for each of these samples."""
-    return mix(np.arange(start, end, dtype=np.uint64), 1).astype(np.uint32)
+def sampled_days(start: int, end: int, day_sd: float = 0) -> np.ndarray:
+    """Return a well-mixed word for each of these samples.
+
+    With a day factor its first bits are the last of the sample's number, reversed (van der Corput 1935). Then even
+    a short run of days has its due share of bad ones, which chance would miss by several per cent of the mean delay.
+    """
+    number = np.arange(start, end, dtype=np.uint64)
+    word = mix(number, 1).astype(np.uint32)
+    if day_sd:
+        word >>= FACTOR_BITS
+        for bit in range(FACTOR_BITS):
+            word |= (number.astype(np.uint32) >> bit & 1) << (31 - bit)
+    return word
 
 
 def block_for(network: Network, lanes: int) -> Block:
@@ -97,11 +117,23 @@ class _Tally:
         self._arrivals = int(counted.sum())
         self._plan, self._block = (graph, laws, network.walk), block_for(network, LANES)
 
-    def add(self, days: np.ndarray) -> np.ndarray:
-        """Simulate a block, and return each day's mean delay and share of late arrivals."""
+    def add(self, days: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
+        """Simulate a block, and return each day's mean delay and share of late arrivals, or of the marked events."""
         totals = np.zeros((2, len(days)))
-        simulate_events(*self._plan, self._block._replace(days=days), self._tallies, totals)
-        return totals / max(self._arrivals, 1)
+        tallies = self._tallies if among is None else self._tallies._replace(counted=among)
+        simulate_events(*self._plan, self._block._replace(days=days), tallies, totals)
+        return totals / max(self._arrivals if among is None else int(among.sum()), 1)
+
+
+def late_beyond_usual(network: Network, request: Request, marks: np.ndarray, days: int, seed: int) -> np.ndarray:
+    """Return by row of marked events, for up to LANES `days` each, the share of them that is late less its mean."""
+    tally = _Tally(network, request, sampled_graph(network, seed), sampled_laws(network.primary.laws))
+    late = [
+        tally.add(sampled_days(row * days, (row + 1) * days, network.day_sd), among)[PUNCTUALITY]
+        for row, among in enumerate(marks)
+    ]
+    usual = marks @ (tally.events[1] / (len(marks) * days)) / marks.sum(axis=1)
+    return np.asarray(np.array(late) - usual[:, None])
 
 
 def simulate(
@@ -116,11 +148,16 @@ def simulate(
     ]
     tallies = [[_Tally(*variant) for variant in prepared] for _ in range(threads)]
 
+    day_sd = max(network.day_sd for network in networks)
+    kept = np.empty((2, len(networks), min(samples, _KEPT_DAYS)), np.float32)
+
     def work(thread: int, turn: range) -> list[tuple[np.ndarray, np.ndarray]]:
         moments = []
         for start in turn[thread::threads]:
-            days = sampled_days(start, min(start + LANES, samples))
+            days = sampled_days(start, min(start + LANES, samples), day_sd)
             daily = np.stack([tally.add(days) for tally in tallies[thread]], axis=1)
+            if start < _KEPT_DAYS:
+                kept[:, :, start : start + LANES] = daily
             moments.append((daily.sum(axis=2), np.einsum("fad,fbd->fab", daily, daily)))
         return moments
 
@@ -135,7 +172,7 @@ def simulate(
                 sums += block_sums
                 products += block_products
     covariance = (products - sums[:, :, None] * sums[:, None, :] / samples) / max(samples - 1, 1)
-    return Simulation([_outcome(own, samples) for own in zip(*tallies, strict=True)], samples, covariance)
+    return Simulation([_outcome(own, samples) for own in zip(*tallies, strict=True)], samples, covariance, kept)
 
 
 def _outcome(tallies: Sequence[_Tally], samples: int) -> Outcome:

@@ -100,7 +100,7 @@ class Computed:
 
     def _graphs(self, columns: Columns, activity_key: np.ndarray) -> inc.Graphs:
         if self.samples:
-            return inc.Graphs(keyed(columns, activity_key, self.options.seed), _NO_GRAPHS.grid)
+            return inc.Graphs(keyed(columns, activity_key, self.options.seed, self.network.day_sd), _NO_GRAPHS.grid)
         return inc.Graphs(_NO_GRAPHS.sampled, grid_graph(columns, self.options.step_s))
 
     @property
@@ -149,7 +149,9 @@ class Computed:
             touched=np.empty(events, np.int64),
             queue=inc.Queue(np.zeros(events, bool), np.empty(events, np.int64), np.zeros(3, np.int64)),
             inputs=np.arange(widest),
-            block=Block.of(self.samples, widest, widest)._replace(days=sampled_days(0, self.samples)),
+            block=Block.of(self.samples, widest, widest)._replace(
+                days=sampled_days(0, self.samples, self.network.day_sd)
+            ),
             grid=grid_for(widest + 1, widest, self._points),
         )
         return scratch, _empty_rows(events, 0)
@@ -217,7 +219,9 @@ class Computed:
     ) -> np.ndarray:
         """Estimate the cost of links with slack of 0 or more. `apart` takes no notice of the crew links there are."""
         twin_slack_s = self._twin_slack_s(source, target, apart)
-        return self._priced_s(Candidates(source, target, self.rows, target, slack_s, twin_slack_s, int(apart)))
+        # Days that lie a high power of two apart have nearly the same factor, which feeder and connector must share.
+        days = min(self.samples & -self.samples, self.samples // 2) if self.network.day_sd else 1
+        return self._priced_s(Candidates(source, target, self.rows, target, slack_s, twin_slack_s, days * apart))
 
     def boarding_prices_s(
         self, source: np.ndarray, target: np.ndarray, slack_s: np.ndarray, handover_s: np.ndarray

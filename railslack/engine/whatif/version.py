@@ -10,7 +10,7 @@ import numpy as np
 from railslack.engine.analyses.check import Check, prepare
 from railslack.engine.analyses.standing import Undisturbed, standing_delay
 from railslack.engine.delays.model import DelayModel, DelayRule
-from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, in_reading_order, raise_on_errors, warning
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
@@ -120,7 +120,12 @@ def first_version(plan: Plan, delays: DelayModel, options: Options) -> tuple[Ver
 
     delays_links = any(Kind[rule.on.upper()] >= Kind.VEHICLE and rule.share for rule in delays.delay)
     obstacle = "Links have primary delays of their own, which a study cannot convolve exactly." if delays_links else ""
-    computed, notes = chosen([network], options, convolved, obstacle)
+    if network.day_sd and options.method == "convolution":
+        cause = "A study cannot convolve a delay model with a day factor, so it simulates."
+        fix = "Use the method auto, or take [day_factor] out of the delay file."
+        computed, notes = None, [warning("day-factor-simulated", NOWHERE, cause, fix)]
+    else:
+        computed, notes = chosen([network], options, convolved, obstacle)
     # Every event keeps all its days, so a larger plan gets fewer.
     samples = options.samples or 256 * int(np.clip(8e4 / len(network.order), 1, 16))
     return Version(0, computed or Computed.of(network, delays, options, samples), report), notes
