@@ -31,6 +31,8 @@ _LEAST_TRUST = 0.15
 # How firmly a histogram holds on to what was measured on its own activity.
 _STIFFNESS = 0.1
 _MOST_TILT = 2.5
+# About the sampling error of an overall figure, as a share of it.
+_KEPT_WITHIN = 0.003
 
 # Takes the laws, and by event the law's index and the slack.
 Runner = Callable[[list[Law], np.ndarray, np.ndarray], Outcome]
@@ -169,6 +171,12 @@ class _Calibration:
         """The model as it stands."""
         return _with_own_delays(self._network, self._laws(self.chances), self.unit, self._slack_s)
 
+    def settle(self) -> None:
+        """Make the present histograms the start, and the figures that they give the target."""
+        self.target = self.target - self.error * self.scale
+        self.start, self.theta, self.error = self.chances, np.zeros_like(self.theta), np.zeros_like(self.error)
+        self.effect -= (self.effect * self.start[:, None]).sum(axis=2, keepdims=True)
+
     def switch_to(self, day_factor: DayFactor) -> None:
         """Delays that come together on bad days outlast more slack, so the figures must be taken anew."""
         self._network = replace(self._network, primary=replace(self._network.primary, day_factor=day_factor))
@@ -217,25 +225,26 @@ class _Calibration:
             if misfit(self.error) > 0.98 * before:
                 break
 
-    def the_total(self) -> None:
-        """One tilt for all histograms, so that overall mean delay and punctuality come out as measured."""
+    def the_total(self, within: tuple[float, ...] = (0.007, 0.012)) -> None:
+        """One tilt for all histograms, so that the first figures come out overall `within` a share of their targets."""
+        rows = len(within)
         weight = self.days * self.graph.day.counted / (self.days * self.graph.day.counted).sum()
-        size = np.maximum(self.target[:2] @ weight / self.scale[:2, 0], 0.02)
+        size = np.maximum(self.target[:rows] @ weight / self.scale[:rows, 0], 0.02)
 
         def gap(error: np.ndarray) -> np.ndarray:
-            return error[:2] @ weight / size
+            return error[:rows] @ weight / size
 
-        axes, slopes, length = np.eye(len(self.scale))[:2], None, 1.0
+        axes, slopes, length = np.eye(len(self.scale))[:rows], None, 1.0
         for _ in range(_ROUNDS // 2):
             before = gap(self.error)
-            if np.all(np.abs(before) < (0.007, 0.012)):
+            if np.all(np.abs(before) < within):
                 break
             if slopes is None:
                 slopes = np.column_stack(
                     [(before - gap(self._tried(self.theta + 0.05 * axis)[2])) / 0.05 for axis in axes]
                 )
             step = np.linalg.solve(
-                slopes.T @ slopes + (1e-4 * (slopes**2).sum() + 1e-12) * np.eye(2), slopes.T @ before
+                slopes.T @ slopes + (1e-4 * (slopes**2).sum() + 1e-12) * np.eye(rows), slopes.T @ before
             )
             trial = self._tried(self.theta + length * step / max(1, np.abs(step).max()) @ axes)
             if np.linalg.norm(gap(trial[2])) < np.linalg.norm(before):
@@ -250,12 +259,13 @@ def calibrate(network: Network, observations: Observations, estimate: Estimate, 
     c.the_total()
     real, day_factor = RealDays.of(observations, options), None
     if real and real.differ_more_than(c.network):
+        # The figures of each event hold the mix of days already. The factor is only to sort them into days.
+        c.settle()
         c.switch_to(day_factor := real.factor_for(c.network))
         c.each_histogram()
-        c.the_total()
         # That has moved the histograms, and with them the spread.
         c.switch_to(day_factor := real.factor_for(c.network, day_factor.sd))
-        c.the_total()
+        c.the_total((_KEPT_WITHIN,) * len(c.scale))
     if c.trains_differ:
         return Calibrated(_pooled(c.chances.T, c.days + 1e-9, estimate.group).T, c.chances, c.rounds, day_factor)
     return Calibrated(c.chances, None, c.rounds, day_factor)
