@@ -103,6 +103,17 @@ def test_delays_that_come_together_outlast_the_slack_of_a_link(method):
     assert (link["binding_chance"], link["passed_on_s"]) == pytest.approx((0.005, 1.5), rel=0.06)
 
 
+def test_convolution_finds_delays_that_meet_by_two_paths_on_bad_days_only():
+    plan, delays = demo_plan(), rs.read_delays(DEMO / "delays.toml")
+
+    alike, result = (
+        rs.forecast(plan, own, method="convolution", step_s=12) for own in (delays, with_factor(delays, 0.65))
+    )
+
+    assert ("dependence-measured" in codes(alike), codes(result)) == (False, ["dependence-measured"])
+    assert result.mean_delay_s == pytest.approx(rs.forecast(plan, result.delays, samples=8192).mean_delay_s, rel=0.02)
+
+
 def test_a_factor_of_no_deviation_changes_nothing_and_threads_never_do():
     plan, delays = demo_plan(), ordinary_day(120)
 

@@ -104,12 +104,11 @@ def convolve_days(network: Network, request: Request, options: Options, is_depen
 
 
 def _pilot_within_a_day(network: Network) -> Pilot:
-    """What delays share through the day factor is not the pilot's to find, so it flies on a rather bad day."""
+    """What delays share through the day factor is not the pilot's to find, so it flies on each kind of day."""
     if not network.day_sd:
         return pilot(network)
-    worse = 0.0
-    middling = next(day for weight, day in kinds_of_day(network) if (worse := worse + weight) >= 0.25)
-    return pilot(middling, for_convolving=False)
+    flown = [(weight, pilot(day, for_convolving=False)) for weight, day in kinds_of_day(network)]
+    return flown[0][1]._replace(overstated=sum(weight * own.overstated for weight, own in flown))
 
 
 def _side_by_side(jobs: Sequence[Callable[[], Any]], options: Options) -> list[Any]:
