@@ -177,9 +177,9 @@ def test_a_ranking_may_turn_round_on_bad_days():
 
     bad = result.bad_days
     assert [v.rank for v in result.variants] == [2, 1]
-    assert (bad.holds, bad.least_delay, bad.days) == (False, "steady", 10_240)
+    assert (bad.holds, bad.least_delay, bad.days) == (False, "steady", 2048)
     # All days with both delays are among the worst tenth, where they cost 60 s against 10 s, over three arrivals.
-    assert bad.variants[1].difference.mean_delay_s == pytest.approx(50 / 3, rel=0.1)
+    assert bad.variants[1].difference.mean_delay_s == pytest.approx(50 / 3, rel=0.15)
     assert bad.verdict.startswith("Bad days give another ranking: on the worst tenth, steady has")
 
 

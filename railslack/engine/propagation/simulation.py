@@ -21,7 +21,7 @@ from railslack.engine.text import Text
 LANES = 512
 _BLOCKS_PER_TURN = 16
 # The figures of so many days are kept one by one, so that memory does not grow beyond that.
-_KEPT_DAYS = 200 * LANES
+_KEPT_DAYS = 40 * LANES
 MEAN_DELAY, PUNCTUALITY = range(2)
 
 
