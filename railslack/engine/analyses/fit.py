@@ -11,7 +11,7 @@ from railslack.engine.analyses.check import Summary, prepare
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.tables import event_labels
 from railslack.engine.delays.model import DelayModel, DelayRule, Fitted
-from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, raise_on_errors, warning
+from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, info, raise_on_errors, warning
 from railslack.engine.display import Shown
 from railslack.engine.graph.build import build_graph
 from railslack.engine.learning import kerner, knock_on
@@ -163,6 +163,19 @@ def _few_days(records: Records, days: int) -> Diagnostic:
     return warning("few-days", records.origin, cause, Text("Use at least {count}.", count=_FEW_DAYS))
 
 
+def _about_days(records: Records, result: Forecast) -> Diagnostic:
+    factor, daily = result.delays.day_factor, result.daily_punctuality
+    cause: str = "No day factor was learnt: there are too few days, or they differ no more than chance explains."
+    if factor and daily:
+        cause = Text(
+            "Whole days differ: the day factor has a standard deviation of {sd:.2f}, and daily punctuality one of "
+            "{points:.1f} points.",
+            sd=factor.sd,
+            points=100 * daily.sd,
+        )
+    return info("day-factor", records.origin, cause, "`railslack backtest` shows how well whole days are foretold.")
+
+
 def _without_estimates(plan: Plan) -> Plan:
     """Rules are for runs as the source lists them, so those are what they must be learnt on."""
     raise_on_errors(plan.timetable.railway.settings_notes)
@@ -272,6 +285,7 @@ def fit(
     fitted = Figures(punctuality=result._outcome.punctual @ weight, mean_delay_s=result._outcome.mean_s @ weight)
     notes = [*records.diagnostics, *turns.diagnostics]
     notes += (d for d in result.diagnostics if d.code not in ("model-coverage", "turns-dropped"))
+    notes += [_about_days(records, result)] if estimator == "primary" else []
     if len(dates) < _FEW_DAYS:
         notes.append(_few_days(records, len(dates)))
     summary = FitSummary(

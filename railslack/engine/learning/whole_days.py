@@ -21,8 +21,8 @@ def _simulator(network: Network, options: Options) -> Callable[[np.ndarray], np.
     tally = _Tally(network, request, sampled_graph(network, options.seed), sampled_laws(network.primary.laws))
 
     def totals(marked: np.ndarray) -> np.ndarray:
-        tally._tallies, tally._arrivals = tally._tallies._replace(counted=marked), 1
-        return np.hstack([tally.add(sampled_days(start, start + LANES)) for start in range(0, SIMULATED_DAYS, LANES)])
+        blocks = (sampled_days(start, start + LANES, network.day_sd) for start in range(0, SIMULATED_DAYS, LANES))
+        return np.asarray(np.hstack([tally.add(days, marked) for days in blocks]) * marked.sum())
 
     return totals
 
