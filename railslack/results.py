@@ -29,6 +29,7 @@ _EXPORTS = {
     "engine.analyses.fit": ("Figures", "Fit", "FitSummary"),
     "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
     "engine.analyses.intention": ("Loss",),
+    "engine.analyses.interventions": ("Intervention",),
     "engine.analyses.line_capacity": ("LineCapacity",),
     "engine.analyses.mending": ("Conflict", "Mending", "OrderChange", "Wait"),
     "engine.analyses.passengers": ("PairLoss",),
@@ -51,6 +52,7 @@ _EXPORTS = {
     "engine.capacity.line": ("LineModel", "ModelTrain"),
     "engine.capacity.station": ("StationModel", "Throat"),
     "engine.capacity.visits": ("StationLayout", "ThroatLayout"),
+    "engine.delays.dispatch": ("Reorder", "Standby"),
     "engine.delays.model": ("DayFactor", "Defaults", "DelayModel", "DelayRule", "Fitted"),
     "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
     "engine.graph.coverage": ("Coverage",),
@@ -91,15 +93,16 @@ __all__ = [
     "ComparisonSummary", "Component", "Conflict", "Coverage", "CrewLink", "Cycle", "CycleRatios", "DailyPunctuality",
     "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic", "Difference", "DropConnection",
     "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast", "ForecastSummary",
-    "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "JourneyFigures", "Lead", "LineCapacity",
-    "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack", "OrderChange", "Origin",
-    "PairLoss", "Plan", "Rated", "Records", "Replacement", "ReplacementOutcome", "ReplacementSummary",
-    "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route", "Section",
-    "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone",
-    "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "State", "StationCapacity",
-    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
-    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures", "UnclearRoute",
-    "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
+    "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "Intervention", "JourneyFigures", "Lead",
+    "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack",
+    "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Reorder", "Replacement", "ReplacementOutcome",
+    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
+    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
+    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "Standby", "State",
+    "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
+    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures",
+    "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules",
+    "WorkingTime",
 ]
 # fmt: on
 
@@ -129,6 +132,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.fit import Figures, Fit, FitSummary
     from railslack.engine.analyses.forecast import Forecast, ForecastSummary
     from railslack.engine.analyses.intention import Loss
+    from railslack.engine.analyses.interventions import Intervention
     from railslack.engine.analyses.line_capacity import LineCapacity
     from railslack.engine.analyses.mending import Conflict, Mending, OrderChange, Wait
     from railslack.engine.analyses.passengers import PairLoss
@@ -151,6 +155,7 @@ if TYPE_CHECKING:
     from railslack.engine.capacity.line import LineModel, ModelTrain
     from railslack.engine.capacity.station import StationModel, Throat
     from railslack.engine.capacity.visits import StationLayout, ThroatLayout
+    from railslack.engine.delays.dispatch import Reorder, Standby
     from railslack.engine.delays.model import DayFactor, Defaults, DelayModel, DelayRule, Fitted
     from railslack.engine.diagnostics import Diagnostic, Origin, Severity
     from railslack.engine.graph.coverage import Coverage

@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from pydantic import Field
 
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Check, prepare
+from railslack.engine.analyses.interventions import Intervention, changes_of_order, interventions
 from railslack.engine.analyses.whole_days import DailyPunctuality, daily_punctuality
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, in_reading_order, raise_on_errors
@@ -34,6 +36,7 @@ class ForecastSummary(Check):
     punctual_under_s: float
     samples: int | None
     daily_punctuality: DailyPunctuality | None = None  # None only for the method "observed"
+    interventions: list[Intervention] = Field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,18 @@ class Forecast(Shown):
             return daily_punctuality(run.simulation, run.outcomes.index(self._outcome))
         return daily_punctuality(control_simulation([self._network], run.options), 0)
 
+    @cached_property
+    def interventions(self) -> list[Intervention]:
+        """How often each dispatching rule applies, and what it saves."""
+        run = self._propagation
+        samples = run.simulation.samples if run.simulation else 0
+        return interventions(self._network, self.delays, self._outcome, samples, run.options)
+
+    @cached_property
+    def by_reordering(self) -> pl.DataFrame:
+        """How often in a day a train leaves ahead of its turn, by station and direction."""
+        return changes_of_order(self._network, self._outcome)
+
     def summary(self) -> ForecastSummary:
         simulation = self._propagation.simulation
         return ForecastSummary(
@@ -90,6 +105,7 @@ class Forecast(Shown):
             punctual_under_s=self._propagation.options.punctual_under_s,
             samples=simulation.samples if simulation else None,
             daily_punctuality=self.daily_punctuality,
+            interventions=self.interventions,
         )
 
     @cached_property

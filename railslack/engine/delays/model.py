@@ -1,30 +1,17 @@
 """The delay model: minimum times where the plan gives none, and the rules for primary delays."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from railslack.engine.clock import parse_clock
+from railslack.engine.delays.dispatch import DispatchRule
 from railslack.engine.delays.distributions import Distribution, Seconds
+from railslack.engine.delays.scopes import Names, TimeOfDay, as_names
 from railslack.engine.diagnostics import NOWHERE, info
 from railslack.engine.settings import Located, Settings
 from railslack.engine.text import Text, joined
 
-
-def _as_names(value: Any) -> Any:
-    values = value if isinstance(value, list | tuple) else [value]
-    return tuple(str(name) if type(name) is int else name for name in values)
-
-
-def _are_times(window: tuple[str, str]) -> tuple[str, str]:
-    if parse_clock(window[0]) == parse_clock(window[1]):
-        raise ValueError(Text("the two times are the same, so nothing lies between them"))
-    return window
-
-
-TimeOfDay = Annotated[tuple[str, str], AfterValidator(_are_times)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
 On = Literal["entry", "run", "dwell", "sign_on", "vehicle", "crew", "connection", "headway"]
 
 
@@ -42,7 +29,7 @@ class Scope(Settings):
     @field_validator("category", "line", "train", "station", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
-        return value if value is None else _as_names(value)
+        return value if value is None else as_names(value)
 
 
 class DelayRule(Distribution, Scope):
@@ -129,6 +116,7 @@ class DelayModel(Located):
             `min_dwell_s`, `min_turn_s` and `headway_s` in seconds.
         day_factor: How whole days differ. Without it, all primary delays are independent.
         delay: The rules. Of those that match an activity, the last wins.
+        dispatch: What the control room does: each a "standby" or a "reorder". Without any, nobody dispatches.
     """
 
     version: Literal[1, 2] = 1
@@ -136,6 +124,7 @@ class DelayModel(Located):
     defaults: Defaults = Defaults()
     day_factor: DayFactor | None = None
     delay: tuple[DelayRule, ...] = ()
+    dispatch: tuple[DispatchRule, ...] = ()
 
     @model_validator(mode="after")
     def _states_its_version(self) -> Self:

@@ -9,6 +9,7 @@ from railslack.engine.delays.model import DayFactor, DelayModel
 from railslack.engine.diagnostics import Diagnostic, warning
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.coverage import Coverage, about_coverage, coverage
+from railslack.engine.graph.dispatch import Dispatching, dispatching
 from railslack.engine.graph.dropped_turns import about_dropped_turns
 from railslack.engine.graph.inheritance import inherited
 from railslack.engine.graph.scopes import is_scoped, last_matching_rule
@@ -27,9 +28,11 @@ class PrimaryDelays:
     diagnostics: list[Diagnostic]
     day_factor: DayFactor | None = None
     coverage: Coverage | None = None
+    dispatch: Dispatching | None = None
 
 
 def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
+    dispatch, about_dispatch = dispatching(graph, model)
     a, day, model = graph.activities, graph.day, inherited(model, graph.day)
     rule, matched = last_matching_rule(day, a.kind, a.target, model.delay)
     index_of: dict[Law, int] = {}
@@ -61,8 +64,8 @@ def primary_delays(graph: EventGraph, model: DelayModel) -> PrimaryDelays:
             )
             fix = "Check its scope against the timetable's names."
             found.append(warning("rule-matches-nothing", model.origin_of(index), cause, fix))
-    found += about_dropped_turns(graph.plan, model)
-    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor, covered)
+    found += about_dropped_turns(graph.plan, model) + about_dispatch
+    return PrimaryDelays(list(index_of), np.array([*laws, 0])[rule], share, found, model.day_factor, covered, dispatch)
 
 
 def _part_of_run(day: Day, passing: np.ndarray) -> np.ndarray:

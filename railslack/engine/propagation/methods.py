@@ -162,6 +162,12 @@ def chosen(
     """
     if options.method == "simulation":
         return None, []
+    if any(network.primary.dispatch for network in networks):
+        if options.method == "convolution":
+            cause = "Convolution cannot dispatch, since decisions depend on the day, so the figures are simulated."
+            fix = "Use the method auto, or take the dispatching rules out of the delay file."
+            return None, [warning("simulated-instead", NOWHERE, cause, fix)]
+        obstacle = Text("Dispatching depends on how each day goes.")
     if any(network.day_sd for network in networks):
         obstacle = obstacle or _DAYS_DIFFER
     reason = (obstacle or dependence(networks)) if options.method == "auto" else ""
@@ -182,7 +188,8 @@ def propagate(networks: Sequence[Network], requests: Sequence[Request], options:
     run, found = chosen(networks, options, convolved)
     if run:
         return replace(run, diagnostics=run.diagnostics + found)
-    samples = options.samples or _samples_for(max(len(network.order) for network in networks), 2e8, 2048, 102_400)
+    budget = (1e8, 1024) if any(network.primary.dispatch for network in networks) else (2e8, 2048)
+    samples = options.samples or _samples_for(max(len(network.order) for network in networks), *budget, 102_400)
     simulation = simulate(networks, requests, samples, options.seed, options.threads)
     return Propagation("simulation", simulation.outcomes, simulation, options, found)
 

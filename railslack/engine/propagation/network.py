@@ -1,6 +1,6 @@
 """An event graph with its primary delays, ready for either method, and what the methods return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -130,6 +130,9 @@ class Outcome:
     links: np.ndarray  # BINDS, PASSED_ON and MISSED by activity; 0 where not requested
     curves: np.ndarray  # P(delay > knot) by event and knot; no columns unless requested
     at_horizon: float = 0  # the largest share of any event's delays that the grid had to cut short
+    # On a mean day with dispatching: CALLED and RAN_OUT by rule, and by event how often it left ahead of its turn.
+    calls: np.ndarray = field(default_factory=lambda: np.empty((2, 0)))
+    passes: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def figures(self, counted: np.ndarray) -> tuple[float, float]:
         """Return the mean delay and the punctuality over the marked events."""

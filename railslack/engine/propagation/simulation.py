@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
@@ -116,12 +116,20 @@ class _Tally:
         self._tallies = Tallies(counted, late_from_s, request.link_mask(network), knot_of, np.float32(unit_s), *sums)
         self._arrivals = int(counted.sum())
         self._plan, self._block = (graph, laws, network.walk), block_for(network, LANES)
+        self.room = None
+        if network.primary.dispatch:
+            from railslack.engine.propagation.dispatched import ControlRoom
+
+            self.room = ControlRoom(network, network.primary.dispatch, graph, laws)
 
     def add(self, days: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals, or of the marked events."""
         totals = np.zeros((2, len(days)))
         tallies = self._tallies if among is None else self._tallies._replace(counted=among)
-        simulate_events(*self._plan, self._block._replace(days=days), tallies, totals)
+        if self.room:
+            totals = self.room.simulate(days, tallies)
+        else:
+            simulate_events(*self._plan, self._block._replace(days=days), tallies, totals)
         return totals / max(self._arrivals if among is None else int(among.sum()), 1)
 
 
@@ -185,4 +193,8 @@ def _outcome(tallies: Sequence[_Tally], samples: int) -> Outcome:
     links[PASSED_ON] /= TICKS_PER_S
     curves = np.cumsum(total.histogram[:, :0:-1], axis=1, dtype=np.float32)[:, ::-1]
     curves /= samples
-    return Outcome(total.events[0] / (TICKS_PER_S * samples), 1 - total.events[1] / samples, links, curves)
+    outcome = Outcome(total.events[0] / (TICKS_PER_S * samples), 1 - total.events[1] / samples, links, curves)
+    if not (states := [tally.room.state for tally in tallies if tally.room]):
+        return outcome
+    calls, passes = (np.sum([getattr(own, key) for own in states], axis=0) / samples for key in ("calls", "passes"))
+    return replace(outcome, calls=calls, passes=passes)

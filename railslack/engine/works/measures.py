@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from railslack.engine.clock import DAY_S, is_within, parse_clock
 from railslack.engine.delays.distributions import Seconds
-from railslack.engine.delays.model import Names, TimeOfDay
+from railslack.engine.delays.scopes import Names, TimeOfDay
 from railslack.engine.plan.records import Clock, Train
 from railslack.engine.settings import Located, Settings
 from railslack.engine.text import Text

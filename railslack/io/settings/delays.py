@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from railslack.engine.delays.dispatch import Reorder, Standby
 from railslack.engine.delays.model import DelayModel, DelayRule, Scope
 from railslack.engine.diagnostics import warning
 from railslack.io.files.output import whole_files
@@ -36,7 +37,9 @@ def read_delays(path: PathLike | Source) -> DelayModel:
     if not model.delay:
         cause = "The file has no [[delay]] rule, so no train is ever disturbed."
         file.source.found.append(warning("no-delay-rules", file.source.at(None), cause, "Add a rule."))
-    origins = tuple(file.origin("delay", index) for index in range(len(model.delay)))
+    origins = tuple(
+        file.origin(key, index) for key in ("delay", "dispatch") for index in range(len(getattr(model, key)))
+    )
     return model.read_from(origins, tuple(file.source.found))
 
 
@@ -50,7 +53,15 @@ def _value(value: Any) -> str:
 
 def _table(header: str, table: BaseModel, keys: Iterable[str]) -> str:
     values = ((key, getattr(table, key)) for key in keys)
-    return f"\n{header}\n" + "".join(f"{key} = {_value(value)}\n" for key, value in values if value is not None)
+    return f"\n{header}\n" + "".join(
+        f"{key.rstrip('_')} = {_value(value)}\n" for key, value in values if value is not None
+    )
+
+
+def dispatch_text(rule: Standby | Reorder) -> str:
+    """Return a dispatching rule as it stands in a delay file."""
+    is_unit = isinstance(rule, Standby) and rule.for_ == "vehicle"
+    return _table("[[dispatch]]", rule, (key for key in type(rule).model_fields if not (is_unit and key == "role")))
 
 
 def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
@@ -79,3 +90,4 @@ def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike |
                 file.write(_table(f"[{name}]", table, type(table).model_fields))
         for rule in delays.delay:
             file.write(_table("[[delay]]", rule, (key for key in _RULE_KEYS if key in rule.model_fields_set)))
+        file.writelines(map(dispatch_text, delays.dispatch))
