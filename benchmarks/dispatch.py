@@ -1,0 +1,44 @@
+"""What dispatching costs and changes, beside the plain simulation of as many days.
+
+python -m benchmarks.dispatch [DATA]
+"""
+
+import sys
+from functools import partial
+from pathlib import Path
+
+import railslack as rs
+from benchmarks.accuracy import ordinary
+from benchmarks.measure import best_s, print_machine
+from benchmarks.networks import national
+
+
+def beside_plain(name: str, plan: rs.Plan, headway_s: float, samples: int, rounds: int) -> None:
+    plain, day = ordinary(headway_s), plan.day
+    station = day.station_at(plan.crew.links.target[0])
+    rules = {
+        "no rules": [],
+        "a rule that never applies": [{"kind": "reorder", "after_s": 86_400}],
+        "two standby drivers": [{"kind": "standby", "station": station, "count": 2}],
+        "reorder after 300 s": [{"kind": "reorder", "after_s": 300}],
+    }
+    models = [rs.DelayModel(defaults=plain.defaults, delay=plain.delay, dispatch=own) for own in rules.values()]
+    mean_s = {}
+
+    def run(index: int, days: int = samples) -> None:
+        mean_s[index] = rs.forecast(plan, models[index], method="simulation", samples=days).mean_delay_s
+
+    run(0, 2), run(1, 2)
+    times_s = best_s(*(partial(run, index) for index in range(len(models))), rounds=rounds)
+    for index, (label, own_s) in enumerate(zip(rules, times_s, strict=True)):
+        print(
+            f"{name}, {samples:,} days, {label}: {own_s:.2f} s, {own_s / times_s[0]:.1f} times; {mean_s[index]:.1f} s"
+        )
+
+
+if __name__ == "__main__":
+    print_machine()
+    if sys.argv[1:]:
+        files = (Path(sys.argv[1], "bengaluru", f"{name}.xml") for name in ("timetable", "vehicles", "crew"))
+        beside_plain("Bengaluru", rs.read_plan(*files), 150, 16_384, 3)
+    beside_plain("National", national().plan(), 120, 1024, 1)
