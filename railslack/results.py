@@ -11,6 +11,7 @@ _EXPORTS = {
         "BacktestOutcome",
         "BacktestSummary",
         "Lead",
+        "Reordering",
         "Unseen",
         "WholeDays",
     ),
@@ -26,7 +27,7 @@ _EXPORTS = {
         "Variant",
     ),
     "engine.analyses.cycles": ("Component", "State", "Step"),
-    "engine.analyses.fit": ("Figures", "Fit", "FitSummary"),
+    "engine.analyses.fit": ("Figures", "Fit", "FitSummary", "OrderChanges"),
     "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
     "engine.analyses.intention": ("Loss",),
     "engine.analyses.interventions": ("Intervention",),
@@ -95,14 +96,14 @@ __all__ = [
     "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast", "ForecastSummary",
     "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "Intervention", "JourneyFigures", "Lead",
     "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack",
-    "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Reorder", "Replacement", "ReplacementOutcome",
-    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
-    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
-    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "Standby", "State",
-    "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
-    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures",
-    "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules",
-    "WorkingTime",
+    "OrderChange", "OrderChanges", "Origin", "PairLoss", "Plan", "Rated", "Records", "Reorder", "Reordering",
+    "Replacement", "ReplacementOutcome", "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming",
+    "RetimingOutcome", "RetimingSummary", "Route", "Section", "SectionCapacity", "Severity", "SheetReading",
+    "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod",
+    "Stability", "StabilitySummary", "Standby", "State", "StationCapacity", "StationLayout", "StationModel", "Step",
+    "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection",
+    "TrackSettings", "Trial", "TrialSummary", "TurnFigures", "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait",
+    "WholeDays", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -114,6 +115,7 @@ if TYPE_CHECKING:
         BacktestOutcome,
         BacktestSummary,
         Lead,
+        Reordering,
         Unseen,
         WholeDays,
     )
@@ -129,7 +131,7 @@ if TYPE_CHECKING:
         Variant,
     )
     from railslack.engine.analyses.cycles import Component, State, Step
-    from railslack.engine.analyses.fit import Figures, Fit, FitSummary
+    from railslack.engine.analyses.fit import Figures, Fit, FitSummary, OrderChanges
     from railslack.engine.analyses.forecast import Forecast, ForecastSummary
     from railslack.engine.analyses.intention import Loss
     from railslack.engine.analyses.interventions import Intervention

@@ -5,8 +5,8 @@ from functools import partial
 import polars as pl
 
 from railslack.cli.terminal import Terminal, percent, seconds
-from railslack.engine.analyses.backtesting.result import Backtest, Lead, WholeDays
-from railslack.engine.analyses.fit import Fit, FitSummary
+from railslack.engine.analyses.backtesting.result import Backtest, Lead, Reordering, WholeDays
+from railslack.engine.analyses.fit import Fit, FitSummary, OrderChanges
 from railslack.engine.diagnostics import counted
 
 _ROWS = 12
@@ -55,11 +55,25 @@ def _account(terminal: Terminal, s: FitSummary) -> None:
     )
 
 
+def _order_changes(terminal: Terminal, bands: list[OrderChanges]) -> None:
+    rows = (
+        (
+            f"{own.over_s // 60} to {own.up_to_s // 60} min" if own.up_to_s else f"over {own.over_s // 60} min",
+            f"{own.cases:,}",
+            "–" if own.share is None else percent(own.share),
+        )
+        for own in bands
+    )
+    terminal.table("Changes of order", ["Leader past the follower's slot", ">Cases", ">Follower left first"], rows)
+
+
 def print_fit(terminal: Terminal, result: Fit, out: str) -> None:
     s, defaults = result.summary(), result.delays.defaults
     terminal.verdict(s.verdict)
     stations = result.by_station()
     _against(terminal, f"The busiest {_ROWS} stations" if len(stations) > _ROWS else "", stations.head(_ROWS), "model")
+    if any(own.cases for own in s.order_changes):
+        _order_changes(terminal, s.order_changes)
     _account(terminal, s)
     first = "" if s.first_guess_error_s is None else f" (first guess: {s.first_guess_error_s:.1f} s)"
     terminal.say(
@@ -146,6 +160,18 @@ def _calibration(terminal: Terminal, frame: pl.DataFrame) -> None:
     terminal.table("Chance of being late", headers, rows)
 
 
+def _reordering(terminal: Terminal, own: Reordering) -> None:
+    terminal.say()
+    terminal.say(own.verdict)
+    if own.lead_s is not None:
+        between = "" if own.low_s is None else f" (95 % interval {_between(own.low_s, own.high_s, digits=2)})"
+        after = ", ".join(f"{rule.after_s:g}" for rule in own.rules)
+        terminal.say(
+            f"With after_s = {after} its lead is {own.lead_s:+z.2f} s{between}, on {counted(own.arrivals, 'arrival')} "
+            f"and {counted(own.samples, 'simulated day')}. The model was calibrated without the rule."
+        )
+
+
 def print_backtest(terminal: Terminal, result: Backtest) -> None:
     s = result.summary()
     terminal.verdict(s.verdict)
@@ -158,6 +184,7 @@ def print_backtest(terminal: Terminal, result: Backtest) -> None:
             f"Forecast: {percent(own.forecast.punctuality)} punctual, {seconds(own.forecast.mean_delay_s)} mean delay. "
             f"Observed: {percent(own.observed.punctuality)}, {seconds(own.observed.mean_delay_s)}."
         )
+    _reordering(terminal, s.reordering)
     if s.every_days:
         _splits(terminal, result.by_split)
     if s.whole_days:

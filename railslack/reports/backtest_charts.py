@@ -4,7 +4,8 @@ from functools import partial
 
 import polars as pl
 
-from railslack.engine.analyses.backtesting.result import Backtest, BacktestOutcome, Lead, Unseen, WholeDays
+from railslack.engine.analyses.backtesting.result import Backtest, BacktestOutcome, Lead, Reordering, Unseen, WholeDays
+from railslack.engine.text import joined
 from railslack.reports import drawing as d
 from railslack.reports.page import Chart, Column, Json, Table, View
 from railslack.reports.words import Words
@@ -54,6 +55,23 @@ def unseen(w: Words, own: Unseen) -> Table:
         observed_delay=w.seconds(own.observed.mean_delay_s),
     )
     return scores(w, own.score_s, own.leads, "unseen", w("Arrivals without a history"), lead)
+
+
+def reordering(w: Words, own: Reordering) -> Table:
+    score = partial(w.seconds, digits=1)
+    columns = [Column(w("Arrivals"), w.number), Column(w("With the rule"), score), Column(w("Without the rule"), score)]
+    columns += [
+        Column(w("The rule's lead"), partial(w.number, digits=2, unit="s", signed=True)),
+        Column(w("95 % interval")),
+    ]
+    row = own.arrivals, own.score_with_s, own.score_without_s, own.lead_s, _between(w, own.low_s, own.high_s, digits=2)
+    basis = w(
+        "Both scores come from the same {count} simulated days, with after_s = {after_s}. The model was calibrated "
+        "without the rule.",
+        count=w.number(own.samples),
+        after_s=joined("; ", (w.number(rule.after_s) for rule in own.rules)),
+    )
+    return Table("reordering", w("Changes of order"), joined(" ", [w(own.verdict), basis]), columns, [row])
 
 
 def splits(w: Words, result: Backtest) -> Table:

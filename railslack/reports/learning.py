@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.backtesting.result import Backtest
-from railslack.engine.analyses.fit import Figures, Fit
+from railslack.engine.analyses.fit import Figures, Fit, OrderChanges
 from railslack.engine.learning.curves import CurveSettings, fit_curves
 from railslack.engine.text import joined
 from railslack.reports import backtest_charts, basis
@@ -151,6 +151,18 @@ def _stations(w: Words, frame: pl.DataFrame) -> Table:
     return Table("stations", w("By station"), "", columns, rows, left_out)
 
 
+def _order_changes(w: Words, bands: list[OrderChanges]) -> Table:
+    def name(own: OrderChanges) -> str:
+        if own.up_to_s is None:
+            return w("over {low} min", low=own.over_s // 60)
+        return w("{low} to {high} min", low=own.over_s // 60, high=own.up_to_s // 60)
+
+    columns = [Column(w("Leader past the follower's slot")), Column(w("Cases"), w.number)]
+    columns += [Column(w("Follower left first"), w.percent)]
+    lead = w("Trains that ran, and were planned to follow one another from a station into the same section.")
+    return Table("order", w("Changes of order"), lead, columns, [(name(own), own.cases, own.share) for own in bands])
+
+
 def _figure(w: Words, label: str, own: Figures) -> Figure:
     return Figure(
         label, w.seconds(own.mean_delay_s), w("mean delay; {share} punctual", share=w.percent(own.punctuality))
@@ -199,6 +211,8 @@ def fit_page(w: Words, fit: Fit) -> Page:
             ),
         )
         yield _stations(w, fit.by_station())
+        if any(own.cases for own in s.order_changes):
+            yield _order_changes(w, s.order_changes)
 
     return Page(w("Delay model"), w(s.verdict), figures, None, pictures, _basis(w, fit), s.diagnostics)
 
@@ -218,6 +232,8 @@ def backtest_page(w: Words, result: Backtest) -> Page:
             yield apart
         if s.every_days:
             yield backtest_charts.splits(w, result)
+        if s.reordering.splits:
+            yield backtest_charts.reordering(w, s.reordering)
         yield backtest_charts.calibration(w, result)
         if s.whole_days:
             yield from (backtest_charts.days(w, result), backtest_charts.whole_days(w, s.whole_days))
@@ -250,6 +266,8 @@ def backtest_page(w: Words, result: Backtest) -> Page:
             date=w.date(s.split),
         )
     )
+    if not s.reordering.splits:
+        closing.method.append(w(s.reordering.verdict))
     if len(s.by_split) > 1:
         closing.method.append(
             w(

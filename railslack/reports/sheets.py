@@ -129,7 +129,12 @@ def replacement(w: Words, result: Any) -> Sheets:
 
 
 def fit(w: Words, result: Any) -> Sheets:
-    return {"event": lambda: result.by_event, "station": result.by_station, "curves": result.curves}
+    return {
+        "event": lambda: result.by_event,
+        "station": result.by_station,
+        "curves": result.curves,
+        "order_changes": lambda: _rows(result.order_changes),
+    }
 
 
 def backtest(w: Words, result: Any) -> Sheets:
@@ -153,6 +158,7 @@ def backtest(w: Words, result: Any) -> Sheets:
         "day": lambda: result.by_day,
         "whole_days": lambda: _rows(result.whole_days).drop("outcome", strict=False),
         "calibration": lambda: result.calibration,
+        "reordering": lambda: pl.DataFrame([result.reordering.model_dump(exclude={"verdict", "outcome", "rules"})]),
     }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from railslack.engine.analyses.backtesting import pooling
-from railslack.engine.analyses.backtesting.result import Backtest, BacktestSummary
+from railslack.engine.analyses.backtesting.result import Backtest, BacktestSummary, Reordering
 from railslack.engine.analyses.backtesting.split import LEAST_EARLIER_DAYS, Scored, is_measured_arrival, score_split
-from railslack.engine.analyses.backtesting.verdict import verdict
+from railslack.engine.analyses.backtesting.verdict import on_reordering, verdict
 from railslack.engine.analyses.fit import Estimator, Figures, Fit, fit
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
@@ -65,6 +65,27 @@ def _findings(splits: Sequence[Scored], origin: Origin, after: Figures, *, is_al
     return in_reading_order(found)
 
 
+def _reordering(splits: Sequence[Scored], seed: int) -> Reordering:
+    first, scored = splits[0].reordering, [own.reordering for own in splits if own.reordering.obstacle is None]
+    if not scored:
+        return Reordering(verdict=first.obstacle, outcome="not_scored", rules=list(first.rules))
+    days = pl.concat(own.days for own in scored)
+    (lead,), (with_s, without_s) = (
+        pooling.leads(days, ["in_order"], seed),
+        pooling.scores_s(days, ["in_order"]).values(),
+    )
+    return Reordering(
+        verdict=on_reordering(lead, with_s, without_s, len(scored), len(splits)),
+        rules=list(first.rules),
+        splits=len(scored),
+        arrivals=days["arrivals"].sum(),
+        samples=min(own.samples for own in scored),
+        score_with_s=with_s,
+        score_without_s=without_s,
+        **lead.model_dump(exclude={"baseline"}),
+    )
+
+
 def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.date, every_days: int | None) -> Backtest:
     seed, days = fitted.forecast._propagation.options.seed, pl.concat(own.days for own in splits)
     seen, unseen = days.filter(~pl.col("unseen")), pooling.unseen(days, seed)
@@ -101,6 +122,7 @@ def _pooled(splits: Sequence[Scored], fitted: Fit, origin: Origin, split: dt.dat
         forecast=foretold,
         unseen=unseen,
         whole_days=whole_days,
+        reordering=_reordering(splits, seed),
         diagnostics=_findings(splits, origin, after, is_all_unseen=seen.is_empty()),
         **{name: table.to_dicts() for name, table in tables.items()},
     )
@@ -130,7 +152,7 @@ def backtest(
     Args:
         records: Running records, from `read_records`.
         split: The first day to score, as a date or as YYYY-MM-DD.
-        plan, delays, estimator, half_life_days: As in `fit`.
+        plan, delays, estimator, half_life_days: As in `fit`. The "reorder" rules of `delays` are tried in `reordering`.
         every_days: Fit again after so many days, on all days until then. By default there is one fit.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
         progress: Called at the start and after each split, with the splits done and their number.
@@ -138,8 +160,8 @@ def backtest(
     Returns:
         The `verdict` and its `outcome`; `score_s`, the ranked probability score in seconds of the model and of three
         simpler forecasts, where lower is better; the model's `leads` over them with their intervals; the same for the
-        `unseen` arrivals and for `whole_days`; the tables `calibration`, `by_split`, `by_day`, `by_station` and
-        `by_hour`; and the first `fit`.
+        `unseen` arrivals and for `whole_days`; `reordering`, which says whether a rule for changes of order helps; the
+        tables `calibration`, `by_split`, `by_day`, `by_station` and `by_hour`; and the first `fit`.
 
     Raises:
         InputError: The plan has errors, or no arrival was measured before the split or from it on.
@@ -178,7 +200,9 @@ def backtest(
             punctual_under_s=punctual_under_s,
             threads=threads,
         )
-        splits.insert(0, score_split(records, fitted, date, end, is_plan_given=plan is not None))
+        splits.insert(
+            0, score_split(records, fitted, date, end, delays or DelayModel(), is_plan_given=plan is not None)
+        )
     if progress:
         progress(len(splits), len(windows))
     assert fitted is not None

@@ -10,6 +10,7 @@ import polars as pl
 from railslack.engine.analyses.check import Summary, prepare
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.tables import event_labels
+from railslack.engine.delays.dispatch import Reorder
 from railslack.engine.delays.model import DelayModel, DelayRule, Fitted
 from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, info, raise_on_errors, warning
 from railslack.engine.display import Shown
@@ -18,6 +19,7 @@ from railslack.engine.learning import kerner, knock_on
 from railslack.engine.learning.calibration import calibrate
 from railslack.engine.learning.curves import CurveSettings, fit_curves
 from railslack.engine.learning.observations import Observations, observe
+from railslack.engine.learning.order import BAND_EDGES_S, count_changes
 from railslack.engine.learning.primary import Estimate, estimate
 from railslack.engine.learning.records import Records
 from railslack.engine.learning.rules import histogram_rules, kerner_rules
@@ -27,16 +29,28 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.propagation.network import Network
-from railslack.engine.text import Sentence, Text
+from railslack.engine.text import Sentence, Text, joined
 from railslack.engine.tracks.applying import without_tracks
 
 Estimator = Literal["primary", "kerner"]
 _FEW_DAYS = 20
+# Changes of order are common from this share, of at least so many cases in which the usual rule would act.
+_COMMON_SHARE, _COMMON_CASES = 0.2, 20
 
 
 class Figures(Summary):
     punctuality: float
     mean_delay_s: float
+
+
+class OrderChanges(Summary):
+    """The pairs of trains whose leader left so far past the planned departure of its follower."""
+
+    over_s: int
+    up_to_s: int | None
+    cases: int
+    follower_first: int
+    share: float | None  # None without cases
 
 
 class FitSummary(Summary):
@@ -56,6 +70,7 @@ class FitSummary(Summary):
     trains: int
     rules: int
     turns: TurnFigures | None = None  # None without units in the records or guessed turns in the plan
+    order_changes: list[OrderChanges]
     diagnostics: list[Diagnostic]
 
 
@@ -77,6 +92,10 @@ class Fit(Shown):
     @property
     def diagnostics(self) -> list[Diagnostic]:
         return self._summary.diagnostics
+
+    @property
+    def order_changes(self) -> list[OrderChanges]:
+        return self._summary.order_changes
 
     def summary(self) -> FitSummary:
         return self._summary
@@ -176,6 +195,42 @@ def _about_days(records: Records, result: Forecast) -> Diagnostic:
     return info("day-factor", records.origin, cause, "`railslack backtest` shows how well whole days are foretold.")
 
 
+def _order_changes(records: Records, used: Records) -> list[OrderChanges]:
+    counts = (own.tolist() for own in count_changes(records, used))
+    return [
+        OrderChanges(over_s=over_s, up_to_s=up_to_s, cases=cases, follower_first=n, share=n / cases if cases else None)
+        for over_s, up_to_s, cases, n in zip(BAND_EDGES_S, (*BAND_EDGES_S[1:], None), *counts, strict=True)
+    ]
+
+
+def _about_order(bands: list[OrderChanges], origin: Origin, headway_s: float) -> list[Diagnostic]:
+    after_s = Reorder().after_s
+    late = [band for band in bands if band.over_s >= after_s]
+    cases, changed = sum(band.cases for band in late), sum(band.follower_first for band in late)
+    if cases < _COMMON_CASES or changed < _COMMON_SHARE * cases:
+        return []
+    cause = Text(
+        "Where a train was over {minutes:.0f} min past the slot of its follower, the follower left first in "
+        "{share:.0%} of {cases:,} cases. The fitted model has no rule for that.",
+        minutes=after_s / 60,
+        share=changed / cases,
+        cases=cases,
+    )
+    rule = Text(
+        'To try one, add the lines `[[dispatch]]`, `kind = "reorder"` and `after_s = {after_s:.0f}` to the delay '
+        "file. `railslack backtest` shows whether it helps.",
+        after_s=after_s,
+    )
+    needs = "" if headway_s else Text("It needs a headway: fit again with headway_s in --delays.")
+    return [info("order-changes", origin, cause, joined(" ", [rule, needs]))]
+
+
+def _not_dispatched(given: DelayModel) -> Diagnostic:
+    cause = "The model is fitted without the dispatching rules that were given, and does not contain them."
+    fix = "Copy them into the fitted delay file to use them. `railslack backtest` shows whether a reorder rule helps."
+    return warning("not-dispatched", given.origin_of(len(given.delay)), cause, fix)
+
+
 def _without_estimates(plan: Plan) -> Plan:
     """Rules are for runs as the source lists them, so those are what they must be learnt on."""
     raise_on_errors(plan.timetable.railway.settings_notes)
@@ -207,13 +262,14 @@ def fit(
     Args:
         records: Running records, from `read_records`.
         plan: The plan that ran. Without one, the timetable is derived from the records.
-        delays: Supplies the minimum times to start from; its rules are not used.
+        delays: Supplies the minimum times to start from; its rules, also those for dispatching, are not used.
         estimator: "primary" estimates from day to day, and "kerner" from mean delays.
         half_life_days: A day counts half as much as one that is so much later. By default all count alike.
         method, samples, seed, step_s, horizon_s, punctual_under_s, threads: As in `forecast`; times are in seconds.
 
     Returns:
-        The model as `delays`, the `observed` and the `fitted` figures, their `verdict`, and the table `by_event`.
+        The model as `delays`, the `observed` and the `fitted` figures, their `verdict`, the table `by_event`, and the
+        `order_changes` that the records show.
 
     Raises:
         InputError: The plan has errors, or the records hold no measured arrival of its trains.
@@ -241,6 +297,7 @@ def fit(
     observations = observe(records, plan and _without_estimates(plan), half_life_days)
     turns = learn_turns(records, observations, (delays or DelayModel()).defaults)
     observations = replace(observations, plan=turns.plan)
+    order_changes = _order_changes(records, observations.records)
     plan, records, days, dates = observations.plan, observations.records, observations.days, observations.dates
     records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
         Text("an arrival"), "Punctuality is taken at arrivals."
@@ -286,6 +343,9 @@ def fit(
     notes = [*records.diagnostics, *turns.diagnostics]
     notes += (d for d in result.diagnostics if d.code not in ("model-coverage", "turns-dropped"))
     notes += [_about_days(records, result)] if estimator == "primary" else []
+    notes += _about_order(order_changes, records.origin, defaults.headway_s)
+    if delays and delays.dispatch:
+        notes.append(_not_dispatched(delays))
     if len(dates) < _FEW_DAYS:
         notes.append(_few_days(records, len(dates)))
     summary = FitSummary(
@@ -305,6 +365,7 @@ def fit(
         trains=report.trains,
         rules=len(rules),
         turns=turns.figures,
+        order_changes=order_changes,
         diagnostics=in_reading_order(notes),
     )
     return Fit(observed, fitted, model, result, observations, summary)

@@ -7,6 +7,8 @@ import polars as pl
 
 MINUTES = 240
 LATE_MIN = (1, 3, 6, 15)
+# At most k whole minutes means less than k + 1; the knots lie half a grid step short of that.
+KNOTS_S = np.append([0.0, 3.0], 60 * np.arange(1, MINUTES + 1) - 3)
 _ARRIVALS_AT_ONCE = 2000
 # Finer where the chances of long delays lie.
 _CHANCE_EDGES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)

@@ -8,6 +8,7 @@ import polars as pl
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.fit import Figures, Fit
+from railslack.engine.delays.dispatch import Reorder
 from railslack.engine.diagnostics import Diagnostic
 from railslack.engine.display import Shown
 from railslack.engine.text import Sentence
@@ -56,6 +57,23 @@ class WholeDays(Summary):
     lead_high: float | None
 
 
+class Reordering(Summary):
+    """The fitted model with rules for changes of order against the same without. It was calibrated without them."""
+
+    verdict: Sentence
+    outcome: BacktestOutcome | Literal["not_scored"]  # ahead if the rules help
+    rules: list[Reorder]
+    splits: int = 0  # those in which the rules can act; only they are scored
+    arrivals: int = 0
+    samples: int = 0  # simulated days, in the split with the fewest
+    score_with_s: float | None = None
+    score_without_s: float | None = None
+    lead_s: float | None = None  # without less with, so above 0 the rules help
+    low_s: float | None = None  # its 95 % interval
+    high_s: float | None = None
+    block_days: int | None = None
+
+
 class BacktestSummary(Summary):
     verdict: Sentence
     outcome: BacktestOutcome
@@ -71,6 +89,7 @@ class BacktestSummary(Summary):
     forecast: Figures
     unseen: Unseen | None
     whole_days: list[WholeDays]
+    reordering: Reordering
     by_station: list[dict[str, Any]]
     by_hour: list[dict[str, Any]]
     by_split: list[dict[str, Any]]
@@ -105,6 +124,10 @@ class Backtest(Shown):
     @property
     def whole_days(self) -> list[WholeDays]:
         return self._summary.whole_days
+
+    @property
+    def reordering(self) -> Reordering:
+        return self._summary.reordering
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from railslack.engine.analyses.backtesting.reordering import Trial, try_reordering
 from railslack.engine.analyses.fit import Figures, Fit
 from railslack.engine.analyses.forecast import Forecast, forecast_together
+from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Severity, warning
 from railslack.engine.learning import scoring
 from railslack.engine.learning.curves import CurveSettings, fit_curves
@@ -21,8 +23,6 @@ from railslack.engine.propagation.network import Request
 from railslack.engine.text import Text
 
 LEAST_EARLIER_DAYS = 20
-# At most k whole minutes means less than k + 1; the knots lie half a grid step short of that.
-_KNOTS_S = np.append([0.0, 3.0], 60 * np.arange(1, MINUTES + 1) - 3)
 FIGURE_COLUMNS = ("punctuality", "observed_punctuality", "mean_delay_s", "observed_mean_delay_s")
 
 
@@ -37,6 +37,7 @@ class Scored:
     hours: pl.DataFrame
     calibration: pl.DataFrame
     whole_days: pl.DataFrame
+    reordering: Trial
     not_forecast: int  # arrivals that no timetable has
     diagnostics: list[Diagnostic]
 
@@ -97,7 +98,7 @@ class _Foretold:
         if not own.any():
             return
         event, run = events[own], forecast._propagation
-        outcome = run.again(forecast._network, Request(run.options.punctual_under_s, knots_s=_KNOTS_S))
+        outcome = run.again(forecast._network, Request(run.options.punctual_under_s, knots_s=scoring.KNOTS_S))
         later = outcome.curves[:, 2:]
         self.score_s[own] = scoring.scores_s(lambda rows: 1 - later[rows], self._pooled, event, self._minute[own])
         self.chance_late[own] = later[:, np.array(LATE_MIN) - 1][event]
@@ -139,8 +140,10 @@ def _add_later_plans(
     return found
 
 
-def score_split(records: Records, fitted: Fit, split: dt.date, end: int, *, is_plan_given: bool) -> Scored:
-    """Score the arrivals from `split` until before the day with the ordinal `end`."""
+def score_split(
+    records: Records, fitted: Fit, split: dt.date, end: int, given: DelayModel, *, is_plan_given: bool
+) -> Scored:
+    """Score the arrivals from `split` until before the day with the ordinal `end`. The fit began from `given`."""
     options = fitted.forecast._propagation.options
     history = _History(records, split, options.punctual_under_s)
     later = records.only((records.day >= split.toordinal()) & (records.day < end), "no arrival")
@@ -157,6 +160,8 @@ def score_split(records: Records, fitted: Fit, split: dt.date, end: int, *, is_p
     wanted = unseen & ~foretold.is_forecast
     found = _add_later_plans(foretold, fitted, later, wanted, split) if wanted.any() else []
     each_s["model"] = foretold.score_s
+    known = ~unseen & (event >= 0)
+    trial = try_reordering(fitted, given, day[known], event[known], minute[known])
 
     figures = foretold.punctuality, delay_s < options.punctual_under_s, foretold.mean_delay_s, delay_s
     rows = pl.DataFrame(
@@ -187,6 +192,7 @@ def score_split(records: Records, fitted: Fit, split: dt.date, end: int, *, is_p
             for kind in (False, True)
         ),
         foretold.days.against(day[is_forecast], delay_s[is_forecast], history.days),
+        trial,
         int((~is_forecast).sum()),
-        [*fitted.diagnostics, *found],
+        [*fitted.diagnostics, *found, *trial.diagnostics],
     )

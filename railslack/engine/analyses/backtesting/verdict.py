@@ -36,6 +36,20 @@ def _on_unseen(unseen: Unseen) -> Text:
     )
 
 
+def on_reordering(lead: Lead, with_s: float, without_s: float, splits: int, of_splits: int) -> Text:
+    plainly = {
+        "ahead": Text("The rule for changes of order helps."),
+        "level": Text("The rule for changes of order makes no clear difference."),
+        "behind": Text("The rule for changes of order makes the forecast worse."),
+        "undecided": Text("There are too few days to tell whether the rule for changes of order helps."),
+    }[lead.outcome]
+    scores = Text(
+        "The model scores {with_s:.1f} s with it and {without_s:.1f} s without.", with_s=with_s, without_s=without_s
+    )
+    part = Text("It could be scored in {splits} of {all} splits.", splits=splits, all=of_splits)
+    return joined(" ", [plainly, scores, part if splits < of_splits else ""])
+
+
 def verdict(
     lead: Lead,
     score_s: dict[str, float],
