@@ -40,6 +40,7 @@ _EXPORTS = {
     "engine.analyses.tracks": ("tracks",),
     "engine.optimise.improve": ("improve",),
     "engine.optimise.retime": ("retime",),
+    "engine.optimise.standby": ("standby",),
     "engine.whatif.study": ("Study",),
     "io.settings.capacity": ("read_layout", "read_line", "read_station"),
     "io.convert": ("write_plan",),
@@ -83,6 +84,7 @@ if TYPE_CHECKING:
     from railslack.engine.maxplus.ratio import max_cycle_ratio as max_cycle_ratio
     from railslack.engine.optimise.improve import improve as improve
     from railslack.engine.optimise.retime import retime as retime
+    from railslack.engine.optimise.standby import standby as standby
     from railslack.engine.plan.calendar import Calendar as Calendar
     from railslack.engine.plan.plan import Plan as Plan
     from railslack.engine.plan.railway import TrackSettings as TrackSettings

@@ -63,6 +63,7 @@ _EXPORTS = {
     "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
     "engine.optimise.retime": ("Retiming", "RetimingOutcome", "RetimingSummary"),
     "engine.optimise.retiming.effects": ("JourneyFigures",),
+    "engine.optimise.standby": ("DayFigures", "PlacedStandby", "Placing", "PlacingOutcome", "PlacingSummary"),
     "engine.plan.plan": ("Plan",),
     "engine.plan.railway": ("OneTrack", "Route", "TrackSettings"),
     "engine.plan.rules": ("BreakDue", "WorkingRules"),
@@ -91,18 +92,18 @@ __all__ = [
     "Backtest", "BacktestOutcome", "BacktestSummary", "BadDays", "BadDaysVariant", "Batch", "BatchOutcome", "Breach",
     "BreakDue", "Buffer", "Bus", "Cancel", "CaseResult", "Check", "Closure", "Comparison", "ComparisonOutcome",
     "ComparisonSummary", "Component", "Conflict", "Coverage", "CrewLink", "Cycle", "CycleRatios", "DailyPunctuality",
-    "DayFactor", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic", "Difference", "DropConnection",
-    "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast", "ForecastSummary",
-    "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "Intervention", "JourneyFigures", "Lead",
-    "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain", "MovedWork", "OneTrack",
-    "OrderChange", "Origin", "PairLoss", "Plan", "Rated", "Records", "Reorder", "Replacement", "ReplacementOutcome",
-    "ReplacementSummary", "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route",
-    "Section", "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop",
-    "SlowZone", "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "Standby", "State",
-    "StationCapacity", "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat",
-    "ThroatLayout", "TrackMap", "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures",
-    "UnclearRoute", "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules",
-    "WorkingTime",
+    "DayFactor", "DayFigures", "DeadlockError", "Defaults", "DelayModel", "DelayRule", "Diagnostic", "Difference",
+    "DropConnection", "Exponential", "Figures", "FileReading", "Fit", "FitSummary", "Fitted", "Forecast",
+    "ForecastSummary", "Improvement", "ImprovementOutcome", "ImprovementSummary", "Inspection", "Intervention",
+    "JourneyFigures", "Lead", "LineCapacity", "LineModel", "Load", "Loss", "Measures", "Mending", "ModelTrain",
+    "MovedWork", "OneTrack", "OrderChange", "Origin", "PairLoss", "PlacedStandby", "Placing", "PlacingOutcome",
+    "PlacingSummary", "Plan", "Rated", "Records", "Reorder", "Replacement", "ReplacementOutcome", "ReplacementSummary",
+    "ReplacementVariant", "Retime", "Retiming", "RetimingOutcome", "RetimingSummary", "Route", "Section",
+    "SectionCapacity", "Severity", "SheetReading", "ShiftChange", "ShortTurn", "SingleTrack", "SkipStop", "SlowZone",
+    "Spread", "SpreadOutcome", "SpreadPeriod", "Stability", "StabilitySummary", "Standby", "State", "StationCapacity",
+    "StationLayout", "StationModel", "Step", "StudySummary", "Swap", "Text", "Throat", "ThroatLayout", "TrackMap",
+    "TrackPassage", "TrackSection", "TrackSettings", "Trial", "TrialSummary", "TurnFigures", "UnclearRoute",
+    "Uncovered", "Unseen", "Variant", "Wait", "WholeDays", "WorkDifference", "WorkKind", "WorkingRules", "WorkingTime",
 ]
 # fmt: on
 
@@ -166,6 +167,7 @@ if TYPE_CHECKING:
     from railslack.engine.optimise.improve import Improvement, ImprovementOutcome, ImprovementSummary
     from railslack.engine.optimise.retime import Retiming, RetimingOutcome, RetimingSummary
     from railslack.engine.optimise.retiming.effects import JourneyFigures
+    from railslack.engine.optimise.standby import DayFigures, PlacedStandby, Placing, PlacingOutcome, PlacingSummary
     from railslack.engine.plan.plan import Plan
     from railslack.engine.plan.railway import OneTrack, Route, TrackSettings
     from railslack.engine.plan.rules import BreakDue, WorkingRules

@@ -10,7 +10,7 @@ from tests.support import DEMO, FIXTURES
 
 NAMES = {"Aldwick": "</script><b>", "Airport": "[red]", "Yarrow": "=1+1", "Westgate": "<!--%{x}&amp;"}
 KINDS = ["forecast", "comparison", "stability", "replacement", "fit", "backtest", "improvement", "batch"]
-KINDS += ["line", "sections", "station", "tracks", "retiming"]
+KINDS += ["line", "sections", "station", "tracks", "retiming", "placing"]
 
 
 @cache
@@ -55,6 +55,7 @@ def result(kind):
         "backtest": lambda: rs.backtest(_records(), "2026-01-25", _plan()),
         "improvement": lambda: rs.improve(_plan("crew-cheap.xml"), delays),
         "retiming": lambda: rs.retime(_plan(), delays, samples=300),
+        "placing": lambda: rs.standby(_plan("crew-cheap.xml"), delays, count=2, samples=100),
         "batch": lambda: rs.batch(folder() / "timetable.xml", crews=[folder() / "crew.xml", folder() / "none.xml"]),
         "line": lambda: rs.line_capacity(rs.read_line(FIXTURES / "capacity/line.toml")),
         "sections": lambda: rs.section_capacity(_plan()),

@@ -17,6 +17,7 @@ CHARTS = {
     "backtest": "calibration days outcome hours along-line curves",
     "improvement": "duties causes heat-map heat-difference",
     "retiming": "margin-kinds margin-places moves along-train causes heat-map heat-difference",
+    "placing": "standby-gains",
     "batch": "",
     "tracks": "",
     "line": "knock-on quality",

@@ -59,6 +59,7 @@ OPENINGS = {
     "backtest": ("ahead", "Das Modell erreicht 65,"),
     "improvement": ("improved", "Durch "),
     "retiming": ("improved", "Mit neuen Zeiten für "),
+    "placing": ("gains", "Mit 2 Bereitschaften sinkt "),
     "batch": ("some_failed", "2 Fälle, davon 1 berechnet und 1 fehlgeschlagen."),
     "line": ("copes", "Die Strecke hat eine Nennleistung von 27,9 Zügen in "),
     "sections": ("copes", "Überlastete Abschnitte: 0 von "),

@@ -10,7 +10,20 @@ from typing import Annotated
 import typer
 
 import railslack
-from railslack.cli import batch, capacity, demo, improve, inspection, learning, periodic, plans, retime, serve, tracks
+from railslack.cli import (
+    batch,
+    capacity,
+    demo,
+    improve,
+    inspection,
+    learning,
+    periodic,
+    plans,
+    retime,
+    serve,
+    standby,
+    tracks,
+)
 from railslack.cli.options import Command, with_groups
 from railslack.engine.diagnostics import Origin, error
 
@@ -53,6 +66,7 @@ for command in (
     learning.backtest,
     improve.improve,
     retime.retime,
+    standby.standby,
     plans.convert,
     batch.batch,
     serve.serve,

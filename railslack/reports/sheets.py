@@ -178,6 +178,13 @@ def retiming(w: Words, result: Any) -> Sheets:
     }
 
 
+def placing(w: Words, result: Any) -> Sheets:
+    def placed() -> pl.DataFrame:
+        return _rows(result.placed).with_columns(pl.col("time_of_day").cast(pl.String).str.replace("; ", "-"))
+
+    return {"placed": placed}
+
+
 def batch(w: Words, result: Any) -> Sheets:
     def cases() -> pl.DataFrame:
         first = [None if case.ok else case.diagnostics[0] for case in result.cases]

@@ -24,6 +24,7 @@ _KINDS = {
     "Comparison": ("plans", "comparison"),
     "Improvement": ("plans", "improvement"),
     "Retiming": ("retiming", "retiming"),
+    "Placing": ("standby", "placing"),
     "Batch": ("plans", "batch"),
     "Stability": ("periodic", "stability"),
     "Replacement": ("works", "replacement"),
