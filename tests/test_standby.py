@@ -56,7 +56,7 @@ def test_the_placing_matches_trying_every_one():
     plan = turns(("B", 6), ("B", 7), ("B", 9), ("C", 7), ("C", 8))
     delays = model(
         *(
-            rs.DelayRule(on="entry", share=0.5, mean_s=s, train=f"in{n}")
+            {"on": "entry", "share": 0.5, "mean_s": s, "train": f"in{n}"}
             for n, s in enumerate((9e2, 4e2, 8e2, 5e2, 6e2))
         )
     )
@@ -144,7 +144,8 @@ def test_another_role_can_stand_by_and_progress_runs_to_its_end():
     assert (result.placed[0].gain_s, told, told[-1][0]) == (150, sorted(told), told[-1][1])
 
 
-def test_the_printed_rules_give_the_claimed_figures_in_a_forecast(tmp_path):
+def test_the_printed_rules_give_the_claimed_figures_in_a_forecast(tmp_path, monkeypatch):
+    monkeypatch.setattr(standby_search, "_MOST_TRIALS", 12)
     command = ("standby", *FILES, "--delays", DEMO / "delays.toml", "--count", 2, "--samples", 50)
     printed, claimed = cli(*command).stdout, cli_json(*command)
     text = (DEMO / "delays.toml").read_text(encoding="utf-8") + printed[printed.index("\n[[dispatch]]") :]

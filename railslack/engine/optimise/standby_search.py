@@ -116,10 +116,15 @@ class Search:
             promise_s[post] /= listed[station]
         return list(np.argsort(-promise_s, kind="stable")[: self._width].tolist())
 
-    def _near(self, post: int) -> list[int]:
-        """Return the same station's posts that start a little earlier or later."""
-        near = [own for own in (post - 1, post + 1, post - 2, post + 2) if 0 <= own < len(self._posts)]
-        return [own for own in near if self._posts[own].rule.station == self._posts[post].rule.station]
+    def _shifted(self, chosen: Choice, place: int) -> list[Choice]:
+        """Start one standby earlier or later; or all at its station, since duties that adjoin only move together."""
+        station, found = self._posts[chosen[place]].rule.station, []
+        here = {index for index, post in enumerate(self._posts) if post.rule.station == station}
+        for step in (-1, 1, -2, 2):
+            if chosen[place] + step in here:
+                found.append((*chosen[:place], chosen[place] + step, *chosen[place + 1 :]))
+                found.append(tuple(post + step * ({post, post + step} <= here) for post in chosen))
+        return list(dict.fromkeys(found))
 
     def _every_choice(self, advance: Callable[[int], None]) -> Choice:
         left = list(self._best(list(combinations_with_replacement(range(len(self._posts)), self._count)), advance))
@@ -141,7 +146,7 @@ class Search:
         place = settled = 0
         while settled < self._count and (left := self.most_trials - len(self.mean_delay_s)) > 0:
             before, after = chosen[:place], chosen[place + 1 :]
-            posts = [*self._near(chosen[place]), *self._shortlist(before + after)][:left]
-            best = self._best([chosen, *((*before, post, *after) for post in posts)], advance)
+            elsewhere = [(*before, post, *after) for post in self._shortlist(before + after)]
+            best = self._best([chosen, *(self._shifted(chosen, place) + elsewhere)[:left]], advance)
             chosen, settled, place = best, (settled + 1) * (best == chosen), (place + 1) % self._count
         return chosen
