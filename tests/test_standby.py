@@ -49,7 +49,7 @@ def test_each_further_standby_gains_what_it_takes_over_and_one_too_many_gains_no
     ]
     assert [own.times_called for own in result.placed] == [1, 1, 0]
     assert (result.before.mean_delay_s, result.after.mean_delay_s, result.outcome) == (600, 375, "some_gain")
-    assert result.verdict.endswith("Nothing is gained by 1 of them.")
+    assert result.verdict.endswith("Nothing measurable is gained by 1 of them.")
 
 
 def test_the_placing_matches_trying_every_one():

@@ -142,10 +142,16 @@ def _judged(
     return placed, DayFigures(punctuality=punctuality, mean_delay_s=mean_s), _doubt_s(daily_s[0] - daily_s[-1], samples)
 
 
+def _outcome(placed: list[PlacedStandby], gain_s: float, doubt_s: float) -> PlacingOutcome:
+    """Gains that are each too small to show may still show together."""
+    gains = [own.gains for own in placed]
+    return "gains" if all(gains) else "some_gain" if any(gains) or gain_s > max(doubt_s, _ROUNDING_S) else "none"
+
+
 def _verdict(like: Standby, placed: list[PlacedStandby], before: DayFigures, after: DayFigures, doubt_s: float) -> Text:
     standbys = counted(len(placed), "standby crew") if like.for_ == "crew" else counted(len(placed), "spare unit")
     idle = sum(not own.gains for own in placed)
-    if idle == len(placed):
+    if _outcome(placed, before.mean_delay_s - after.mean_delay_s, doubt_s) == "none":
         return Text("With {standbys}, nothing is gained that can be told from chance.", standbys=standbys)
     verdict = Text(
         "With {standbys}, mean delay falls by {gain_s:.2f} ± {doubt_s:.2f} s to {mean_delay_s:.1f} s, and "
@@ -157,7 +163,7 @@ def _verdict(like: Standby, placed: list[PlacedStandby], before: DayFigures, aft
         before=before.punctuality,
         after=after.punctuality,
     )
-    return verdict + Text(" Nothing is gained by {idle} of them.", idle=idle) if idle else verdict
+    return verdict + Text(" Nothing measurable is gained by {idle} of them.", idle=idle) if idle else verdict
 
 
 @collector_paused()
@@ -227,13 +233,13 @@ def standby(
     rules = search.choose(lambda done: tell(done, steps))
     placed, after, doubt_s = _judged(without, rules, samples, options, lambda done: tell(steps - count + done, steps))
     before = DayFigures(punctuality=without.punctuality, mean_delay_s=without.mean_delay_s)
-    gains = [own.gains for own in placed]
+    gain_s = before.mean_delay_s - after.mean_delay_s
     s = PlacingSummary(
         verdict=_verdict(like, placed, before, after, doubt_s),
-        outcome="gains" if all(gains) else "some_gain" if any(gains) else "none",
+        outcome=_outcome(placed, gain_s, doubt_s),
         before=before,
         after=after,
-        gain_s=before.mean_delay_s - after.mean_delay_s,
+        gain_s=gain_s,
         gain_uncertainty_s=doubt_s,
         placed=placed,
         dispatch=rules,
