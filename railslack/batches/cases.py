@@ -21,6 +21,8 @@ from railslack.io.files.source import Source, as_source, decoded_together
 from railslack.io.plans import File, read_plan, with_duties
 from railslack.io.settings.delays import read_delays
 
+_FIGURES = ("method", "punctuality", "mean_delay_s", "punctuality_uncertainty", "mean_delay_uncertainty_s")
+
 
 @dataclass(frozen=True)
 class Packed:
@@ -129,8 +131,10 @@ def evaluate(shared: Shared, case: Case, threads: int = 1) -> CaseResult:
         with decoded_together([shared.timetable.source()], shared.reading.get("encoding")):
             delays = read_delays(case.delays.source()) if case.delays else None
         plan = shared.plan(case.date, case.crew, delays.defaults.min_turn_s if delays else 180)
-        summary = forecast(plan, delays, threads=threads, **shared.options).summary()
+        result = forecast(plan, delays, threads=threads, **shared.options)
     except InputError as failure:
         return case.result(ok=False, diagnostics=in_reading_order(failure.diagnostics))
-    figures = {key: value for key, value in summary if key in CaseResult.model_fields}
-    return case.result(ok=True, **figures | {"date": case.date or summary.date})
+    # A summary would simulate whole days and each dispatching rule, which a case does not keep.
+    figures = {key: getattr(result, key) for key in _FIGURES}
+    size = {"date": case.date or result._check.date, "trains": result._check.trains}
+    return case.result(ok=True, **figures, **size, diagnostics=result._about_figures)

@@ -1,12 +1,13 @@
 """Checks, forecasts and comparisons in words and small tables."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.check import Check, Summary
 from railslack.engine.analyses.compare import BadDaysVariant, Comparison, Variant
+from railslack.engine.analyses.dispatch_words import name_of_rule
 from railslack.engine.analyses.forecast import Forecast, ForecastSummary
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.analyses.ranking import rules_broken
@@ -16,6 +17,7 @@ from railslack.engine.plan.working_time import WorkingTime
 
 _ROWS = 20
 _WORST_LINKS = 6
+_PLACES = 3
 
 _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "mean_delay_s": (">Mean delay", seconds),
@@ -27,6 +29,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "passed_on_s": (">Passes on", seconds),
     "cost_s": (">Causes", lambda cost_s: f"{cost_s / 60:,.1f} min"),
     "miss_chance": (">Missed", percent),
+    "times": (">Times a day", "{:,.2f}".format),
 }
 _DELAYS = ("mean_delay_s", "p90_s", "punctuality")
 _TRAINS = ("station", "time", "from_train", "to_train")
@@ -40,6 +43,7 @@ _TABLES: dict[str, tuple[Sequence[str], str | None]] = {
     "shift": (("shift", "mean_delay_s", "punctuality", "late_finish_chance", "passed_on_s"), "late_finish_chance"),
     "link": (("kind", *_TRAINS, "slack_s", "cost_s"), "cost_s"),
     "connection": ((*_TRAINS, "slack_s", "passed_on_s", "miss_chance"), "miss_chance"),
+    "reordering": (("station", "to_station", "times"), "times"),
 }
 
 
@@ -66,6 +70,29 @@ def _say_working_time(terminal: Terminal, rules: WorkingTime | None) -> None:
     if rules and rules.paid_s:
         broken = ", ".join(f"{count:,} {rule}" for rule, count in Counter(b.rule for b in rules.broken).most_common())
         terminal.say(f"Paid time: {_hours(rules.paid_s)}. Rules broken: {broken or 'none'}.")
+
+
+def _say_interventions(terminal: Terminal, variants: Mapping[str, Forecast]) -> None:
+    if not any(result.interventions for result in variants.values()):
+        return
+    for name, result in variants.items():
+        terminal.table(
+            f"Dispatching in {name}" if len(variants) > 1 else "Dispatching",
+            ["Rule", ">Times a day", ">Ran out", ">Saves"],
+            (
+                (
+                    f"{number}. {name_of_rule(own.rule)}",
+                    f"{own.times:,.2f}",
+                    "–" if own.ran_out is None else f"{own.ran_out:,.2f}",
+                    f"{own.saves_s:z,.1f}{plus_minus(own.saves_uncertainty_s)} s",
+                )
+                for number, own in enumerate(result.interventions, start=1)
+            ),
+        )
+        if places := result.by_reordering.head(_PLACES).rows():
+            listed = ", ".join(f"{station} towards {onward} ({times:,.2f})" for station, onward, times in places)
+            terminal.say(f"Trains change order most at {listed}.")
+    terminal.say("Ran out: how often a day a standby is wanted and none comes in time. Saves: mean delay per arrival.")
 
 
 def print_check(terminal: Terminal, report: Check) -> None:
@@ -99,6 +126,7 @@ def print_forecast(terminal: Terminal, result: Forecast, groupings: Sequence[str
     terminal.say(_size(s))
     _say_working_time(terminal, s.rules)
     terminal.say(_method(s))
+    _say_interventions(terminal, {s.name: result})
     for grouping in groupings:
         columns, worst = _TABLES[grouping]
         frame, title = getattr(result, f"by_{grouping}"), f"By {grouping}"
@@ -163,6 +191,7 @@ def print_comparison(terminal: Terminal, result: Comparison) -> None:
         ((v.name, v.shifts, _hours(v.paid_s), *[len(v.rules.broken) if v.rules else "–"] * has_rules) for v in ranked),
     )
     _say_bad_days(terminal, result)
+    _say_interventions(terminal, {v.name: own for v, own in zip(result.variants, result.forecasts, strict=True)})
     for variant in reversed(ranked):
         if links := variant.worst_links[:_WORST_LINKS]:
             terminal.table(

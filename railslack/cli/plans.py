@@ -31,6 +31,7 @@ class Grouping(StrEnum):
     LINK = "link"
     CONNECTION = "connection"
     EVENT = "event"
+    REORDERING = "reordering"
 
 
 _BY_ENDING = {".xlsx": Form.XLSX, ".graphml": Form.GRAPHML, ".railml": Form.RAILML, ".zip": Form.GTFS}
@@ -68,6 +69,9 @@ def forecast(
 
     with c.reporting(output.as_json):
         (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
+        if Grouping.REORDERING in (by or ()) and not (model and any(own.kind == "reorder" for own in model.dispatch)):
+            problem = 'reordering needs a [[dispatch]] rule of kind "reorder" in the file given with --delays'
+            raise typer.BadParameter(problem, param_hint="--by")
         result = rs.forecast(plan, model, method=method.value, **forecasting.for_library())
         c.show(result, output, partial(print_forecast, groupings=by or []), [name.value for name in by or ()])
 

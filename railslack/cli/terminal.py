@@ -82,7 +82,9 @@ class Terminal:
                 self._console.print(
                     Text(_literal(f"{d.severity} [{d.code}] {d.place}".strip()), _COLOURS[d.severity]), soft_wrap=True
                 )
-                self.say(f"{d.cause} {d.fix}", indent="  ")
+                fix, *to_paste = d.fix.split("\n") if d.code == "standby-in-roster" else [d.fix]
+                self.say(f"{d.cause} {fix}", indent="  ")
+                self.verbatim(f"    {line}" for line in to_paste)
         if hidden := [
             f"{count - _SHOWN_PER_CODE:,} {code}"
             for code, count in seen.items()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 
+from railslack.engine.analyses.dispatch_words import rule_in_words
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.delays.model import DelayModel, Scope
 from railslack.engine.plan.plan import Plan
@@ -60,16 +61,19 @@ def _delays(w: Words, model: DelayModel) -> list[str]:
 
 
 def _days(w: Words, model: DelayModel) -> str:
+    days = w("Primary delays are independent of one another.")
     if model.day_factor and model.day_factor.sd:
-        return w(
+        days = w(
             "Whole days differ: a factor for each day, with mean 1 and standard deviation {sd}, scales the chances of "
-            "its primary delays. Nobody dispatches: trains keep their order, and wait for unit and crew.",
+            "its primary delays.",
             sd=w.number(model.day_factor.sd, 2),
         )
-    return w(
-        "Primary delays are independent of one another. Nobody dispatches: trains keep their order, and wait for "
-        "unit and crew."
+    control = (
+        w("The control room follows the rules below. Beyond them, trains keep their order, and wait for unit and crew.")
+        if model.dispatch
+        else w("Nobody dispatches: trains keep their order, and wait for unit and crew.")
     )
+    return f"{days} {control}"
 
 
 def of_forecasts(w: Words, variants: Mapping[str, Forecast]) -> Basis:
@@ -86,6 +90,7 @@ def of_forecasts(w: Words, variants: Mapping[str, Forecast]) -> Basis:
         w("An arrival is punctual if it is less than {limit} late.", limit=w.minutes(s.punctual_under_s)),
         *_delays(w, first.delays),
         _days(w, first.delays),
+        *(w(rule_in_words(rule)) for rule in first.delays.dispatch),
     ]
     days = w.number(s.samples)
     if s.method == "simulation":

@@ -8,7 +8,7 @@ from railslack.engine.analyses.compare import BadDays, Comparison
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import parse_clock
-from railslack.reports import basis, delay_charts
+from railslack.reports import basis, delay_charts, dispatching
 from railslack.reports import drawing as d
 from railslack.reports.duty_chart import Duties, duty_chart
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
@@ -25,6 +25,7 @@ _SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
 def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Table]:
     if next(iter(variants.values())).method != "observed":
         yield delay_charts.causes(w, variants)
+    yield from dispatching.tables(w, variants)
     # A chart opens on the worst variant, which has most to show, and that is also the one that gets printed.
     worst_first = dict(sorted(variants.items(), key=lambda item: -item[1].mean_delay_s))
     for draw in (duty_chart, delay_charts.worst_links, train_graph):
@@ -225,6 +226,7 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
         yield _swap_chart(w, result, variants)
         yield Table("changes", w("Changed shifts"), "", columns, rows)
         yield delay_charts.causes(w, variants)
+        yield from dispatching.tables(w, variants)
         yield from delay_charts.heat_maps(w, variants)
 
     closing = basis.of_forecasts(w, variants)

@@ -8,6 +8,7 @@ import polars as pl
 
 from railslack.engine.capacity.queues import TRACKS
 from railslack.engine.diagnostics import Diagnostic
+from railslack.reports.dispatching import interventions_frame
 from railslack.reports.words import Words
 
 Sheets = dict[str, Callable[[], pl.DataFrame]]
@@ -56,20 +57,27 @@ def _stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([frame for frame in frames if len(frame)] or [pl.DataFrame()], how="diagonal_relaxed")
 
 
+def _with_variant(frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    return _stacked(frame.select(pl.lit(name).alias("variant"), pl.all()) for name, frame in frames.items())
+
+
 def _of_variants(variants: Mapping[str, Any], grouping: str) -> pl.DataFrame:
-    return _stacked(
-        getattr(result, f"by_{grouping}").select(pl.lit(name).alias("variant"), pl.all())
-        for name, result in variants.items()
-    )
+    return _with_variant({name: getattr(result, f"by_{grouping}") for name, result in variants.items()})
 
 
 def forecast(w: Words, result: Any) -> Sheets:
     tables: Sheets = {name: lambda name=name: getattr(result, f"by_{name}") for name in _GROUPINGS}  # type: ignore[misc]
+    if result.delays.dispatch:
+        tables |= {"interventions": lambda: interventions_frame(w, result), "reordering": lambda: result.by_reordering}
     return tables | ({"rules_broken": lambda: _rows(result.rules.broken)} if result.rules else {})
 
 
 def comparison(w: Words, result: Any) -> Sheets:
     variants = {v.name: own for v, own in zip(result.variants, result.forecasts, strict=True)}
+    dispatching: Sheets = {
+        "interventions": lambda: _with_variant({name: interventions_frame(w, own) for name, own in variants.items()}),
+        "reordering": lambda: _of_variants(variants, "reordering"),
+    }
     return {
         "variants": lambda: _rows(result.variants).drop("difference", "rules_paid_s", strict=False),
         "work_differences": lambda: _rows(
@@ -83,7 +91,7 @@ def comparison(w: Words, result: Any) -> Sheets:
         ),
         **{name: lambda name=name: _of_variants(variants, name) for name in _GROUPINGS},  # type: ignore[misc]
         "bad_days": lambda: _rows(result.bad_days.variants if result.bad_days else ()).drop("difference", strict=False),
-    }
+    } | (dispatching if result.forecasts[0].delays.dispatch else {})
 
 
 def stability(w: Words, result: Any) -> Sheets:

@@ -5,6 +5,8 @@ import datetime as dt
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from railslack.engine.analyses.dispatch_words import not_dispatched
+from railslack.engine.analyses.rostered_standbys import standby_offers
 from railslack.engine.analyses.standing import Undisturbed, standing_delay
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
@@ -66,7 +68,12 @@ def check(plan: Plan, delays: DelayModel | None = None, *, rules: WorkingRules |
     >>> rs.check(rs.read_plan(demo / "timetable.xml", crew=demo / "crew.xml")).ok
     True
     """
-    return prepare(plan.with_rules(rules), delays or DelayModel())[0]
+    return with_standby_offers(prepare(plan.with_rules(rules), delays or DelayModel())[0], plan, delays)
+
+
+def with_standby_offers(report: Check, plan: Plan, delays: DelayModel | None) -> Check:
+    offers = standby_offers(plan, delays)
+    return report.model_copy(update={"diagnostics": in_reading_order([*report.diagnostics, *offers])})
 
 
 @collector_paused()
@@ -93,6 +100,9 @@ def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
         rank[order] = np.arange(len(order))
         standing_s, about = standing_delay(plan.day, Undisturbed(graph, rank).late)
         found += about
+        if standing_s:
+            cause = "The delay of the undisturbed plan is worked out without the dispatching rules."
+            found += not_dispatched(delays, cause, "A forecast honours them.")
     report = Check(
         name=plan.name,
         date=plan.calendar_date,

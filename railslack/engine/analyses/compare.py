@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import polars as pl
+from pydantic import Field
 
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.forecast import Forecast, forecast_together
+from railslack.engine.analyses.interventions import Intervention
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.analyses.ranking import more_legal, rules_broken_by, work_in_words, work_warnings
+from railslack.engine.analyses.rostered_standbys import standby_offers
 from railslack.engine.analyses.same_work import Work, WorkDifference, differences
 from railslack.engine.analyses.whole_days import bad_days_of
 from railslack.engine.delays.model import DelayModel
@@ -76,6 +79,7 @@ class Variant(Summary):
     added_links: list[CrewLink]
     removed_links: list[CrewLink]  # with the figures they have in the reference
     worst_links: list[CrewLink]
+    interventions: list[Intervention] = Field(default_factory=list)
 
 
 class BadDaysVariant(Summary):
@@ -233,6 +237,7 @@ def compare(
                 added_links=_records(own.filter("added")),
                 removed_links=_records(removed),
                 worst_links=_records(own.filter(pl.col("passed_on_s") >= NEGLIGIBLE_S).head(worst)),
+                interventions=result.interventions,
             )
         )
     lead = _difference(forecasts, ranking[1], ranking[0])
@@ -240,7 +245,8 @@ def compare(
         Work(names[index], forecasts[index]._network.graph, forecasts[index].delays.defaults) for index in ranking
     )
     work = [difference for other in others for difference in differences(leader, other)]
-    found = in_reading_order([*(d for result in forecasts for d in result.diagnostics), *work_warnings(work)])
+    offers = [] if observed is not None else [d for plan in plans for d in standby_offers(plan, delays)]
+    found = in_reading_order([*(d for result in forecasts for d in result.diagnostics), *work_warnings(work), *offers])
     outcome, verdict = _fair_verdict([variants[index] for index in ranking], lead, work)
     best = leader.name if outcome in ("clear_winner", "trade_off") else None
     simulation = forecasts[0]._propagation.simulation

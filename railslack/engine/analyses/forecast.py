@@ -9,7 +9,8 @@ import polars as pl
 from pydantic import Field
 
 from railslack.engine.analyses import tables
-from railslack.engine.analyses.check import Check, prepare
+from railslack.engine.analyses.check import Check, prepare, with_standby_offers
+from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.analyses.interventions import Intervention, changes_of_order, interventions
 from railslack.engine.analyses.whole_days import DailyPunctuality, daily_punctuality
 from railslack.engine.delays.model import DelayModel, assumed_delays
@@ -61,6 +62,16 @@ class Forecast(Shown):
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
+        cause = (
+            "What a link costs further on, and the split of delay by cause, are estimated without the dispatching "
+            "rules."
+        )
+        notes = not_dispatched(self.delays, cause, "Take them as a guide. Punctuality and delays honour the rules.")
+        return in_reading_order([*self._about_figures, *notes])
+
+    @property
+    def _about_figures(self) -> list[Diagnostic]:
+        """For those who keep the figures, and none of the tables."""
         return in_reading_order([*self._check.diagnostics, *self._propagation.diagnostics])
 
     @property
@@ -206,7 +217,8 @@ def forecast(
 
     Returns:
         `punctuality` as a share and `mean_delay_s`, with their uncertainties; `daily_punctuality`, with the `sd`,
-        `p10`, `p50` and `p90` of whole days; and tables such as `by_train`.
+        `p10`, `p50` and `p90` of whole days; the `interventions` of any dispatching rules; and tables such as
+        `by_train`.
 
     Raises:
         InputError: The plan has errors. It carries every finding.
@@ -227,7 +239,8 @@ def forecast(
         punctual_under_s=punctual_under_s,
         threads=threads,
     )
-    return forecast_together([plan.with_rules(rules)], delays, options)[0]
+    (result,) = forecast_together([plan.with_rules(rules)], delays, options)
+    return replace(result, _check=with_standby_offers(result._check, plan, delays))
 
 
 def forecast_together(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import NOWHERE, info
@@ -45,6 +46,13 @@ def forecast_from_curves(
         notes = [
             *records.diagnostics,
             info("observed-method", NOWHERE, cause, "Use fit and --delays to judge both ways."),
+            *not_dispatched(
+                delays,
+                "The method observed leaves the dispatching rules out. Its curves hold whatever "
+                "was done on the recorded days.",
+                "Use fit and --delays to judge both ways.",
+                is_main=True,
+            ),
         ]
         return Propagation("observed", list(map(compute, networks, requests)), None, options, notes, compute)
 

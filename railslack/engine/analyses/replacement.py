@@ -9,6 +9,7 @@ import polars as pl
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
+from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.intention import Intention, Loss, intention
 from railslack.engine.analyses.mending import Mending, MendingLimits, mended_variant
@@ -223,6 +224,8 @@ def replacement(
     said = {d.code for d in all_day.diagnostics}
     found = [d for d in in_core.diagnostics if d.code not in said & {"change-time-assumed", "no-journeys"}]
     found += [*all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
+    cause = "The indices and the recommendation rest on undisturbed days, without the dispatching rules."
+    found += not_dispatched(model, cause, "Each variant's punctuality and mean delay honour them.")
     outcome, best, verdict = _recommendation(rated)
     return Replacement(
         verdict,
@@ -246,7 +249,7 @@ def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast 
     is_periodic = own.applied.plan.timetable.period_s is not None
     # What lacks time has been said for the day, at the times at which it happens.
     found = [d for d in core.diagnostics if is_periodic or not d.code.endswith("-too-short")]
-    found += [*(() if core.deadlock else day.diagnostics), *(forecast.diagnostics if forecast else ())]
+    found += [*(() if core.deadlock else day.diagnostics), *(forecast._about_figures if forecast else ())]
     return {
         # Without a cycle no delay comes round again, so such a variant recovers too.
         "can_run": core.state in ("stable", None) and not day.is_stuck and not day.is_in_two_places,

@@ -5,6 +5,7 @@ import polars as pl
 
 from railslack.engine.analyses.check import Summary, describe_deadlock
 from railslack.engine.analyses.cycles import Component, State, Step, component_of, further_cycles, steps_of
+from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.analyses.phrases import Duration
 from railslack.engine.analyses.spread import Spread, spread_of
 from railslack.engine.analyses.tables import event_labels
@@ -180,7 +181,7 @@ def stability(
 
     Args:
         plan: A periodic plan, or a day to cut one period from.
-        delays: Supplies the minimum times; its rules are not used.
+        delays: Supplies the minimum times; its rules for delays and for dispatching are not used.
         period_s: The period in seconds, where the plan states none.
         start_s: Where to cut the period from a day, in seconds of the operating day.
         cycles: How many cycles to list at most, the critical one included.
@@ -210,6 +211,8 @@ def rated_period(plan: Plan, delays: DelayModel | None, cycles: int = 5) -> Stab
     defaults = (delays or DelayModel()).defaults
     s = System.of(build_graph(plan, delays or DelayModel()))
     found = [d for d in plan.diagnostics if d.code != "no-trains"]
+    cause = "Cycle times, reserves and the spread of a delay are worked out without the dispatching rules."
+    found += not_dispatched(delays, cause, "A forecast honours them.")
     deadlock, components, worst, state = [], [], None, None
     try:
         components = [component_of(s, cycle.arcs) for cycle in s.ratios.cycles]

@@ -9,6 +9,7 @@ import numpy as np
 
 from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import Comparison, compare
+from railslack.engine.analyses.dispatch_words import about_search
 from railslack.engine.analyses.fit import Figures
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.delays.model import DelayModel, assumed_delays
@@ -302,6 +303,7 @@ def improve(
     mended = set(comparison.forecasts[0].diagnostics) - set(comparison.forecasts[1].diagnostics)
     found = [d for d in comparison.diagnostics if d not in mended]
     found += _caveats(original, unsteady, plan.timetable.period_s is not None, finished)
+    found += about_search(delays)
     longest_s = _longest_s(better, limits)
     summary = ImprovementSummary(
         verdict=verdict,

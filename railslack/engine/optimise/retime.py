@@ -11,6 +11,7 @@ from pydantic import Field
 
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.dispatch_words import about_search
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.clock import DAY_S
@@ -248,7 +249,9 @@ def retime(
         pinned_events=len(pins),
         rules=moved.working_time,
         rules_before=plan.working_time,
-        diagnostics=in_reading_order([*forecasts[1].diagnostics, *about_days, *_caveats(graph, shift_s)]),
+        diagnostics=in_reading_order(
+            [*forecasts[1].diagnostics, *about_days, *_caveats(graph, shift_s), *about_search(delays)]
+        ),
     )
     s = summary
     return Retiming(s.verdict, s.outcome, before, after, s.moved_events, new, forecasts, s, graph, shift_s)

@@ -23,6 +23,8 @@ _BLOCKS_PER_TURN = 16
 # The figures of so many days are kept one by one, so that memory does not grow beyond that.
 _KEPT_DAYS = 40 * LANES
 MEAN_DELAY, PUNCTUALITY = range(2)
+# The work of a day with dispatching rules, in days without.
+DISPATCHED_DAY_COSTS = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +150,9 @@ def simulate(
     networks: Sequence[Network], requests: Sequence[Request], samples: int, seed: int = 0, threads: int | None = None
 ) -> Simulation:
     """Simulate `samples` days. The result depends on the seed, and not on the number of threads."""
+    if any(network.primary.dispatch for network in networks):
+        what = Text("samples, where a dispatched day counts as {days}", days=DISPATCHED_DAY_COSTS)
+        within_limit("samples", samples * DISPATCHED_DAY_COSTS, what)
     within_limit("samples", samples, Text("samples"))
     blocks = range(0, samples, LANES)
     threads = min(threads or available_cores(), len(blocks))

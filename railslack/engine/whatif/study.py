@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order
 from railslack.engine.plan.plan import Plan
@@ -71,7 +72,8 @@ class Study:
 
     Args:
         plan: A day, or a periodic timetable, which is unrolled to one.
-        delays: The primary delays. Without them, an ordinary day is assumed.
+        delays: The primary delays. Without them, an ordinary day is assumed. Dispatching rules are left out, with a
+            warning in the summary.
         method: With "auto", trials convolve if that agrees with a control simulation. Otherwise they simulate the
             same days as the plan that they change.
         samples: The number of simulated days; by default fewer for a larger plan.
@@ -119,6 +121,9 @@ class Study:
         )
         self.delays, self._lock = delays or assumed_delays(), threading.Lock()
         self._now, self._notes = first_version(unroll(plan), self.delays, options)
+        cause = "A study does not dispatch: its figures, trials and prices are made without the dispatching rules."
+        fix = "Judge the plan that you settle on with forecast or compare, which honour them."
+        self._notes += not_dispatched(self.delays, cause, fix, is_main=True)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}

@@ -106,6 +106,8 @@ class Version:
 
 def first_version(plan: Plan, delays: DelayModel, options: Options) -> tuple[Version, list[Diagnostic]]:
     """Compute the whole plan. Returns it with the reasons for the method."""
+    # Trials and prices cannot dispatch, so neither may the control simulation that they are held against.
+    delays = delays.model_copy(update={"dispatch": ()})
     report, network = checked(plan, delays)
 
     def convolved() -> tuple[Computed, str]:
