@@ -84,10 +84,9 @@ def test_stability_and_replacement_say_what_lacks_the_rules():
     result = rs.replacement(plan, [rs.read_measures(demo / "slow-zone.toml")], delays, samples=8)
 
     assert (len(notes(rs.stability(plan, delays))), notes(rs.stability(plan, plain))) == (1, [])
-    assert [d.cause.split()[:2] for d in notes(result)] in (
-        [["The", "indices"], ["Cycle", "times,"]],
-        [["Cycle", "times,"], ["The", "indices"]],
-    )
+    causes = [d.cause for d in notes(result)]
+    for phrase in ("The indices", "Cycle times", "In slow zone: The delay of the undisturbed plan"):
+        assert sum(phrase in cause for cause in causes) == 1
 
 
 def test_the_terminal_and_json_count_the_interventions(files):
