@@ -14,6 +14,7 @@ from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Severity, counted
 from railslack.engine.plan.working_time import WorkingTime
+from railslack.reports.dispatching import frequent_reorderings
 
 _ROWS = 20
 _WORST_LINKS = 6
@@ -89,7 +90,7 @@ def _say_interventions(terminal: Terminal, variants: Mapping[str, Forecast]) -> 
                 for number, own in enumerate(result.interventions, start=1)
             ),
         )
-        if places := result.by_reordering.head(_PLACES).rows():
+        if places := frequent_reorderings(result, _PLACES):
             listed = ", ".join(f"{station} towards {onward} ({times:,.2f})" for station, onward, times in places)
             terminal.say(f"Trains change order most at {listed}.")
     terminal.say("Ran out: how often a day a standby is wanted and none comes in time. Saves: mean delay per arrival.")

@@ -108,6 +108,8 @@ def causes(w: Words, variants: Mapping[str, Forecast]) -> Chart:
     lead = w(
         "A train's own delay, and what it takes on by waiting for a unit, a crew, a connection or the train ahead."
     )
+    if any(result.delays.dispatch for result in variants.values()):
+        lead += " " + w("The totals honour the dispatching rules; their split is estimated without them.")
     return Chart("causes", w("What the delay comes from"), lead, layout, [View([], traces)])
 
 

@@ -22,6 +22,11 @@ def interventions_frame(w: Words, result: Forecast) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
+def frequent_reorderings(result: Forecast, most: int) -> list[tuple[str, str, float]]:
+    """Leave out the places whose count would print as 0.00."""
+    return result.by_reordering.filter(pl.col("times") > 0.005).head(most).rows()
+
+
 def tables(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Table]:
     """Yield nothing without dispatching rules."""
     skipped = int(len(variants) == 1)  # the column of the variants
@@ -40,10 +45,10 @@ def tables(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Table]:
         "the mean delay per arrival that would be added without it, while the other rules stay."
     )
     yield Table("interventions", w("What the control room does"), lead, columns[skipped:], rules)
-    frames = {name: result.by_reordering for name, result in variants.items()}
-    if places := [(name, *row)[skipped:] for name, frame in frames.items() for row in frame.head(_PLACES).rows()]:
+    shown = {name: frequent_reorderings(result, _PLACES) for name, result in variants.items()}
+    if places := [(name, *row)[skipped:] for name, rows in shown.items() for row in rows]:
         columns = [variant, Column(w("Station")), Column(w("Towards")), times]
-        is_cut = any(len(frame) > _PLACES for frame in frames.values())
-        left_out = w("Changes of order: the {shown} most frequent places.", shown=_PLACES) if is_cut else ""
+        is_cut = any(len(result.by_reordering) > len(shown[name]) for name, result in variants.items())
+        left_out = w("Changes of order: only the most frequent places.") if is_cut else ""
         lead = w("How often a train leaves ahead of its turn.")
         yield Table("reordering", w("Where trains change order"), lead, columns[skipped:], places, left_out)
