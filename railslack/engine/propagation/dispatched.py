@@ -78,7 +78,7 @@ def _course(network: Network, d: Dispatching) -> Course:
     onward = onward[np.lexsort((-a.kind[onward], a.source[onward]))]
     awaited = np.bincount(a.target[(a.source >= 0) & (d.treatment == FIXED)], minlength=day.events).astype(np.int32)
     roots = np.flatnonzero(awaited == 0)
-    first, source, target, first_onward, onward, roots = (
+    first, source, target, first_onward, outgoing, starts = (
         own.astype(np.int32)
         for own in (
             graph.first_activity,
@@ -91,7 +91,7 @@ def _course(network: Network, d: Dispatching) -> Course:
     )
     slack_s, max_wait_s = graph.slack_s.astype(np.float32), a.max_wait_s.astype(np.float32)
     return Course(
-        day.planned_s, first, source, target, slack_s, max_wait_s, d.treatment, first_onward, onward, awaited, roots
+        day.planned_s, first, source, target, slack_s, max_wait_s, d.treatment, first_onward, outgoing, awaited, starts
     )
 
 
