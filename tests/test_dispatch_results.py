@@ -10,6 +10,7 @@ from railslack.reports import words
 from railslack.service.policy import Policy
 from railslack.wording import in_german, untranslated
 from tests.support import cli, cli_json, fixed, model, train
+from tests.test_learning import records_of
 
 STANDBY = {"kind": "standby", "for": "crew", "station": "B"}
 REORDER = {"kind": "reorder", "after_s": 300}
@@ -174,3 +175,11 @@ def test_an_offer_is_not_applied_and_can_be_copied_from_the_terminal(tmp_path):
     assert notes(result, "standby-in-roster")
     assert (result.interventions, result.mean_delay_s) == ([], rs.forecast(plan_of(), late(), samples=8).mean_delay_s)
     assert tomllib.loads(shown[shown.index("[[dispatch]]") :].partition("\n\n")[0])["dispatch"][0]["station"] == "B"
+
+
+def test_the_method_observed_warns_that_it_leaves_the_rules_out(tmp_path):
+    records = records_of(plan_of(), model({"on": "entry", "mean_s": 300}), tmp_path, 40)
+    result = rs.compare([plan_of(), plan_of("1", "2", "3")], late(STANDBY), method="observed", observed=records)
+
+    assert [d.severity for d in notes(result)] == ["warning"]
+    assert [v.interventions for v in result.variants] == [[], []]
