@@ -250,9 +250,9 @@ def about(w: Words, result: Any, more: Iterable[Diagnostic]) -> dict[str, pl.Dat
         asdict(d) | {"severity": d.severity.value, "cause": w(d.cause), "fix": w(d.fix)}
         for d in (*result.diagnostics, *more)
     ]
-    summary = _worded(w, result.summary() if hasattr(result, "summary") else result)
+    summary = _rows([_worded(w, result.summary() if hasattr(result, "summary") else result)])
     return {
-        # Outcomes are for programs; the verdict says the same.
-        "summary": _rows([summary]).drop("outcome", "unseen_outcome", strict=False),
+        # Outcomes are for programs; the verdict says the same. A backtest's reordering has a table of its own.
+        "summary": summary.select(pl.exclude("outcome", "unseen_outcome", "^reordering(_.*)?$")),
         "diagnostics": pl.DataFrame(rows, infer_schema_length=None),
     }
