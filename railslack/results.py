@@ -15,18 +15,11 @@ _EXPORTS = {
         "Unseen",
         "WholeDays",
     ),
+    "engine.analyses.bad_days": ("BadDays", "BadDaysVariant"),
     "engine.analyses.check": ("Check",),
-    "engine.analyses.compare": (
-        "BadDays",
-        "BadDaysVariant",
-        "Comparison",
-        "ComparisonOutcome",
-        "ComparisonSummary",
-        "CrewLink",
-        "Difference",
-        "Variant",
-    ),
+    "engine.analyses.compare": ("Comparison", "ComparisonOutcome", "ComparisonSummary", "CrewLink", "Variant"),
     "engine.analyses.cycles": ("Component", "State", "Step"),
+    "engine.analyses.difference": ("Difference",),
     "engine.analyses.fit": ("Figures", "Fit", "FitSummary", "OrderChanges"),
     "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
     "engine.analyses.intention": ("Loss",),
@@ -121,18 +114,11 @@ if TYPE_CHECKING:
         Unseen,
         WholeDays,
     )
+    from railslack.engine.analyses.bad_days import BadDays, BadDaysVariant
     from railslack.engine.analyses.check import Check
-    from railslack.engine.analyses.compare import (
-        BadDays,
-        BadDaysVariant,
-        Comparison,
-        ComparisonOutcome,
-        ComparisonSummary,
-        CrewLink,
-        Difference,
-        Variant,
-    )
+    from railslack.engine.analyses.compare import Comparison, ComparisonOutcome, ComparisonSummary, CrewLink, Variant
     from railslack.engine.analyses.cycles import Component, State, Step
+    from railslack.engine.analyses.difference import Difference
     from railslack.engine.analyses.fit import Figures, Fit, FitSummary, OrderChanges
     from railslack.engine.analyses.forecast import Forecast, ForecastSummary
     from railslack.engine.analyses.intention import Loss

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from railslack.cli.terminal import Terminal, percent, seconds
+from railslack.engine.analyses.bad_days import BadDaysVariant
 from railslack.engine.analyses.check import Check, Summary
-from railslack.engine.analyses.compare import BadDaysVariant, Comparison, Variant
+from railslack.engine.analyses.compare import Comparison, Variant
 from railslack.engine.analyses.dispatch_words import name_of_rule
 from railslack.engine.analyses.forecast import Forecast, ForecastSummary
 from railslack.engine.analyses.phrases import plus_minus

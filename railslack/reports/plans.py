@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from railslack.engine.analyses.compare import BadDays, Comparison
+from railslack.engine.analyses.bad_days import BadDays
+from railslack.engine.analyses.compare import Comparison
 from railslack.engine.analyses.forecast import Forecast
 from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import parse_clock

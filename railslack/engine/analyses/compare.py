@@ -11,14 +11,15 @@ import polars as pl
 from pydantic import Field
 
 from railslack.engine.analyses import tables
+from railslack.engine.analyses.bad_days import BadDays, bad_days
 from railslack.engine.analyses.check import Summary
+from railslack.engine.analyses.difference import Difference, is_too_small
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.interventions import Intervention
 from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.analyses.ranking import more_legal, rules_broken_by, work_in_words, work_warnings
 from railslack.engine.analyses.rostered_standbys import standby_offers
 from railslack.engine.analyses.same_work import Work, WorkDifference, differences
-from railslack.engine.analyses.whole_days import bad_days_of
 from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, in_reading_order
 from railslack.engine.display import Shown
@@ -28,15 +29,12 @@ from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.working_time import WorkingTime
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Method, Options
-from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY, Simulation
+from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 from railslack.engine.text import Sentence, Text, joined
 
 if TYPE_CHECKING:
     from railslack.engine.learning.records import Records
 
-# No delay model is good enough to tell plans apart that differ by less than this share of their mean delay.
-SMALLEST_DIFFERENCE = 0.0025
-_LEAST_BAD_DAYS = 10
 
 # In a trade-off the plan with least mean delay is less punctual than the next. In the last two it does less work than
 # another, or breaks more working-time rules.
@@ -56,16 +54,6 @@ class CrewLink(Summary):
     added: bool
 
 
-class Difference(Summary):
-    """A variant less another. Uncertainties are as in `Forecast`, and small since random numbers are shared."""
-
-    mean_delay_s: float
-    mean_delay_uncertainty_s: float | None  # the method "observed" has none
-    punctuality: float
-    punctuality_uncertainty: float | None
-    too_small_to_call: bool
-
-
 class Variant(Summary):
     name: str
     rank: int
@@ -80,23 +68,6 @@ class Variant(Summary):
     removed_links: list[CrewLink]  # with the figures they have in the reference
     worst_links: list[CrewLink]
     interventions: list[Intervention] = Field(default_factory=list)
-
-
-class BadDaysVariant(Summary):
-    name: str
-    punctuality: float
-    mean_delay_s: float
-    difference: Difference | None  # from the reference
-
-
-class BadDays(Summary):
-    """The tenth of the simulated days with most delay in all variants together, so that the choice favours none."""
-
-    verdict: Sentence
-    holds: bool  # the same variant has least delay as over all days, or both are too close to call
-    least_delay: str | None  # None if that is too close to call
-    days: int
-    variants: list[BadDaysVariant]
 
 
 class ComparisonSummary(Summary):
@@ -250,7 +221,7 @@ def compare(
     outcome, verdict = _fair_verdict([variants[index] for index in ranking], lead, work)
     best = leader.name if outcome in ("clear_winner", "trade_off") else None
     simulation = forecasts[0]._propagation.simulation
-    bad = _bad_days(simulation, names, None if lead.too_small_to_call else leader.name) if simulation else None
+    bad = bad_days(simulation, names, None if lead.too_small_to_call else leader.name) if simulation else None
     return Comparison(verdict, outcome, best, forecasts[0].method, variants, forecasts, found, lead, work, bad)
 
 
@@ -290,64 +261,8 @@ def _difference(forecasts: Sequence[Forecast], index: int, less: int) -> Differe
         mean_delay_uncertainty_s=doubt_s,
         punctuality=change,
         punctuality_uncertainty=doubt,
-        too_small_to_call=_is_too_small(change_s, doubt_s, other.mean_delay_s),
+        too_small_to_call=is_too_small(change_s, doubt_s, other.mean_delay_s),
     )
-
-
-def _is_too_small(change_s: float, doubt_s: float | None, mean_delay_s: float) -> bool:
-    return bool(abs(change_s) <= max(doubt_s or 0, NEGLIGIBLE_S, SMALLEST_DIFFERENCE * mean_delay_s))
-
-
-def _bad_days(simulation: Simulation, names: Sequence[str], leader: str | None) -> BadDays | None:
-    """`leader` has least delay over all days, unless that is too close to call."""
-    daily = bad_days_of(simulation)
-    if (days := daily.shape[2]) < _LEAST_BAD_DAYS:
-        return None
-    mean_s, late = daily.mean(axis=2)
-
-    def difference(index: int, less: int) -> Difference:
-        change = daily[:, index] - daily[:, less]
-        (change_s, later), (doubt_s, doubt) = change.mean(axis=1), Z_95 * change.std(axis=1, ddof=1) / days**0.5
-        return Difference(
-            mean_delay_s=change_s,
-            mean_delay_uncertainty_s=doubt_s,
-            punctuality=0 - later,
-            punctuality_uncertainty=doubt,
-            too_small_to_call=_is_too_small(change_s, doubt_s, mean_s[less]),
-        )
-
-    first, second = np.argsort(mean_s, kind="stable")[:2].tolist()
-    lead = difference(second, first)
-    least = None if lead.too_small_to_call else names[first]
-    variants = [
-        BadDaysVariant(
-            name=name,
-            punctuality=1 - late[index],
-            mean_delay_s=mean_s[index],
-            difference=difference(index, 0) if index else None,
-        )
-        for index, name in enumerate(names)
-    ]
-    verdict = _verdict_on_bad_days(names[first], names[second], lead, least == leader)
-    return BadDays(verdict=verdict, holds=least == leader, least_delay=least, days=days, variants=variants)
-
-
-def _verdict_on_bad_days(best: str, second: str, lead: Difference, holds: bool) -> Text:
-    facts = {
-        "best": best,
-        "second": second,
-        "lead_s": lead.mean_delay_s,
-        "doubt": plus_minus(lead.mean_delay_uncertainty_s),
-    }
-    if lead.too_small_to_call:
-        finding = Text("{best} and {second} differ by only {lead_s:.1f}{doubt} s in mean delay", **facts)
-    else:
-        finding = Text("{best} has {lead_s:.1f}{doubt} s less mean delay than {second}", **facts)
-    if holds:
-        return Text("That also holds on bad days: on the worst tenth, {finding}.", finding=finding)
-    if lead.too_small_to_call:
-        return Text("On bad days it is too close to call: on the worst tenth, {finding}.", finding=finding)
-    return Text("Bad days give another ranking: on the worst tenth, {finding}.", finding=finding)
 
 
 def _verdict(best: str, second: str, lead: Difference) -> tuple[ComparisonOutcome, Text]:

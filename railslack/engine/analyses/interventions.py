@@ -8,8 +8,7 @@ import polars as pl
 from railslack.engine.analyses.check import Summary
 from railslack.engine.delays.dispatch import Reorder, Standby
 from railslack.engine.delays.model import DelayModel
-from railslack.engine.graph.dispatch import dispatching
-from railslack.engine.propagation.dispatch_pass import CALLED, RAN_OUT
+from railslack.engine.graph.dispatch import CALLED, RAN_OUT, dispatching
 from railslack.engine.propagation.methods import Z_95, Options
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.simulation import LANES, MEAN_DELAY, simulate

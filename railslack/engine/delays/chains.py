@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railslack.engine.delays.distributions import Law, on_grid
+from railslack.engine.delays.distributions import Law, on_grid, shared_out
 
 _STEP_S, _POINTS = 6, 4096
 _LATE_S = np.append(np.arange(0, 600, 30), np.unique(np.round(np.geomspace(10, 410, 28))) * 60)
@@ -48,10 +48,6 @@ def chained(pieces: Sequence[Piece]) -> tuple[tuple[float, ...], tuple[float, ..
     slack_s = float(none * _STEP_S)
     early_s = np.round(np.linspace(0, slack_s, _EARLY_POINTS + 1))
     values_s = np.unique(np.append(early_s, slack_s + _LATE_S))
-    # Each delay is shared between its two neighbours, which keeps the mean.
-    place = np.interp(np.arange(len(chances)) * _STEP_S, values_s, np.arange(len(values_s)))
-    below = np.minimum(place.astype(np.int64), len(values_s) - 2)
-    above = chances * (place - below)
-    weights = np.bincount(below, chances - above, len(values_s)) + np.bincount(below + 1, above, len(values_s))
+    weights = shared_out(np.arange(len(chances)) * _STEP_S, chances, values_s)
     used = np.flatnonzero(per_million := np.round(weights * 1e6))
     return tuple(values_s[used].tolist()), tuple(per_million[used].tolist()), slack_s

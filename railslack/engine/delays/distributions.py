@@ -147,3 +147,11 @@ def on_grid(law: Law, step_s: float, points: int) -> np.ndarray:
     """Return P(delay > k steps), with each delay split between its two neighbours so that the mean is kept."""
     points = min(points, math.ceil(quantile_table(law)[1][-1] / step_s))
     return np.clip(np.diff(capped_mean_s(law, np.arange(points + 1) * step_s)) / step_s, 0, 1)
+
+
+def shared_out(delay_s: np.ndarray, chances: np.ndarray, values_s: np.ndarray) -> np.ndarray:
+    """Return the chances of `values_s`, with each delay split between its two neighbours so that the mean is kept."""
+    place = np.interp(delay_s, values_s, np.arange(len(values_s)))
+    below = np.minimum(place.astype(np.int64), len(values_s) - 2)
+    above = chances * (place - below)
+    return np.bincount(below, chances - above, len(values_s)) + np.bincount(below + 1, above, len(values_s))

@@ -17,6 +17,8 @@ from railslack.engine.text import Text
 
 # What the control room can do about an activity.
 FIXED, REPLACEABLE, FOLLOWING = range(3)
+# What is counted for each standby rule.
+CALLED, RAN_OUT = range(2)
 
 
 class Pools(NamedTuple):

@@ -65,15 +65,15 @@ def _nearest_pool(pools: Sequence[DelayRule], train: Train, planned_s: float) ->
 
 def inherited(model: DelayModel, day: Day) -> DelayModel:
     """Return the model with a rule at its end for each run that has next to no records of like trains."""
-    known: dict[int, tuple[DelayModel, DelayModel]] = vars(day).setdefault("_inherited", {})
     if model.version < 2 or not day.events:
         return model
-    if (own := known.get(id(model))) is None or own[0] is not model:
+    # Only the last is kept, since a day may meet a great many models.
+    own: tuple[DelayModel, DelayModel] | None = vars(day).get("_inherited")
+    if own is None or own[0] is not model:
         rules = _rules_for(model, day)
         longer = model.model_copy(update={"delay": (*model.delay, *rules)})
         origins = (*map(model.origin_of, range(len(model.delay))), *[NOWHERE] * len(rules))
-        known.clear()  # a day may meet a great many models
-        own = known[id(model)] = model, longer.read_from(origins, model.diagnostics) if rules else model
+        own = vars(day)["_inherited"] = model, longer.read_from(origins, model.diagnostics) if rules else model
     return own[1]
 
 
@@ -101,7 +101,7 @@ def _rules_for(model: DelayModel, day: Day) -> list[DelayRule]:
         section, planned_s = (day.station_at(leaves), day.station_at(arrives)), float(day.gap_s(leaves, arrives))
         train = Train(t.lines[day.train[leaves]], t.categories[day.train[leaves]], float(day.planned_s[leaves]))
         number = day.number_at(leaves).rpartition("@")[0] if t.is_unrolled else day.number_at(leaves)
-        is_new = rules[own].is_pool or not (_is_thin(rules[own]) and rules[own].train)
+        is_new = not (_is_thin(rules[own]) and rules[own].train)
         if (way := way_of(*section, planned_s)) and (len(way.stations) > 2 or is_new):
             along = sections.along(way, train)
             key: Any = ("run", section, planned_s, *map(id, along))

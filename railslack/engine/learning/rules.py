@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from railslack.engine.clock import is_within, parse_clock
+from railslack.engine.delays.distributions import shared_out
 from railslack.engine.delays.model import DelayRule
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.learnt_sections import ENOUGH
@@ -54,13 +55,8 @@ def _pool_rules(
         weight = np.bincount(index, days[members]) / days[members].sum()
         usual_s = round(float(np.average(planned_s[members], weights=days[members])))
         slack_s = min(round(float(e.slack_s[groups] @ weight)), usual_s)
-        place = np.interp(
-            e.values_s - e.slack_s[groups, None] + slack_s, e.values_s, np.arange(len(e.values_s))
-        ).ravel()
-        below, chances = np.minimum(place.astype(np.int64), len(e.values_s) - 2), calibrated.groups[groups]
-        chances = (chances * weight[:, None]).ravel()
-        above = chances * (place - below)
-        pooled = np.bincount(below, chances - above, len(e.values_s)) + np.bincount(below + 1, above, len(e.values_s))
+        delay_s, chances = e.values_s - e.slack_s[groups, None] + slack_s, calibrated.groups[groups] * weight[:, None]
+        pooled = shared_out(delay_s.ravel(), chances.ravel(), e.values_s)
         yield _rule(
             on="run",
             **scope,

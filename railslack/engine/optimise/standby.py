@@ -16,10 +16,10 @@ from railslack.engine.delays.dispatch import Standby
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, counted, error, raise_on_errors, some
 from railslack.engine.display import Shown
+from railslack.engine.graph.dispatch import CALLED
 from railslack.engine.optimise.standby_search import Search, posts_for
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.unroll import unroll
-from railslack.engine.propagation.dispatch_pass import CALLED
 from railslack.engine.propagation.methods import Z_95, Options
 from railslack.engine.propagation.network import Request
 from railslack.engine.propagation.simulation import MEAN_DELAY, simulate

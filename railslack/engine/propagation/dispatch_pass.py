@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railslack.engine.compiled import inlined, kernel
-from railslack.engine.graph.dispatch import FIXED, REPLACEABLE, Pools, Queues
+from railslack.engine.graph.dispatch import CALLED, FIXED, RAN_OUT, REPLACEABLE, Pools, Queues
 from railslack.engine.graph.forward import asked_s, later_s, waited_s
 from railslack.engine.propagation.agenda import Agenda, schedule, strike
 
 # An event waits for what is fixed, then for its crew and unit, and then for its turn.
 _WAITING, _MANNING, _READY, _DONE = range(4)
 _UNDECIDED, _OWN = -2, -1
-CALLED, RAN_OUT = range(2)
 _index: Any = np.int64
 
 
