@@ -8,6 +8,7 @@ import pytest
 import railslack as rs
 from railslack.engine.analyses.check import prepare
 from railslack.engine.propagation.network import Request
+from railslack.engine.propagation.sampling import asked_of
 from railslack.engine.propagation.simulation import _Tally, sampled_days, sampled_graph, sampled_laws
 from tests.plain_dispatch import plain_day
 from tests.support import bengaluru, codes, demo_plan, fixed, model, ordinary_day, refusal, train, write
@@ -179,30 +180,33 @@ def random_days(seed, days, *, overtaking=False):
         model(*primary, running_margin=0.05, min_dwell_s=20, min_turn_s=120, headway_s=120 * (seed % 5 > 0)), *rules
     )
     network = prepare(plan, delays)[1]
-    tally = _Tally(network, Request(), sampled_graph(network, seed), sampled_laws(network.primary.laws))
-    for number in range(days):
-        tally.room.state.calls[:] = tally.room.state.passes[:] = 0
-        tally.add(sampled_days(number, number + 1))
-        yield network.graph, delays, tally.room
+    graph, laws = sampled_graph(network, seed), sampled_laws(network.primary.laws)
+    tally, words = _Tally(network, Request(), graph, laws), sampled_days(0, days)
+    tally.add(words)
+    drawn_s, unslack = np.zeros((len(graph.share), days), np.float32), graph._replace(slack_s=0 * graph.slack_s)
+    for activity, row in enumerate(drawn_s):
+        asked_of(unslack, laws, activity, words, 0 * row, row)
+    delay_s = tally.room.state.delay_s[np.argsort(network.course.events["number"]), :days]
+    return network.graph, delays, drawn_s.T.tolist(), delay_s.T + network.graph.day.planned_s, tally.room.state
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_plain_control_room_agrees_day_by_day(seed):
-    interventions = 0
-    for graph, delays, room in random_days(seed, 5):
-        time_s, called, passes = plain_day(graph, delays.dispatch, delays.defaults.headway_s, room.drawn_s[0].tolist())
+    graph, delays, drawn_s, time_s, state = random_days(seed, 5)
 
-        assert room.state.delay_s == pytest.approx(time_s - graph.day.planned_s, abs=0.01)
-        assert (room.state.calls[0].tolist(), room.state.passes.sum()) == (called, passes)
-        interventions += sum(called) + passes
-    assert interventions > 5
+    plain = [plain_day(graph, delays.dispatch, delays.defaults.headway_s, own) for own in drawn_s]
+
+    plain_s, called, passes = map(np.array, zip(*plain, strict=True))
+    assert time_s == pytest.approx(plain_s, abs=0.01)
+    assert (state.calls[0].tolist(), state.passes.sum()) == (called.sum(axis=0).tolist(), passes.sum())
+    assert called.sum() + passes.sum() > 5
 
 
 @pytest.mark.parametrize("seed", range(1, 30, 2))
 def test_no_day_is_stuck_and_trains_overtake_on_the_line_only_as_planned(seed):
-    for graph, delays, room in random_days(seed, 40, overtaking=True):
+    graph, delays, _, days_s, _ = random_days(seed, 100, overtaking=True)
+    for time_s in days_s:
         day, sections = graph.day, {}
-        time_s = day.planned_s + room.state.delay_s
         for event in 2 * np.argsort(time_s[0::2]):
             sections.setdefault((day.station[event], day.station[event + 1]), []).append(event)
         for i, j in (pair for own in sections.values() for pair in pairwise(own) if delays.defaults.headway_s):

@@ -1,66 +1,73 @@
-"""The events that wait for a time on the clock: a heap in which each stands at most once."""
+"""The events that the control room has its eye on, each on one sampled day, and when it will look at them again."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from railslack.engine.compiled import kernel
 
+# An event waits for what is fixed, then for its crew and unit, and then for its turn.
+WAITING, MANNING, READY = range(3)
+CASE = np.dtype(
+    [
+        ("due_s", "f8"),
+        ("ready_s", "f4"),  # its delay so far
+        ("event", "i4"),
+        ("lane", "i4"),
+        ("number", "i4"),  # of its event in the event graph; of equal times, the lower comes first
+        ("leader", "i4"),  # the arrival that it really follows
+        ("follower", "i4"),  # the arrival that waits for it
+        ("place", "i4"),  # in its day's agenda, or -1
+        ("below", "i4"),  # the next case on the stack, or among the closed ones
+        ("stage", "i1"),
+        ("is_listed", "?"),  # on the stack
+        ("is_hoping", "?"),  # to hear when a standby is free
+    ],
+    align=True,
+)
 _index: Any = np.int64
 
-
-class Agenda(NamedTuple):
-    size: np.ndarray  # one number
-    event: np.ndarray
-    time_s: np.ndarray  # in the heap's order too
-    place: np.ndarray  # by event; -1 where it is not in the heap
-
-    @classmethod
-    def of(cls, events: int) -> "Agenda":
-        return cls(np.zeros(1, np.int64), np.empty(events, np.int32), np.empty(events), np.full(events, -1, np.int32))
+# An agenda is a heap of cases from place 1 on. Place 0 counts them.
 
 
 @kernel
-def _is_after(agenda: Agenda, at: int, event: int, time_s: float) -> bool:
-    """Of equal times, the lower event comes first."""
-    return bool(agenda.time_s[at] > time_s or (agenda.time_s[at] == time_s and agenda.event[at] > event))
+def _is_before(first: Any, second: Any) -> bool:
+    return bool(first.due_s < second.due_s or (first.due_s == second.due_s and first.number < second.number))
 
 
 @kernel
-def _put(agenda: Agenda, at: int, event: int, time_s: float) -> None:
-    agenda.event[at], agenda.time_s[at], agenda.place[event] = event, time_s, at
-
-
-@kernel
-def _settle(agenda: Agenda, at: int, event: int, time_s: float) -> None:
-    """Put an event into a free place, and move it to where it belongs."""
-    while at > 0 and _is_after(agenda, (at - 1) // 2, event, time_s):
-        above = (at - 1) // 2
-        _put(agenda, at, _index(agenda.event[above]), agenda.time_s[above])
-        at = above
-    while 2 * at + 1 < agenda.size[0]:
-        below = 2 * at + 1
-        if below + 1 < agenda.size[0]:
-            below += _is_after(agenda, below, _index(agenda.event[below + 1]), agenda.time_s[below + 1])
-        if _is_after(agenda, below, event, time_s):
+def _settle(cases: np.ndarray, agenda: np.ndarray, at: int, case: int) -> None:
+    """Put a case into a free place, and move it to where it belongs."""
+    while at > 1 and _is_before(cases[case], cases[agenda[at >> 1]]):
+        agenda[at] = agenda[at >> 1]
+        cases[agenda[at]].place, at = at, at >> 1
+    while 2 * at <= agenda[0]:
+        below = 2 * at
+        if below < agenda[0]:
+            below += _is_before(cases[agenda[below + 1]], cases[agenda[below]])
+        if _is_before(cases[case], cases[agenda[below]]):
             break
-        _put(agenda, at, _index(agenda.event[below]), agenda.time_s[below])
-        at = below
-    _put(agenda, at, event, time_s)
+        agenda[at] = agenda[below]
+        cases[agenda[at]].place, at = at, below
+    agenda[at], cases[case].place = case, at
 
 
 @kernel
-def schedule(agenda: Agenda, event: int, time_s: float) -> None:
-    at = _index(agenda.place[event])
+def schedule(cases: np.ndarray, agenda: np.ndarray, case: int, due_s: float) -> float:
+    """Returns when the first case of the agenda is due."""
+    at, cases[case].due_s = _index(cases[case].place), due_s
     if at < 0:
-        at = agenda.size[0]
-        agenda.size[0] += 1
-    _settle(agenda, at, event, time_s)
+        agenda[0] += 1
+        at = _index(agenda[0])
+    _settle(cases, agenda, at, case)
+    return cases[agenda[1]].due_s  # type: ignore[no-any-return]
 
 
 @kernel
-def strike(agenda: Agenda, event: int) -> None:
-    at, agenda.place[event] = _index(agenda.place[event]), -1
-    agenda.size[0] -= 1
-    if at < agenda.size[0]:
-        _settle(agenda, at, _index(agenda.event[agenda.size[0]]), agenda.time_s[agenda.size[0]])
+def strike(cases: np.ndarray, agenda: np.ndarray, case: int) -> float:
+    """Returns when the first case of the agenda is due."""
+    at, cases[case].place = _index(cases[case].place), -1
+    agenda[0] -= 1
+    if at <= agenda[0]:
+        _settle(cases, agenda, at, _index(agenda[agenda[0] + 1]))
+    return cases[agenda[1]].due_s if agenda[0] else np.inf  # type: ignore[no-any-return]

@@ -12,6 +12,7 @@ from railslack.engine.graph.rules import PrimaryDelays
 from railslack.engine.keys import mix
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
+from railslack.engine.propagation.course import Course, course
 
 # Rows of `Outcome.links`.
 BINDS, PASSED_ON, MISSED = range(3)
@@ -63,6 +64,11 @@ class Network:
         _assign_slots(self.order, self.graph.first_activity, source, readers, slot, free)
         outside = int(slot.max()) + 1
         return Walk(self.order, slot, np.where(source >= 0, slot[source], outside), outside + 1)
+
+    @cached_property
+    def course(self) -> Course:
+        assert self.primary.dispatch
+        return course(self.graph, self.order, self.primary.dispatch)
 
     @cached_property
     def widest(self) -> int:

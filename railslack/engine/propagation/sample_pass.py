@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import kernel
+from railslack.engine.compiled import inlined, kernel
 from railslack.engine.graph.forward import waited_s
 from railslack.engine.propagation.network import BINDS, MISSED, PASSED_ON, Walk
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, step, without
@@ -44,42 +44,47 @@ def _measure_link(
     links[MISSED, activity] += int(missed)
 
 
+@inlined
+def add_event(
+    graph: SampledGraph, event: int, block: Block, out: np.ndarray, tallies: Tallies, totals: np.ndarray, left: int
+) -> None:
+    """Add an event's delays to the tallies and to each day's totals. `left` counts it and those still to come."""
+    lanes, late_from_s, knot_of = len(block.days), tallies.late_from_s, tallies.knot_of
+    day_s, day_late, part_s, part_late = totals[0], totals[1], block.spare[1], block.spare[2]
+    first, end = graph.first[event], graph.first[event + 1]
+    for activity in range(first, end):
+        if end > first + 1 and tallies.wanted[activity]:
+            _measure_link(graph, event, activity, block, out, tallies.links)
+
+    sum_s = late = _f32(0)
+    for lane in range(lanes):
+        sum_s += out[lane]
+        late += _f32(out[lane] >= late_from_s)
+    tallies.events[0, event] += int(sum_s * TICKS_PER_S + 0.5)
+    tallies.events[1, event] += int(late)
+    if len(knot_of):
+        for lane in range(lanes):
+            unit = min(int(out[lane] / tallies.knot_unit_s + 0.9999), len(knot_of) - 1)
+            tallies.histogram[event, knot_of[unit]] += 1
+    if tallies.counted[event]:
+        for lane in range(lanes):
+            part_s[lane] += out[lane]
+            part_late[lane] += _f32(out[lane] >= late_from_s)
+    # Single precision is quick, but only short sums keep their last digits in it.
+    if left % 128 == 1:
+        for lane in range(lanes):
+            day_s[lane] += part_s[lane]
+            day_late[lane] += part_late[lane]
+            part_s[lane] = part_late[lane] = 0
+
+
 @kernel
 def simulate_events(
     graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, tallies: Tallies, totals: np.ndarray
 ) -> None:
     """Add a block of sampled days to the tallies, and write each day's total delay and late arrivals."""
-    lanes, late_from_s, knot_of = len(block.days), tallies.late_from_s, tallies.knot_of
-    day_s, day_late, part_s, part_late = totals[0], totals[1], block.spare[1], block.spare[2]
-    pending = 0
     for position in range(len(walk.order)):
         event = walk.order[position]
-        first, end = graph.first[event], graph.first[event + 1]
         out = block.pool[walk.slot[event]]
-        step(graph, laws, event, walk.before[first:end], block, out)
-        for activity in range(first, end):
-            if end > first + 1 and tallies.wanted[activity]:
-                _measure_link(graph, event, activity, block, out, tallies.links)
-
-        sum_s = late = _f32(0)
-        for lane in range(lanes):
-            sum_s += out[lane]
-            late += _f32(out[lane] >= late_from_s)
-        tallies.events[0, event] += int(sum_s * TICKS_PER_S + 0.5)
-        tallies.events[1, event] += int(late)
-        if len(knot_of):
-            for lane in range(lanes):
-                unit = min(int(out[lane] / tallies.knot_unit_s + 0.9999), len(knot_of) - 1)
-                tallies.histogram[event, knot_of[unit]] += 1
-        if tallies.counted[event]:
-            pending += 1
-            for lane in range(lanes):
-                part_s[lane] += out[lane]
-                part_late[lane] += _f32(out[lane] >= late_from_s)
-        # Single precision is quick, but only short sums keep their last digits in it.
-        if pending == 64 or position == len(walk.order) - 1:
-            pending = 0
-            for lane in range(lanes):
-                day_s[lane] += part_s[lane]
-                day_late[lane] += part_late[lane]
-                part_s[lane] = part_late[lane] = 0
+        step(graph, laws, event, walk.before[graph.first[event] : graph.first[event + 1]], block, out)
+        add_event(graph, event, block, out, tallies, totals, len(walk.order) - position)

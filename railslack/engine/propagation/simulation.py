@@ -122,7 +122,7 @@ class _Tally:
         if network.primary.dispatch:
             from railslack.engine.propagation.dispatched import ControlRoom
 
-            self.room = ControlRoom(network, network.primary.dispatch, graph, laws)
+            self.room = ControlRoom(network.course, graph, laws)
 
     def add(self, days: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals, or of the marked events."""
