@@ -132,9 +132,9 @@ def test_a_batch_honours_the_rules_and_its_journal_notices_a_change_of_them(file
 
 
 def test_a_dispatched_day_counts_for_more_against_the_limit():
-    with rs.limits(samples=200):
+    with rs.limits(samples=48):
         assert rs.forecast(plan_of(), late(STANDBY), samples=8).summary().samples == 8
-        with pytest.raises(rs.InputError, match="a dispatched day counts as 25"):
+        with pytest.raises(rs.InputError, match="a dispatched day counts as 6"):
             rs.forecast(plan_of(), late(STANDBY), samples=9)
     with rs.limits(samples=Policy().samples):
         assert '"for":"crew"' in rs.forecast(plan_of(), late(STANDBY)).summary().model_dump_json()

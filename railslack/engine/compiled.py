@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -62,6 +62,12 @@ def _smaller(first: Any, second: Any) -> Any:
 
 overload(larger, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _larger)
 overload(smaller, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _smaller)
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """Return the place of the lowest bit that is set, in kernels only."""
+    return word(word), lambda context, code, _, words: code.cttz(words[0], context.get_constant(numba.boolean, False))
 
 
 class _FirstCompile(event.Listener):

@@ -95,7 +95,7 @@ def limits(
         frequency_trains: The trains made by expanding frequencies or unrolling a period.
         calendar_days: The days from a calendar's first date to its last.
         grid_points: The points on a convolution's grid.
-        samples: The days of a simulation. One with dispatching rules counts as 25.
+        samples: The days of a simulation. One with dispatching rules counts as 6.
         study_bytes: The bytes that a study holds.
         chain_bytes: The bytes of a station's Markov chain while it is solved.
         station_pairs: The pairs of stations whose journeys a replacement timetable is rated on.

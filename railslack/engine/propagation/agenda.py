@@ -12,9 +12,9 @@ CASE = np.dtype(
     [
         ("due_s", "f8"),
         ("ready_s", "f4"),  # its delay so far
-        ("event", "i4"),
-        ("lane", "i4"),
-        ("number", "i4"),  # of its event in the event graph; of equal times, the lower comes first
+        ("event", "u4"),
+        ("lane", "u4"),
+        ("number", "u4"),  # of its event in the event graph; of equal times, the lower comes first
         ("leader", "i4"),  # the arrival that it really follows
         ("follower", "i4"),  # the arrival that waits for it
         ("place", "i4"),  # in its day's agenda, or -1

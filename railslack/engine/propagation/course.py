@@ -8,8 +8,9 @@ from railslack.engine.compiled import kernel
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.dispatch import FOLLOWING, Dispatching
 
-# Where `after_s` is a multiple of the headway, trains are often held for just that long. Rounding must not make it more.
+# With `after_s` a multiple of the headway, trains are often held for just that long. Rounding must not make it more.
 _TIE_S = 0.01
+# An unsigned index needs no test for counting from the end.
 _EVENT = np.dtype(
     [
         ("planned_s", "f8"),
@@ -17,16 +18,16 @@ _EVENT = np.dtype(
         ("patience_s", "f8"),
         ("safe_s", "f4"),  # as a delay
         ("headway_s", "f4"),
-        ("number", "i4"),  # in the event graph
-        ("first", "i4"),  # the activities into it
-        ("end", "i4"),
-        ("first_onward", "i4"),
-        ("end_onward", "i4"),
+        ("number", "u4"),  # in the event graph
+        ("first", "u4"),  # the activities into it
+        ("end", "u4"),
+        ("first_onward", "u4"),
+        ("end_onward", "u4"),
         ("queue", "i4"),
         ("place", "i4"),
         ("behind", "i4"),
         ("leader", "i4"),  # the source of `behind`, or -1
-        ("arrival", "i4"),  # of a departure
+        ("arrival", "u4"),  # of a departure
         ("rank", "i4"),
         ("keeps_place", "?"),
     ],
@@ -34,13 +35,13 @@ _EVENT = np.dtype(
 )
 _ACTIVITY = np.dtype(
     [
-        ("source", "i4"),  # the outside world is one past the last event
-        ("target", "i4"),
-        ("number", "i4"),
+        ("source", "u4"),  # the outside world is one past the last event
+        ("target", "u4"),
+        ("number", "u4"),
         ("slack_s", "f4"),
         ("max_wait_s", "f4"),
-        ("first_pool", "i4"),
-        ("end_pool", "i4"),
+        ("first_pool", "u4"),
+        ("end_pool", "u4"),
         ("treatment", "i4"),
     ],
     align=True,
@@ -125,8 +126,8 @@ def course(graph: EventGraph, topological: np.ndarray, d: Dispatching) -> Course
     return Course(
         np.asarray(events).view(_EVENT),
         np.asarray(activities).view(_ACTIVITY),
-        onward.astype(np.int32),
+        onward.astype(np.uint32),
         *pools,
         q.first,
-        event_at[q.departure].astype(np.int32),
+        event_at[q.departure].astype(np.uint32),
     )

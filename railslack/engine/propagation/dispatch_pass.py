@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel
+from railslack.engine.compiled import inlined, kernel, lowest_bit
 from railslack.engine.graph.dispatch import CALLED, FIXED, RAN_OUT, REPLACEABLE
 from railslack.engine.graph.forward import asked_s, later_s, waited_s
 from railslack.engine.propagation.agenda import MANNING, READY, WAITING, schedule, strike
 from railslack.engine.propagation.course import Course
 from railslack.engine.propagation.sampling import SampledGraph, SampledLaws, asked_of
 
+# Every event and activity keeps a row of so many days. A length that is known saves the loops their tests.
+LANES = 64
 # An open event has a delay so long that it opens all that depend on it. Longer still, its last bits name its case.
 OPEN_S = np.float32(2.0**99)
 _FIRST_CASE = int((2 * OPEN_S).view(np.int32))
@@ -31,13 +33,16 @@ class State(NamedTuple):
     """Working memory, with a column for each sampled day."""
 
     delay_s: np.ndarray  # by event
-    drawn_s: np.ndarray  # by activity: its primary delay; or -1 less what it asks, where the control room decided that
+    drawn_s: np.ndarray  # by activity: its primary delay; or minus what it asks, where the control room decided that
     # By queue:
     head: np.ndarray
     last: np.ndarray
     furthest: np.ndarray  # the place of the last train that has tried to pass
     rows: np.ndarray
     # By day:
+    is_used: np.ndarray
+    is_waiting: np.ndarray  # the event just swept needs a decision
+    any_waiting: np.ndarray  # the same bytes, eight to a word
     clock_s: np.ndarray
     due_s: np.ndarray
     agenda: np.ndarray
@@ -105,7 +110,7 @@ def _granted_s(own_s: float, max_wait_s: float) -> float:
 
 @kernel
 def _decided_s(own_s: float) -> float:
-    return _f32(-1) - later_s(_f32(own_s), _f32(0))  # type: ignore[no-any-return]
+    return -later_s(_f32(own_s), _f32(1e-30))  # type: ignore[no-any-return]
 
 
 @inlined
@@ -159,7 +164,7 @@ def _manned(c: Course, s: State, case: int) -> bool:
         return False
     for activity in range(e.first, e.end):
         if c.activities[activity].treatment == REPLACEABLE:
-            own.ready_s = later_s(own.ready_s, _f32(-1) - s.drawn_s[activity, lane])
+            own.ready_s = later_s(own.ready_s, -s.drawn_s[activity, lane])
     return True
 
 
@@ -192,7 +197,7 @@ def _may_pass(c: Course, s: State, e: Any, lane: int, by_s: float) -> bool:
 
 
 @kernel
-def _decide(c: Course, s: State, horizon_s: float, lanes: int) -> None:
+def _decide(c: Course, s: State, horizon_s: float) -> None:
     """Settle what can be settled of the cases that are woken, or due before the horizon."""
     cases, desk, day = s.cases, s.desk, 0
     while True:
@@ -200,9 +205,9 @@ def _decide(c: Course, s: State, horizon_s: float, lanes: int) -> None:
         if case >= 0:
             desk[_TOP], cases[case].is_listed = cases[case].below, False
         else:
-            while day < lanes and s.due_s[day] >= horizon_s:
+            while day < LANES and s.due_s[day] >= horizon_s:
                 day += 1
-            if day == lanes:
+            if day == LANES:
                 return
             case, s.clock_s[day] = _index(s.agenda[day, 1]), max(s.clock_s[day], s.due_s[day])
             s.due_s[day] = strike(cases, s.agenda[day], case)
@@ -277,18 +282,18 @@ def _decide(c: Course, s: State, horizon_s: float, lanes: int) -> None:
 
 
 @inlined
-def _sweep(c: Course, s: State, event: int, lanes: int) -> None:
+def _sweep(c: Course, s: State, event: int) -> None:
     """Settle an event on the days on which it needs no decision. Leaves what is fixed of its delay in the first row."""
     e, out, fixed, ready = c.events[event], s.delay_s[event], s.rows[0], s.rows[1]
-    for lane in range(lanes):
+    for lane in range(LANES):
         fixed[lane] = 0
     for activity in range(e.first, e.end):
         a, drawn = c.activities[activity], s.drawn_s[activity]
         if a.treatment == FIXED:
             before, slack_s, max_wait_s = s.delay_s[a.source], a.slack_s, a.max_wait_s
-            for lane in range(lanes):
+            for lane in range(LANES):
                 fixed[lane] = later_s(fixed[lane], _granted_s(asked_s(before[lane], drawn[lane], slack_s), max_wait_s))
-    for lane in range(lanes):
+    for lane in range(LANES):
         ready[lane] = later_s(fixed[lane], out[lane])
     for activity in range(e.first, e.end):
         a, drawn = c.activities[activity], s.drawn_s[activity]
@@ -296,47 +301,48 @@ def _sweep(c: Course, s: State, event: int, lanes: int) -> None:
             before, slack_s, after_s = s.delay_s[a.source], a.slack_s, OPEN_S / _f32(2)
             for rule in c.pool[a.first_pool : a.end_pool]:
                 after_s = min(after_s, _f32(c.after_s[rule]))
-            for lane in range(lanes):
+            for lane in range(LANES):
                 own_s = asked_s(before[lane], drawn[lane], slack_s)
                 ready[lane] = later_s(ready[lane], OPEN_S if own_s > later_s(after_s, fixed[lane]) else own_s)
     if e.queue >= 0:
         head, last, place, leader, safe_s = s.head[e.queue], s.last[e.queue], e.place, e.leader, e.safe_s
-        for lane in range(lanes):
+        for lane in range(LANES):
             goes = (head[lane] == place) & (last[lane] == leader) & (ready[lane] <= safe_s) & (ready[lane] < OPEN_S)
             ready[lane] = ready[lane] if goes else OPEN_S
             head[lane] = _i32(head[lane] + _i32(goes))
             last[lane] = _i32(event) if goes else last[lane]
     if e.behind >= 0:
         before, drawn, slack_s = s.delay_s[e.leader], s.drawn_s[e.behind], c.activities[e.behind].slack_s
-        for lane in range(lanes):
+        for lane in range(LANES):
             ready[lane] = later_s(ready[lane], asked_s(before[lane], drawn[lane], slack_s))
-    for lane in range(lanes):
+    for lane in range(LANES):
         out[lane] = later_s(out[lane], waited_s(ready[lane], OPEN_S))
 
 
 @kernel
 def dispatch_days(c: Course, s: State, graph: SampledGraph, laws: SampledLaws, days: np.ndarray) -> None:
-    """Fill in the delays, which must be 0. The graph has no slack, so it asks the primary delay of a punctual train."""
-    lanes, fixed, desk = len(days), s.rows[0], s.desk
+    """Fill in the delays, which must be 0.
+
+    The graph is in the order of the course. It has no slack, so it asks the primary delay of a punctual train.
+    """
+    fixed, desk = s.rows[0], s.desk
     desk[_TOP], desk[_CLOSED], desk[_OPENED] = -1, -1, 0
     for event in range(len(c.events)):
         e, out, desk[_SWEPT] = c.events[event], s.delay_s[event], event
         for activity in range(e.first, e.end):
-            number, drawn = _index(c.activities[activity].number), s.drawn_s[activity]
-            if graph.share[number] > 0:
-                asked_of(graph, laws, number, days, s.delay_s[len(c.events)], drawn)
+            drawn = s.drawn_s[activity]
+            if graph.share[activity] > 0:
+                asked_of(graph, laws, _index(activity), days, s.delay_s[len(c.events)], drawn)
             else:
-                for lane in range(lanes):
+                for lane in range(LANES):
                     drawn[lane] = 0
-        _sweep(c, s, event, lanes)
-        waiting = _i32(0)
-        for lane in range(lanes):
-            waiting = _i32(waiting + _i32((out[lane] >= OPEN_S) & (fixed[lane] < OPEN_S)))
-        lane = 0
-        while waiting:
-            if out[lane] >= OPEN_S and fixed[lane] < OPEN_S:
+        _sweep(c, s, event)
+        for lane in range(LANES):
+            s.is_waiting[lane] = (out[lane] >= OPEN_S) & (fixed[lane] < OPEN_S) & s.is_used[lane]
+        for index in range(LANES // 8):
+            word = s.any_waiting[index]
+            while word:
+                lane, word = 8 * index + (_index(lowest_bit(word)) >> 3), word & (word - np.uint64(1))
                 _wake(s.cases, desk, _opened(c.events, s.delay_s, s.cases, desk, event, lane))
-                waiting = _i32(waiting - 1)
-            lane += 1
         if desk[_OPENED] and (e.horizon_s > e.planned_s or event + 1 == len(c.events)):
-            _decide(c, s, e.horizon_s, lanes)
+            _decide(c, s, e.horizon_s)

@@ -188,9 +188,7 @@ def propagate(networks: Sequence[Network], requests: Sequence[Request], options:
     run, found = chosen(networks, options, convolved)
     if run:
         return replace(run, diagnostics=run.diagnostics + found)
-    # The most dispatched days stay within what the service allows by default.
-    budget = (1e8, 1024, 39_936) if any(network.primary.dispatch for network in networks) else (2e8, 2048, 102_400)
-    samples = options.samples or _samples_for(max(len(network.order) for network in networks), *budget)
+    samples = options.samples or _samples_for(max(len(network.order) for network in networks), 2e8, 2048, 102_400)
     simulation = simulate(networks, requests, samples, options.seed, options.threads)
     return Propagation("simulation", simulation.outcomes, simulation, options, found)
 

@@ -11,6 +11,8 @@ from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLa
 
 # Sums are kept as whole numbers of this fraction of a second, so their order cannot matter.
 TICKS_PER_S = 1024
+# Two links often ask just the same, by sums that round differently. Then neither is the one that holds the train.
+_ROUNDING_S = np.float32(1 / TICKS_PER_S)
 _f32: Any = np.float32
 
 
@@ -37,7 +39,7 @@ def _measure_link(
     for lane in range(len(block.days)):
         added_s = waited_s(asked[lane], max_wait_s) - others[lane]
         passed_on_s += added_s if added_s > zero else zero
-        binds += _f32(added_s > zero)
+        binds += _f32(added_s > _ROUNDING_S)
         missed += _f32(asked[lane] > delay_s[lane])
     links[BINDS, activity] += int(binds)
     links[PASSED_ON, activity] += int(passed_on_s * TICKS_PER_S + 0.5)

@@ -17,7 +17,7 @@ from railslack.engine.propagation.network import Network, Request
 from railslack.engine.propagation.simulation import simulate
 from railslack.engine.text import Text
 
-# A dispatched day costs as much as some 25 plain ones, so large plans get fewer.
+# Large plans get fewer days.
 _EVENT_DAYS, _FEWEST_DAYS, _MOST_DAYS = 20_000_000, 256, 4096
 
 
