@@ -52,7 +52,7 @@ def _spans(lines: Iterable[int]) -> list[tuple[int, int]]:
     return [(run[0], run[-1]) for run in runs]
 
 
-def _reading(sheet: Sheet) -> SheetReading:
+def sheet_reading(sheet: Sheet) -> SheetReading:
     grid, layout = sheet.grid, sheet.layout if isinstance(sheet.layout, Layout) else None
     reasons = defaultdict(list)
     for line, reason in grid.left_out.items():
@@ -124,4 +124,4 @@ def inspect(
         with whole_files(draft, inputs=inputs) as (path,):
             path.write_text(draft_of(found_sheets), encoding="utf-8")
     diagnostics = in_reading_order(d for source in sources for d in source.found)
-    return Inspection(files=readings, sheets=list(map(_reading, found_sheets)), diagnostics=diagnostics)
+    return Inspection(files=readings, sheets=list(map(sheet_reading, found_sheets)), diagnostics=diagnostics)

@@ -17,6 +17,8 @@ from railslack.service import messages
 from railslack.service.analysis_routes import add_analyses
 from railslack.service.guard import Guard, refusal
 from railslack.service.openapi import DescribedApp
+from railslack.service.page.jobs import Jobs
+from railslack.service.page.routes import ASSETS, page_routes
 from railslack.service.policy import Policy, Problem, RefusedError, bad_request
 from railslack.service.screening import screen
 from railslack.service.studies import Studies
@@ -46,7 +48,8 @@ async def _explain(_: Request, problem: Exception) -> Response:
 
 
 def create_app(policy: Policy) -> FastAPI:
-    studies = Studies(policy)
+    studies, work = Studies(policy), Work(policy)
+    jobs = Jobs(work)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -54,10 +57,12 @@ def create_app(policy: Policy) -> FastAPI:
             while True:
                 await asyncio.sleep(min(policy.study_life_s, 30))
                 studies.expire()
+                jobs.expire()
 
         task = asyncio.create_task(expire())
         yield
         task.cancel()
+        await jobs.close()
 
     app = DescribedApp(
         title="railslack",
@@ -67,7 +72,7 @@ def create_app(policy: Policy) -> FastAPI:
         separate_input_output_schemas=False,  # a generated client sends back the very Shift that it has read
         lifespan=lifespan,
     )
-    app.add_middleware(Guard, policy=policy)
+    app.add_middleware(Guard, policy=policy, public=ASSETS)
     for kind in (InputError, RefusedError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _explain)
 
@@ -82,8 +87,8 @@ def create_app(policy: Policy) -> FastAPI:
         dependencies=[*bearer, Depends(screen)],
         generate_unique_id_function=lambda route: route.name,
     )
-    work = Work(policy)
     add_analyses(routes, work)
     add_studies(routes, work, studies)
     app.include_router(routes)
+    app.include_router(page_routes(jobs), include_in_schema=False)
     return app

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import secrets
+from collections.abc import Collection
 
 from starlette.datastructures import Headers
 from starlette.responses import Response
@@ -19,22 +20,25 @@ def refusal(status: int, problem: Problem) -> Response:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, policy: Policy) -> None:
-        self._app, self._policy, self._admitted = app, policy, 0
+    def __init__(self, app: ASGIApp, policy: Policy, public: Collection[str] = ()) -> None:
+        """The `public` paths need no token: a browser must have the page before it can ask for one."""
+        self._app, self._policy, self._public, self._admitted = app, policy, public, 0
 
     def _too_large(self) -> RefusedError:
         cause = Text("The request is larger than {size:,} bytes.", size=self._policy.body_bytes)
         return RefusedError(413, cause, "Pack the files with gzip, or raise --max-body.")
 
-    def _admit(self, headers: Headers) -> None:
-        policy = self._policy
+    def _admit(self, headers: Headers, is_public: bool) -> None:
+        policy, host = self._policy, headers.get("host", "localhost")
+        is_from_elsewhere = headers.get("origin", f"http://{host}") != f"http://{host}"
         if policy.token:
             scheme, _, token = headers.get("authorization", "").partition(" ")
-            if scheme.lower() != "bearer" or not secrets.compare_digest(token.encode(), policy.token.encode()):
+            is_right = scheme.lower() == "bearer" and secrets.compare_digest(token.encode(), policy.token.encode())
+            if not is_right and not is_public:
                 raise RefusedError(401, "The token is missing or wrong.", "Send Authorization: Bearer TOKEN.")
         # Any web page can make the planner's browser call loopback. It gives itself away by one of these headers.
-        elif "origin" in headers or not is_loopback(re.sub(r":\d+$", "", headers.get("host", "localhost"))):
-            cause = "Without a token, only programs on this machine are served, and no web pages."
+        elif is_from_elsewhere or not is_loopback(re.sub(r":\d+$", "", host)):
+            cause = "Without a token, only programs on this machine are served, and no web page but its own."
             raise RefusedError(403, cause, "Call localhost, or start the service with a token.")
         if int(headers.get("content-length", 0)) > policy.body_bytes:
             raise self._too_large()
@@ -45,7 +49,7 @@ class Guard:
         if scope["type"] != "http" or (scope["method"], scope["path"]) == ("GET", "/health"):
             return await self._app(scope, receive, send)
         try:
-            self._admit(Headers(scope=scope))
+            self._admit(Headers(scope=scope), scope["method"] == "GET" and scope["path"] in self._public)
         except RefusedError as refused:
             return await refusal(refused.status, refused.problem)(scope, receive, send)
         deadline = asyncio.get_running_loop().time() + self._policy.upload_s

@@ -1,8 +1,6 @@
 """Reads and writes a delay model."""
 
-import json
 from collections.abc import Iterable
-from typing import Any
 
 from pydantic import BaseModel
 
@@ -11,7 +9,7 @@ from railslack.engine.delays.model import DelayModel, DelayRule, Scope
 from railslack.engine.diagnostics import warning
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike, Source
-from railslack.io.settings.toml import SettingsFile
+from railslack.io.settings.toml import SettingsFile, toml_value
 
 _RULE_KEYS = [*Scope.model_fields, *(key for key in DelayRule.model_fields if key not in Scope.model_fields)]
 
@@ -43,18 +41,10 @@ def read_delays(path: PathLike | Source) -> DelayModel:
     return model.read_from(origins, tuple(file.source.found))
 
 
-def _value(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_value, value))}]"
-    if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return str(value).removesuffix(".0")
-
-
 def _table(header: str, table: BaseModel, keys: Iterable[str]) -> str:
     values = ((key, getattr(table, key)) for key in keys)
     return f"\n{header}\n" + "".join(
-        f"{key.rstrip('_')} = {_value(value)}\n" for key, value in values if value is not None
+        f"{key.rstrip('_')} = {toml_value(value)}\n" for key, value in values if value is not None
     )
 
 

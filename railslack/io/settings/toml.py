@@ -1,10 +1,11 @@
-"""Reads TOML settings into a pydantic model, with a line and a fix for each mistake."""
+"""Reads TOML settings into a pydantic model, with a line and a fix for each mistake; and writes them."""
 
+import json
 import re
 import tomllib
 import typing
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -185,3 +186,35 @@ def is_toml(path: PathLike | Source) -> bool:
     if lines and re.fullmatch('"?sep=."?', lines[0]):  # Excel's hint at the top of a CSV file
         return False
     return not lines or bool(_TABLE.match(lines[0]) or _KEY.match(lines[0]))
+
+
+def top_keys(source: Source) -> set[str]:
+    """Return the names of a file's tables and of the keys before them, even if it is broken."""
+    keys, is_in_table = set(), False
+    for line in source.text().lower().splitlines():
+        if header := _TABLE.match(line):
+            keys.add(header[2].partition(".")[0])
+            is_in_table = True
+        elif not is_in_table and (key := _KEY.match(line)):
+            keys.add(key[1])
+    return keys
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{toml_value(key)} = {toml_value(own)}' for key, own in value.items())} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value).removesuffix(".0")
+
+
+def toml_tables(name: str, tables: Sequence[Mapping[str, Any]]) -> str:
+    """Return an array of tables, which may follow any other TOML. Keys without a value are left out."""
+
+    def line(key: str, value: Any) -> str:
+        return f"{key if re.fullmatch('[a-z_]+', key) else toml_value(key)} = {toml_value(value)}\n"
+
+    lines = ((line(key, value) for key, value in table.items() if value is not None) for table in tables)
+    return "".join(f"\n[[{name}]]\n{''.join(own)}" for own in lines)

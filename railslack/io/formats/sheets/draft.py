@@ -1,6 +1,5 @@
 """Writes what was understood of a file's sheets as a mapping for the planner to correct."""
 
-import json
 from collections.abc import Iterator
 from pathlib import PurePath
 
@@ -9,6 +8,7 @@ from railslack.io.formats.sheets.headers import Column, written_header
 from railslack.io.formats.sheets.layout import Layout
 from railslack.io.formats.sheets.reader import Sheet
 from railslack.io.formats.sheets.recognition import Unclear
+from railslack.io.settings.toml import toml_value
 
 _INTRODUCTION = """\
 # How railslack reads these sheets. Correct what is wrong, and give this file with --columns.
@@ -36,10 +36,6 @@ _OPTIONS = {
 }
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 def _comment(text: str | None) -> str:
     words = "".join(sign for sign in " ".join((text or "").split()) if sign.isprintable())
     return f"  # {words[:200]}" if words else ""
@@ -56,16 +52,29 @@ def meaning_of(column: Column, kind: str) -> str:
     )
 
 
+def nearest_layout(sheet: Sheet) -> Layout | Unclear | None:
+    """Return its layout; or for one that is not understood, a guess to start from if there is any."""
+    layout = sheet.layout
+    if not (isinstance(layout, Unclear) and layout.kind and layout.line):
+        return layout
+    titles = next(row.cells for row in sheet.grid.sample if row.line == layout.line)
+    role = "timetable" if layout.kind == "trips" else layout.kind
+    return Layout(_USUAL_LAYOUTS.get(layout.kind, "row-per-link"), role, layout.line, layout.columns or {}, titles)
+
+
+def meanings(layout: Layout, width: int) -> Iterator[tuple[int, str | None, str]]:
+    """Yield the place, the header and the meaning of each column that a mapping could speak of."""
+    for place in range(width):
+        title, column = layout.titles[place] if layout.titles else None, layout.columns.get(place)
+        if column or (title and layout.name != "trains-as-columns"):
+            yield place, title, meaning_of(column, layout.kind) if column else "ignore"
+
+
 def _lines(sheet: Sheet) -> Iterator[str]:
-    grid, layout = sheet.grid, sheet.layout
-    yield f"\n[[sheet]]\nfile = {_quoted(PurePath(grid.source.name).name)}\nname = {_quoted(grid.name.strip())}"
-    if isinstance(layout, Unclear) and layout.kind and layout.line:
-        yield f"# Not understood:{_comment(layout.cause)[3:]}. Say what the columns are."
-        titles = next(row.cells for row in grid.sample if row.line == layout.line)
-        role = "timetable" if layout.kind == "trips" else layout.kind
-        layout = Layout(
-            _USUAL_LAYOUTS.get(layout.kind, "row-per-link"), role, layout.line, layout.columns or {}, titles
-        )
+    grid, layout = sheet.grid, nearest_layout(sheet)
+    yield f"\n[[sheet]]\nfile = {toml_value(PurePath(grid.source.name).name)}\nname = {toml_value(grid.name.strip())}"
+    if isinstance(sheet.layout, Unclear) and isinstance(layout, Layout):
+        yield f"# Not understood:{_comment(sheet.layout.cause)[3:]}. Say what the columns are."
     if not isinstance(layout, Layout):
         yield 'layout = "ignore"' + _comment(layout.cause if layout else "hidden" if grid.is_hidden else None)
         return
@@ -88,18 +97,13 @@ def _lines(sheet: Sheet) -> Iterator[str]:
     offered += ["prepare_s", "finish_s"] if layout.role == "crew" else []
     offered += ["change_s", "protected_break_s"] if layout.name == "row-per-duty" else []
     for key, (example, words) in _OPTIONS.items():
-        if key == "stations" and key in given:
-            yield f"stations = {{ {', '.join(f'{_quoted(old)} = {_quoted(new)}' for old, new in given[key].items())} }}"
-        elif key in given:
-            yield f"{key} = {json.dumps(given[key], ensure_ascii=False)}"
+        if key in given:
+            yield f"{key} = {toml_value(given[key])}"
         elif key in offered:
             yield f"# {key} = {example}  # {words}"
     yield "\n[sheet.columns]"
-    for place in range(grid.width):
-        title, column = layout.titles[place] if layout.titles else None, layout.columns.get(place)
-        if column or (title and layout.name != "trains-as-columns"):
-            meaning = meaning_of(column, layout.kind) if column else "ignore"
-            yield f"{column_letters(place)} = {_quoted(meaning)}{_comment(title)}"
+    for place, title, meaning in meanings(layout, grid.width):
+        yield f"{column_letters(place)} = {toml_value(meaning)}{_comment(title)}"
 
 
 def draft_of(sheets: list[Sheet]) -> str:
