@@ -1,6 +1,5 @@
 """The reports in a real browser."""
 
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -25,15 +24,6 @@ CHARTS = {
     "station": "quality",
 }
 MARKS = ".point, .js-line, .hm image"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        pytest.skip("Chromium is not installed; on Debian: apt-get install chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

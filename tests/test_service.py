@@ -55,6 +55,7 @@ def service(**policy):
                 return answer.status, answer.read().decode(), int(answer.getheader("Study-Version"))
             return answer.status, json.loads(answer.read() or "null")
 
+    call.url = server.url
     try:
         yield call
     finally:

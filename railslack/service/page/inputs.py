@@ -64,7 +64,7 @@ class Inputs:
             raise InputError(error("bad-request", file.at(None), cause, "Keep one of them."))
         return read_rules(file) if file else preset(self.order.rules) if self.order.rules else None
 
-    def plans(self, *crews: Role, timetable: Source | None = None) -> list[Plan]:
+    def _read(self, *crews: Role, timetable: Source | None = None) -> list[Plan]:
         """Return a plan for each crew file in these roles, or a single one if there is none."""
         raise_on_errors(self.notes)
         self._one("columns")
@@ -94,11 +94,18 @@ class Inputs:
         return [plan.with_rules(self._rules) for plan in plans]
 
     def plan(self) -> Plan:
-        if self.all("other_crew") and not self.all("crew"):
+        """Return today's plan. Its shifts may stand in the timetable's file."""
+        plan = self._read("crew")[0]
+        if self.all("other_crew") and not self.all("crew") and not plan.shifts:
             raise lacking("No crew plan is today's.", "Give one of them that role.")
-        return self.plans("crew")[0]
+        return plan
+
+    def crew_plans(self) -> list[Plan]:
+        if self.all("crew") or not self.all("other_crew"):
+            return self._read("crew", "other_crew")
+        return [self.plan(), *self._read("other_crew")]
 
     def variants(self) -> list[Plan | Measures]:
         files = [*self.all("measures"), *map(measures_file, self.order.works)]
-        others = [self.plans("crew", timetable=own)[0] for own in self.all("other_timetable")]
+        others = [self._read("crew", timetable=own)[0] for own in self.all("other_timetable")]
         return [*map(read_measures, files), *others]

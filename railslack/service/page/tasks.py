@@ -2,11 +2,12 @@
 
 import shutil
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import railslack as rs
-from railslack.engine.diagnostics import Diagnostic, trains_lost
+from railslack.engine.diagnostics import Diagnostic, InputError, trains_lost
 from railslack.engine.optimise.improve import refuse_periodic
 from railslack.engine.plan.plan import Plan
 from railslack.io.convert import what_is_lost
@@ -31,16 +32,20 @@ def _pack(folder: Path) -> None:
 
 
 def _write_plan(plan: Plan, inputs: Inputs, folder: Path) -> list[Diagnostic]:
-    with drafted(plan, str(folder), inputs.order.form, inputs.delays) as draft, draft.handed_over():
-        pass
+    try:
+        with drafted(plan, str(folder), inputs.order.form, inputs.delays) as draft, draft.handed_over():
+            pass
+    except InputError as failure:  # the result stands, though this form cannot hold the plan
+        return list(failure.diagnostics)
     _pack(folder)
-    return draft.diagnostics
+    # The folder is the job's, and means nothing to the planner.
+    return [replace(d, file=None) if d.file == str(folder) else d for d in draft.diagnostics]
 
 
 def _compare(inputs: Inputs, _: Path) -> _Done:
-    if len(inputs.all("crew", "other_crew")) < 2:
+    if len(plans := inputs.crew_plans()) < 2:
         raise lacking("A comparison needs two crew plans or more.", "Add another, or let Improve make one.")
-    return rs.compare(inputs.plans("crew", "other_crew"), inputs.delays), []
+    return rs.compare(plans, inputs.delays), []
 
 
 def _forecast(inputs: Inputs, _: Path) -> _Done:
@@ -92,6 +97,6 @@ def analysed(inputs: Inputs, out: Path) -> Json:
         "verdict": both(result.verdict),
         "caveats": [both(text) for text in trains_lost(result.diagnostics)],
         # The result's own are in its report.
-        "findings": findings([*inputs.notes, *notes]),
+        "findings": findings([*(d for d in inputs.notes if d.severity != "info"), *notes]),
         "downloads": sorted(path.name for path in out.iterdir()),
     }

@@ -78,7 +78,7 @@ def understood(inputs: Inputs) -> Json:
     answer: Json = {"files": list(map(_file, inputs.files)), "plan": None}
     found = inputs.notes
     try:
-        plans = inputs.plans("crew", "other_crew")
+        plans = inputs.crew_plans()
         checks = [rs.check(plan, inputs.delays) for plan in plans]
         answer["plan"] = _plan(plans[0], checks[0].trains)
         found += [d for check in checks for d in check.diagnostics]

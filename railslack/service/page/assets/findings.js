@@ -8,11 +8,11 @@ function item({ file, line, cause, fix }) {
   return el("p", {}, place && el("span", { className: "place" }, place), el("span", {}, said(cause)), el("i", {}, said(fix)));
 }
 
-export function findings(groups, { open = ["error"] } = {}) {
+export function findings(groups) {
   return groups.map(({ severity, title, count, items }) =>
     el(
       "details",
-      { className: `finding ${severity}`, open: open.includes(severity) },
+      { className: `finding ${severity}`, open: severity === "error" },
       el("summary", {}, `${SEVERITIES[severity]()}: ${said(title)}`, count > 1 && ` (${count})`),
       items.map(item),
       count > items.length && el("p", {}, t("And {count} more of this kind.", { count: count - items.length })),

@@ -109,14 +109,18 @@ async function ask(task) {
   const asked = (running = { task, job, language, basis: basis(task) });
   drawProgress({ state: "running" }, startedMs);
   $("#busy").hidden = false;
+  $("#busy").scrollIntoView({ block: "nearest" });
   const answer = await job.answer;
   try {
     const frame = answer?.verdict && reportFrame(await (await job.file(`${task}.html`)).text());
-    if (running === asked) show({ ...asked, answer, frame });
+    if (running !== asked) return;
+    $("#busy").hidden = true; // charts take their size from a frame that is shown
+    show({ ...asked, answer, frame });
   } catch (problem) {
+    if (running !== asked) return;
     refuse(task, problem);
   }
-  if (running === asked) finish();
+  finish();
 }
 
 function finish() {

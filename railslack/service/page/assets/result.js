@@ -58,8 +58,8 @@ function head(result, on) {
     result.isStale && el("p", { className: "notice" }, t("The input has changed since. Ask again for a new result.")),
     el("h2", { id: "verdict" }, said(answer.verdict)),
     answer.caveats.map((text) => el("p", { className: "notice" }, said(text))),
-    findings(answer.findings, { open: ["error", "warning"] }),
     el("div", { className: "row" }, buttons),
+    findings(answer.findings),
     result.language !== language && el("p", { className: "quiet" }, t("Ask again for the report in English.")),
   ].flat();
 }

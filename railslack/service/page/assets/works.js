@@ -70,7 +70,7 @@ function measureRow(measure, variant, id) {
     { className: "row measure", oninput: pair },
     labelled(t("Measure"), select(Object.entries(kinds()).map(([kind, [label]]) => [kind, label]), measure.kind, { id: `${id}-kind`, onchange })),
     kinds()[measure.kind][1].map((field) => control(field, measure, id)),
-    hours,
+    el("div", { className: "row hours" }, hours),
     button(`${id}-remove`, "×", () => variant.measures.splice(variant.measures.indexOf(measure), 1) && "rate", { className: "remove", ariaLabel: t("Remove the measure") }),
   );
 }
