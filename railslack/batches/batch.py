@@ -15,6 +15,7 @@ from railslack.engine.analyses.check import Summary
 from railslack.engine.diagnostics import Diagnostic, InputError, counted, in_reading_order
 from railslack.engine.display import Shown
 from railslack.engine.plan.railway import TrackSettings
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
@@ -132,11 +133,13 @@ def batch(
     resumed = len(results)
     if waiting := {index: case for index, case in enumerate(cases) if index not in results}:
         runner = on_cluster(shared, waiting, scheduler) if scheduler else on_cores(shared, waiting, workers)
-        with closing(runner):
+        with stage(Text("Forecasting {cases}", cases=counted(len(cases), "case"))) as advance, closing(runner):
+            advance(resumed, len(cases))  # `progress` hears only of cases that have just been done
             for index, result in runner:
                 results[index] = result
                 if journal:
                     journal.add(keys[index], result)
+                advance(len(results), len(cases))
                 if progress:
                     progress(len(results), len(cases))
     failed = sum(not result.ok for result in results.values())

@@ -9,6 +9,7 @@ import typer
 import railslack as rs
 from railslack.cli import common as c
 from railslack.cli import options as o
+from railslack.cli import status_line
 
 if TYPE_CHECKING:
     from railslack.batches.batch import Batch
@@ -47,22 +48,21 @@ def batch(
     dates = _dates(date or [])
     with c.reporting(output.as_json):
         try:
-            with c.progress("Forecasting") as advance:
-                result = rs.batch(
-                    timetable,
-                    reading.vehicles,
-                    crews=crew or (),
-                    dates=dates,
-                    delays=delays or (),
-                    out=out,
-                    scheduler=scheduler,
-                    workers=workers,
-                    reading=reading.for_readers() | {"infer_turns": reading.infer_turns},
-                    progress=advance,
-                    method=method.value,
-                    **forecasting.for_library(),
-                )
+            result = rs.batch(
+                timetable,
+                reading.vehicles,
+                crews=crew or (),
+                dates=dates,
+                delays=delays or (),
+                out=out,
+                scheduler=scheduler,
+                workers=workers,
+                reading=reading.for_readers() | {"infer_turns": reading.infer_turns},
+                method=method.value,
+                **forecasting.for_library(),
+            )
         except KeyboardInterrupt:
+            status_line.end()
             typer.echo("Stopped. " + ("The same command resumes." if out else "With --out, a batch resumes."), err=True)
             raise typer.Exit(130) from None
         c.show(result, output, _print)

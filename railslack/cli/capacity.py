@@ -39,9 +39,6 @@ def line(
     end: Annotated[float | None, _clock("And until this one.")] = None,
 ) -> None:
     """Find a line's knock-on delay and nominal capacity."""
-    from railslack.cli.capacity_text import print_line
-    from railslack.io.settings.toml import is_toml
-
     options = _given(
         section=section,
         headway_s=headway,
@@ -53,6 +50,9 @@ def line(
         until_s=end,
     )
     with c.reporting(output.as_json), decoded_together([file], reading.encoding):
+        from railslack.cli.capacity_text import print_line
+        from railslack.io.settings.toml import is_toml
+
         if is_toml(file):
             if options or reading != o.Reading(encoding=reading.encoding):
                 raise typer.BadParameter("a line file holds all its settings; the other options are for a timetable")
@@ -82,11 +82,11 @@ def station(
     start: Annotated[float | None, _clock("The timetable's hour. Default: the busiest.")] = None,
 ) -> None:
     """Find a station's capacity and its bottleneck."""
-    from railslack.cli.capacity_text import print_station
-    from railslack.io.settings.toml import is_toml
-
     sizes = _given(tracks=tracks, waiting_places=waiting_places)
     with c.reporting(output.as_json), decoded_together([file, layout], reading.encoding):
+        from railslack.cli.capacity_text import print_station
+        from railslack.io.settings.toml import is_toml
+
         if name is None and (start is not None or reading != o.Reading(encoding=reading.encoding)):
             raise typer.BadParameter("the options for a timetable need --station")
         if layout and is_toml(file):

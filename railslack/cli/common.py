@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from railslack.cli import status_line
 from railslack.cli.options import Output, Reading
 from railslack.engine.diagnostics import InputError, trains_lost
+from railslack.engine.progress import stage
 from railslack.io.files.source import decoded_together, files_read
 
 if TYPE_CHECKING:
@@ -62,22 +64,10 @@ def read_inputs(
     return [plan.with_rules(limits) for plan in read], models[0]
 
 
-@contextmanager
-def progress(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function that moves a bar on stderr, if that is a terminal."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
 def running_records(paths: list[str], settings: str | None) -> Any:
     from railslack.io.records.read import read_records
 
-    with progress("Reading records") as advance:
-        return read_records(paths, settings, progress=advance)
+    return read_records(paths, settings)
 
 
 def read_together(*readers: Callable[[], Any]) -> list[Any]:
@@ -96,13 +86,15 @@ def read_together(*readers: Callable[[], Any]) -> list[Any]:
 
 @contextmanager
 def reporting(as_json: bool, *, is_check: bool = False) -> Iterator[None]:
-    """Turn bad input into diagnostics and exit status 1, and pass the library's notices to stderr."""
+    """Turn bad input into diagnostics and exit status 1, and show progress, or else the library's notices."""
     logger, handler = logging.getLogger("railslack"), logging.StreamHandler(sys.stderr)
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     token = files_read.set(set())
     try:
-        yield
+        with status_line.showing() as is_shown:
+            handler.setLevel(logging.WARNING if is_shown else logging.INFO)
+            yield
     except InputError as failure:
         if as_json:
             print(json.dumps({"diagnostics": [asdict(d) for d in failure.diagnostics]}, indent=2))
@@ -119,17 +111,22 @@ def reporting(as_json: bool, *, is_check: bool = False) -> Iterator[None]:
 
 
 def _write(result: Any, output: Output, table: str | None, more: dict[str, Any]) -> None:
-    from railslack.io.files.output import whole_files
+    from railslack.io.files.output import whole_files, writing
     from railslack.reports.write import report_writer, table_writer
 
-    writers = {output.report: report_writer(result, output.lang.value, **more)} if output.report else {}
+    writers = {}
+    if output.report:
+        with writing(output.report):
+            writers[output.report] = report_writer(result, output.lang.value, **more)
     if output.table:
-        writers[output.table] = table_writer(
-            result, output.table, table if output.table.lower().endswith(".csv") else None, output.lang.value
-        )
+        with writing(output.table):
+            writers[output.table] = table_writer(
+                result, output.table, table if output.table.lower().endswith(".csv") else None, output.lang.value
+            )
     with whole_files(*writers) as drafts:
-        for write, draft in zip(writers.values(), drafts, strict=True):
-            write(draft)
+        for (name, write), draft in zip(writers.items(), drafts, strict=True):
+            with writing(name):
+                write(draft)
 
 
 def show(
@@ -148,15 +145,21 @@ def show(
     with along_with or nullcontext():
         if files:
             _write(result, output, by[0] if by else None, more)
-    if output.as_json:
-        summary = result.summary() if hasattr(result, "summary") else result
-        extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}
-        extras |= {f"by_{name}": json.loads(getattr(result, f"by_{name}").write_json()) for name in by}
-        print(json.dumps(summary.model_dump(mode="json") | extras, indent=2))
-    else:
-        from railslack.cli.terminal import Terminal
+    # Results work out much only when asked, so all the text is made before the status line gives way to it.
+    with stage("Summing up"):
+        if output.as_json:
+            summary = result.summary() if hasattr(result, "summary") else result
+            extras = {key: part.model_dump(mode="json") for key, part in more.items() if part is not None}
+            extras |= {f"by_{name}": json.loads(getattr(result, f"by_{name}").write_json()) for name in by}
+            text = json.dumps(summary.model_dump(mode="json") | extras, indent=2)
+            status_line.end()
+            print(text)
+        else:
+            from railslack.cli.terminal import Terminal
 
-        for_people(terminal := Terminal(caveats=trains_lost(getattr(result, "diagnostics", ()))), result)
-        for name in files:
-            terminal.say()
-            terminal.say(f"The {'report is' if name == output.report else 'tables are'} in {name}")
+            terminal = Terminal(caveats=trains_lost(getattr(result, "diagnostics", ())))
+            with terminal.held_back(until=status_line.end):
+                for_people(terminal, result)
+                for name in files:
+                    terminal.say()
+                    terminal.say(f"The {'report is' if name == output.report else 'tables are'} in {name}")

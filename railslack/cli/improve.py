@@ -35,26 +35,24 @@ def improve(
     ] = False,
 ) -> None:
     """Move work between shifts, to make them legal and cut delay."""
-    from railslack.engine.optimise.improve import refuse_periodic
-    from railslack.io.files.output import refuse_inputs
-    from railslack.io.formats.own.write import write_shifts
-
     with c.reporting(output.as_json):
+        from railslack.engine.optimise.improve import refuse_periodic
+        from railslack.io.files.output import refuse_inputs
+        from railslack.io.formats.own.write import write_shifts
+
         (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         refuse_inputs([out], [])  # before the search, and not after it
         refuse_periodic(plan)
-        with c.progress("Searching, for at most the time limit") as advance:
-            result = rs.improve(
-                plan,
-                model,
-                time_limit_s=time_limit,
-                longest_shift_s=longest_shift,
-                longest_spell_s=longest_spell,
-                sign_off_anywhere=sign_off_anywhere,
-                progress=advance,
-                method=method.value,
-                **forecasting.for_library(),
-            )
+        result = rs.improve(
+            plan,
+            model,
+            time_limit_s=time_limit,
+            longest_shift_s=longest_shift,
+            longest_spell_s=longest_spell,
+            sign_off_anywhere=sign_off_anywhere,
+            method=method.value,
+            **forecasting.for_library(),
+        )
         write_shifts(result.plan.shifts, out)
         c.show(result, output, lambda terminal, own: _print(terminal, own, out))
 

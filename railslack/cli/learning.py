@@ -72,9 +72,9 @@ def fit(
     output: o.Output,
 ) -> None:
     """Learn a delay model from planned and actual times."""
-    from railslack.cli.learning_text import print_fit
-
     with c.reporting(output.as_json):
+        from railslack.cli.learning_text import print_fit
+
         records, plan, model = fitting.read(observed, reading)
         result = rs.fit(records, plan, model, **fitting.for_library(), **forecasting.for_library())
         rs.write_delays(result.delays, out)
@@ -96,11 +96,10 @@ def backtest(
     ] = None,
 ) -> None:
     """Score a fitted model on days that it has not seen."""
-    from railslack.cli.learning_text import print_backtest
-
     with c.reporting(output.as_json):
+        from railslack.cli.learning_text import print_backtest
+
         records, plan, model = fitting.read(observed, reading)
         options = fitting.for_library() | forecasting.for_library()
-        with c.progress("Fitting and scoring") as advance:
-            result = rs.backtest(records, split, plan, model, every_days=every, progress=advance, **options)
+        result = rs.backtest(records, split, plan, model, every_days=every, **options)
         c.show(result, output, print_backtest)

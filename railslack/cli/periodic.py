@@ -2,7 +2,7 @@
 
 import ctypes
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -34,9 +34,9 @@ def stability(
     late_by: Annotated[float, o.seconds_option("How late it leaves.")] = 300,
 ) -> None:
     """Find the critical cycles and the stability reserve."""
-    from railslack.cli.periodic_text import print_stability
-
     with c.reporting(output.as_json):
+        from railslack.cli.periodic_text import print_stability
+
         (plan,), model = c.read_inputs(source, [crew], reading)
         result = rs.stability(plan, model, period_s=reading.period, start_s=start)
         spread = result.spread(late_train, late_at, late_by) if late_train else None
@@ -44,14 +44,13 @@ def stability(
 
 
 @contextmanager
-def _mending() -> Iterator[Callable[[int, int], None]]:
-    """Show the progress. Some versions of HiGHS print a line of their own now and then, which would spoil the JSON."""
+def _mending() -> Iterator[None]:
+    """Some versions of HiGHS print a line of their own now and then, which would spoil the JSON."""
     kept = os.dup(1)
     with Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
     try:
-        with c.progress("Mending, for at most the time limit") as advance:
-            yield advance
+        yield
     finally:
         if os.name == "posix":
             ctypes.CDLL(None).fflush(None)
@@ -86,27 +85,29 @@ def replacement(
     time_limit: Annotated[float | None, o.seconds_option("For mending each variant. Default: 60.", least=0)] = None,
 ) -> None:
     """Choose between replacement timetables, by the whole day's journeys."""
-    from railslack.cli.periodic_text import print_replacement
-    from railslack.engine.diagnostics import in_reading_order
-    from railslack.io.convert import what_is_lost
-    from railslack.io.settings.toml import is_toml
-    from railslack.io.variants import to_write
-
     if not mend and (max_shift, buffer, time_limit) != (None, None, None):
         raise typer.BadParameter("--max-shift, --buffer and --time-limit need --mend")
 
-    def variant(path: str) -> Any:
-        return (
-            rs.read_measures(path) if is_toml(path) else c.read_inputs(path, [crew], reading, variant_of=normal)[0][0]
-        )
-
     with c.reporting(output.as_json), decoded_together([normal, *variants], reading.encoding):
+        from railslack.cli.periodic_text import print_replacement
+        from railslack.engine.diagnostics import in_reading_order
+        from railslack.io.convert import what_is_lost
+        from railslack.io.settings.toml import is_toml
+        from railslack.io.variants import to_write
+
+        def variant(path: str) -> Any:
+            return (
+                rs.read_measures(path)
+                if is_toml(path)
+                else c.read_inputs(path, [crew], reading, variant_of=normal)[0][0]
+            )
+
         readers = [partial(c.read_inputs, normal, [crew], reading), *(partial(variant, path) for path in variants)]
         ((plan,), model), *others = c.read_together(*readers)
         options: dict[str, Any] = {"period_s": reading.period, "start_s": start, "change_penalty_s": change_penalty}
         options |= {"mend": mend, "max_shift_s": max_shift, "buffer_s": buffer, "time_limit_s": time_limit}
-        with _mending() if mend else nullcontext() as advance:
-            result = rs.replacement(plan, others, model, **options, progress=advance, **forecasting.for_library())
+        with _mending() if mend else nullcontext():
+            result = rs.replacement(plan, others, model, **options, **forecasting.for_library())
         if out is not None:
             form: Any = to.value
             lost = [d for own in to_write(result, form) for d in what_is_lost(own, form)]

@@ -45,9 +45,9 @@ def check(
     as_json: o.AsJson = False,
 ) -> None:
     """List every problem of a plan, with file, line, cause and fix."""
-    from railslack.cli.plan_text import print_check
-
     with c.reporting(as_json, is_check=True):
+        from railslack.cli.plan_text import print_check
+
         (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         report = rs.check(plan, model)
         c.show(report, o.Output(as_json), print_check)
@@ -65,9 +65,9 @@ def forecast(
     by: Annotated[list[Grouping] | None, typer.Option(help="Also print this table. May be repeated.")] = None,
 ) -> None:
     """Forecast how punctually a plan will run."""
-    from railslack.cli.plan_text import print_forecast
-
     with c.reporting(output.as_json):
+        from railslack.cli.plan_text import print_forecast
+
         (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         if Grouping.REORDERING in (by or ()) and not (model and any(own.kind == "reorder" for own in model.dispatch)):
             problem = 'reordering needs a [[dispatch]] rule of kind "reorder" in the file given with --delays'
@@ -100,9 +100,9 @@ def compare(
         raise typer.BadParameter(problem, param_hint="--vehicles")
     if (method is CompareMethod.OBSERVED) != bool(observed):
         raise typer.BadParameter("it goes together with --method observed", param_hint="--observed")
-    from railslack.cli.plan_text import print_comparison
-
     with c.reporting(output.as_json):
+        from railslack.cli.plan_text import print_comparison
+
         plans, model = c.read_inputs(timetable, crew, reading, vehicles=vehicles or (), rules=rules)
         with decoded_together([timetable, *crew, settings], reading.encoding):
             records = c.running_records(observed, settings) if observed else None
@@ -119,12 +119,12 @@ def convert(
     as_json: o.AsJson = False,
 ) -> None:
     """Write a plan as XML, tables, railML or GTFS, or its event graph as GraphML."""
-    from railslack.cli.plan_text import Conversion, print_conversion
-    from railslack.engine.diagnostics import in_reading_order, raise_on_errors
-    from railslack.io.convert import what_is_lost
-
     form: Any = (to or _BY_ENDING.get(PurePath(out).suffix.lower(), Form.XML)).value
     with c.reporting(as_json):
+        from railslack.cli.plan_text import Conversion, print_conversion
+        from railslack.engine.diagnostics import in_reading_order, raise_on_errors
+        from railslack.io.convert import what_is_lost
+
         (plan,), model = c.read_inputs(timetable, [crew], reading)
         read = [*plan.notes, *plan.crew_notes]
         raise_on_errors(read)  # what could not be read would be missing from the copy

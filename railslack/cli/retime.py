@@ -49,32 +49,30 @@ def retime(
     to: Annotated[o.Form, typer.Option(help="The form of the new plan.")] = o.Form.XML,
 ) -> None:
     """Move times a little, so that margin lies where it cuts delay."""
-    from railslack.cli.retime_text import print_retiming
-    from railslack.engine.diagnostics import in_reading_order, raise_on_errors
-    from railslack.io.files.output import refuse_inputs
-    from railslack.io.plan_folder import drafted
-
     events = [_event(text) for text in pin_event or ()]
     form: Any = to.value
     with c.reporting(output.as_json):
+        from railslack.cli.retime_text import print_retiming
+        from railslack.engine.diagnostics import in_reading_order, raise_on_errors
+        from railslack.io.files.output import refuse_inputs
+        from railslack.io.plan_folder import drafted
+
         (plan,), model = c.read_inputs(timetable, [crew], reading, rules=rules)
         raise_on_errors(plan.diagnostics)
         # The old plan makes the same files as the new one, so it shows before the search what would be refused after.
         with drafted(plan, out, form, model):
             refuse_inputs(filter(None, (output.report, output.table)), [])
-        with c.progress("Moving times") as advance:
-            result = rs.retime(
-                plan,
-                model,
-                max_shift_s=max_shift,
-                resolution_s=resolution,
-                keep_rides=keep_rides,
-                pin_trains=pin_train or (),
-                pin_stations=pin_station or (),
-                pin_events=events,
-                progress=advance,
-                **sampling.for_library(),
-            )
+        result = rs.retime(
+            plan,
+            model,
+            max_shift_s=max_shift,
+            resolution_s=resolution,
+            keep_rides=keep_rides,
+            pin_trains=pin_train or (),
+            pin_stations=pin_station or (),
+            pin_events=events,
+            **sampling.for_library(),
+        )
         with drafted(result.plan, out, form, model) as draft:
             found = in_reading_order([*result.diagnostics, *draft.diagnostics])
             result = replace(result, _summary=result.summary().model_copy(update={"diagnostics": found}))

@@ -35,23 +35,21 @@ def standby(
     ] = None,
 ) -> None:
     """Place standby crews or spare units where they cut most delay."""
-    from railslack.cli.standby_text import print_placing
-
     if role and reserve is Reserve.VEHICLE:
         raise typer.BadParameter("a unit has no role; leave it out, or use --for crew", param_hint="--role")
     for_: Any = reserve.value
     with c.reporting(output.as_json):
+        from railslack.cli.standby_text import print_placing
+
         (plan,), model = c.read_inputs(timetable, [crew], reading)
-        with c.progress("Placing standbys") as advance:
-            result = rs.standby(
-                plan,
-                model,
-                count=count,
-                for_=for_,
-                after_s=after,
-                hours=hours,
-                role=role or None,
-                progress=advance,
-                **sampling.for_library(),
-            )
+        result = rs.standby(
+            plan,
+            model,
+            count=count,
+            for_=for_,
+            after_s=after,
+            hours=hours,
+            role=role or None,
+            **sampling.for_library(),
+        )
         c.show(result, output, print_placing)

@@ -32,4 +32,4 @@ def print_placing(terminal: Terminal, result: Placing) -> None:
         terminal.say()
         terminal.say(f"Add this to the delay file; forecast --samples {s.samples} --seed {s.seed} repeats the figures.")
         # Unwrapped, since a line break inside a station's name would spoil the rule.
-        print("".join(map(dispatch_text, s.dispatch)), end="")
+        terminal.raw("".join(map(dispatch_text, s.dispatch)))

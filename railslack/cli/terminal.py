@@ -4,10 +4,12 @@ import re
 import sys
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -34,6 +36,15 @@ class Terminal:
             file=stream, width=WIDTH, highlight=False, force_terminal=None if stream.isatty() else False
         )
 
+    @contextmanager
+    def held_back(self, until: Callable[[], None]) -> Iterator[None]:
+        """What the block says is printed at its end, once `until` has returned."""
+        with self._console:
+            try:
+                yield
+            finally:
+                until()
+
     def say(self, text: str = "", style: str = "", indent: str = "") -> None:
         lines = textwrap.fill(
             _literal(text),
@@ -49,6 +60,10 @@ class Terminal:
         """Print lines that are to be copied, and so must not be wrapped."""
         for line in lines:
             self._console.print(Text(_literal(line)), soft_wrap=True)
+
+    def raw(self, text: str) -> None:
+        """Print what has been escaped already, as it is."""
+        self._console.print(Segments([Segment(text)]), crop=False, end="")
 
     def verdict(self, text: str) -> None:
         self.say(text, "bold")

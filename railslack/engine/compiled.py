@@ -6,12 +6,16 @@ delete the __pycache__ folders.
 
 import logging
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numba.extending import intrinsic, overload, register_jitable
+
+from railslack.engine.progress import stage
+from railslack.engine.text import Text
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -71,17 +75,27 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 class _FirstCompile(event.Listener):
-    announced = False
+    """Kernels compile those that they call, so these events nest. numba lets one thread compile at a time."""
+
+    def __init__(self) -> None:
+        self.announced, self._depth, self._stage = False, 0, ExitStack()
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("railslack"):
+        self._depth += 1
+        if not str(started.data["dispatcher"].py_func.__module__).startswith("railslack"):
+            return
+        if self._depth == 1:
+            self._stage.enter_context(stage(Text("Compiling (first run only)")))
+        if not self.announced:
             self.announced = True
             logging.getLogger("railslack").info(
                 "Compiling kernels. This takes a few seconds, once if the cache folder is writable."
             )
 
     def on_end(self, ended: Any) -> None:
-        pass
+        self._depth -= 1
+        if not self._depth:
+            self._stage.close()
 
 
 event.register("numba:compile", _FirstCompile())

@@ -12,6 +12,7 @@ from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, Origin, raise_on_errors, warning
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike
@@ -32,6 +33,7 @@ def _passes_where_it_calls(plan: Plan) -> bool:
     return bool(np.isin(call[t.is_estimated], call[~t.is_estimated]).any())
 
 
+@stage(Text("Writing the plan"))
 def write_plan(plan: Plan, path: PathLike, form: Form = "xml", delays: DelayModel | None = None) -> list[Path]:
     """Write a plan in another form, whole or not at all.
 

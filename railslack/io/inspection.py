@@ -12,7 +12,7 @@ from railslack.io.assembly.plan import settled
 from railslack.io.contents import Contents, ReadOptions, Request
 from railslack.io.files import xml
 from railslack.io.files.output import whole_files
-from railslack.io.files.source import PathLike, Source, as_source, decoded_together
+from railslack.io.files.source import PathLike, Source, as_source, being_read, decoded_together
 from railslack.io.files.workbook import column_letters
 from railslack.io.formats import own, sheets
 from railslack.io.formats.sheets.draft import draft_of, meaning_of
@@ -102,16 +102,17 @@ def inspect(
         for source in sources:
             if (format_ := formats.format_of(source)) is None:
                 raise formats.wrong_kind(source, "timetable")
-            if format_.NAME == sheets.NAME:
-                book = Book(source, options, None)
-                contents: Contents = book.read(ROLES)
-                book.report(ROLES)
-                found_sheets += book.sheets
-            else:
-                contents = format_.read(
-                    source, Request(own.ROLES.get(xml.root_name(source) or "", "timetable"), options)
-                )
-            contents = settled(contents, source.found)
+            with being_read(source):
+                if format_.NAME == sheets.NAME:
+                    book = Book(source, options, None)
+                    contents: Contents = book.read(ROLES)
+                    book.report(ROLES)
+                    found_sheets += book.sheets
+                else:
+                    contents = format_.read(
+                        source, Request(own.ROLES.get(xml.root_name(source) or "", "timetable"), options)
+                    )
+                contents = settled(contents, source.found)
             trains = len(contents.timetable.numbers) if contents.timetable else 0
             counts = {"circulations": len(contents.circulations), "shifts": len(contents.shifts)}
             format_names.append(format_.NAME)

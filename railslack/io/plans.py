@@ -12,12 +12,13 @@ from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Severity, error, info, is_loss, some, warning
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.railway import TrackSettings
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly import plan as assembly
 from railslack.io.contents import TOLERANCE_S, Contents, ReadOptions, Request, Role
 from railslack.io.files.folder import holds_files
-from railslack.io.files.source import PathLike, Source, as_source, decoded_together
+from railslack.io.files.source import PathLike, Source, as_source, being_read, decoded_together
 from railslack.io.files.values import parse_date
 from railslack.io.settings.tracks import read_tracks
 
@@ -101,6 +102,7 @@ def read_plan(
 
 
 @collector_paused()
+@stage(Text("Loading the plan"))
 def read_variants(
     timetable: File,
     vehicles: File | list[File] | None = None,
@@ -240,7 +242,8 @@ def _unused_mapping(reading: ReadOptions, files: list[Source]) -> list[Diagnosti
 
 
 def _contents(source: Source, request: Request) -> Contents:
-    return assembly.settled(formats.read(source, request), source.found, request.options.date)
+    with being_read(source):
+        return assembly.settled(formats.read(source, request), source.found, request.options.date)
 
 
 def _duties(source: Source, request: Request) -> Sequence[assembly.Stated]:

@@ -12,6 +12,8 @@ from railslack.engine.analyses.mending import Mending
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
+from railslack.engine.text import Text
 from railslack.engine.works.draft import as_planned
 from railslack.io.convert import Form, write_plan
 from railslack.io.files.output import whole_files
@@ -62,6 +64,7 @@ def _folder_names(names: list[str]) -> list[str]:
     return folders
 
 
+@stage(Text("Writing the variants"))
 def write_variants(result: Replacement, folder: PathLike, form: Form = "xml") -> list[Path]:
     """Write each variant but the normal plan into a folder of its own, all of them or none.
 

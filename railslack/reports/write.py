@@ -9,7 +9,7 @@ import polars as pl
 
 from railslack.engine.diagnostics import NOWHERE, InputError, Origin, error, info
 from railslack.engine.text import Text, joined
-from railslack.io.files.output import whole_files
+from railslack.io.files.output import whole_files, writing
 from railslack.io.files.source import PathLike
 from railslack.io.files.table_files import write_csv, write_workbook
 from railslack.reports import html, sheets
@@ -107,9 +107,10 @@ def write_report(result: object, path: PathLike, *, lang: Language = "en") -> No
     >>> "Der kritische Zyklus" in pathlib.Path("stability.html").read_text(encoding="utf-8")
     True
     """
-    write = report_writer(result, lang)
-    with whole_files(path, inputs=_inputs(result)) as (draft,):
-        write(draft)
+    with writing(path):
+        write = report_writer(result, lang)
+        with whole_files(path, inputs=_inputs(result)) as (draft,):
+            write(draft)
 
 
 def write_table(result: object, path: PathLike, *, table: str | None = None, lang: Language = "en") -> None:
@@ -133,9 +134,10 @@ def write_table(result: object, path: PathLike, *, table: str | None = None, lan
     >>> pathlib.Path("cycles.csv").read_text(encoding="utf-8-sig").split(",")[:2]
     ['Zykluszeit (s)', 'Stabilitätsreserve (s)']
     """
-    write = table_writer(result, str(path), table, lang)
-    with whole_files(path, inputs=_inputs(result)) as (draft,):
-        write(draft)
+    with writing(path):
+        write = table_writer(result, str(path), table, lang)
+        with whole_files(path, inputs=_inputs(result)) as (draft,):
+            write(draft)
 
 
 def for_notebook(result: object) -> str:

@@ -15,6 +15,7 @@ from railslack.engine.delays.model import DelayModel
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, in_reading_order, info, warning
 from railslack.engine.learning.records import Records
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method
 from railslack.engine.text import Text
@@ -181,29 +182,29 @@ def backtest(
     split = dt.date.fromisoformat(split) if isinstance(split, str) else split
     windows = _windows(records, split, every_days and int(every_days))
     splits: list[Scored] = []
-    # The first split comes last: its fit is the one to keep, and no two are held at once.
-    for start, end in reversed(windows):
-        if progress:
-            progress(len(splits), len(windows))
-        fitted, date = None, dt.date.fromordinal(start)
-        fitted = fit(
-            records.before(date),
-            plan,
-            delays,
-            estimator=estimator,
-            half_life_days=half_life_days,
-            method=method,
-            samples=samples,
-            seed=seed,
-            step_s=step_s,
-            horizon_s=horizon_s,
-            punctual_under_s=punctual_under_s,
-            threads=threads,
-        )
-        splits.insert(
-            0, score_split(records, fitted, date, end, delays or DelayModel(), is_plan_given=plan is not None)
-        )
-    if progress:
-        progress(len(splits), len(windows))
+    with stage(Text("Backtesting"), also=progress) as advance:
+        # The first split comes last: its fit is the one to keep, and no two are held at once.
+        for start, end in reversed(windows):
+            advance(len(splits), len(windows))
+            fitted, date = None, dt.date.fromordinal(start)
+            fitted = fit(
+                records.before(date),
+                plan,
+                delays,
+                estimator=estimator,
+                half_life_days=half_life_days,
+                method=method,
+                samples=samples,
+                seed=seed,
+                step_s=step_s,
+                horizon_s=horizon_s,
+                punctual_under_s=punctual_under_s,
+                threads=threads,
+            )
+            with stage(Text("Scoring")):
+                splits.insert(
+                    0, score_split(records, fitted, date, end, delays or DelayModel(), is_plan_given=plan is not None)
+                )
+        advance(len(splits), len(windows))
     assert fitted is not None
     return _pooled(splits, fitted, records.origin, split, every_days)

@@ -21,7 +21,9 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.working_time import WorkingTime
+from railslack.engine.progress import stage
 from railslack.engine.propagation.network import Network
+from railslack.engine.text import Text
 
 
 class Summary(BaseModel):
@@ -77,6 +79,7 @@ def with_standby_offers(report: Check, plan: Plan, delays: DelayModel | None) ->
 
 
 @collector_paused()
+@stage(Text("Checking the plan"))
 def prepare(plan: Plan, delays: DelayModel) -> tuple[Check, Network | None]:
     """Return the findings and, unless there are errors among them, the network to propagate."""
     graph = build_graph(plan, delays)

@@ -27,6 +27,7 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.working_time import WorkingTime
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Method, Options
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
@@ -120,6 +121,7 @@ class Comparison(Shown):
         )
 
 
+@stage(Text("Comparing plans"))
 def compare(
     plans: Iterable[Plan],
     delays: DelayModel | None = None,

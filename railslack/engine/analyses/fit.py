@@ -26,6 +26,7 @@ from railslack.engine.learning.rules import histogram_rules, kerner_rules
 from railslack.engine.learning.turns import TurnFigures, learn_turns
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.propagation.network import Network
@@ -242,6 +243,7 @@ def _without_estimates(plan: Plan) -> Plan:
     return replace(listed, notes=(*listed.notes, warning("tracks-not-used", Origin(plan.timetable.file), cause, fix)))
 
 
+@stage(Text("Fitting"))
 def fit(
     records: Records,
     plan: Plan | None = None,

@@ -21,11 +21,13 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.unroll import unroll
 from railslack.engine.plan.working_time import WorkingTime
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options, Propagation, control_simulation, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
 from railslack.engine.propagation.sensitivity import sensitivities, shares_by_cause
 from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
+from railslack.engine.text import Text
 
 
 class ForecastSummary(Check):
@@ -243,6 +245,7 @@ def forecast(
     return replace(result, _check=with_standby_offers(result._check, plan, delays))
 
 
+@stage(Text("Forecasting"))
 def forecast_together(
     plans: Sequence[Plan],
     delays: DelayModel | None,

@@ -24,6 +24,7 @@ from railslack.engine.diagnostics import Diagnostic, Origin, in_reading_order, s
 from railslack.engine.display import Shown
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Shift
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
@@ -124,6 +125,7 @@ class Replacement(Shown):
 
 
 @collector_paused()
+@stage(Text("Rating variants"))
 def replacement(
     normal: Plan,
     variants: Iterable[Plan | Measures] = (),
@@ -192,15 +194,18 @@ def replacement(
         raise ValueError("max_shift_s, buffer_s and time_limit_s need mend=True.")
     given, model = with_ruled_runs_stated([normal, *variants], delays or DelayModel())
     assert isinstance(given[0], Plan)
-    baseline = Baseline(given[0], given[1:], model.defaults, period_s, start_s)
-    timetabled = [baseline.normal, *map(baseline.variant, given[1:])]
+    with stage(Text("Applying the measures")):
+        baseline = Baseline(given[0], given[1:], model.defaults, period_s, start_s)
+        timetabled = [baseline.normal, *map(baseline.variant, given[1:])]
     mendings: dict[int, tuple[Mending, list[Diagnostic]]] = {}
-    for index in range(1, len(given)) if mend else ():
-        told = progress and partial(_tell, progress, min(limits.time_limit_s, DAY_S), index - 1, len(given) - 1)
-        timetabled[index], mending, notes = mended_variant(
-            baseline, given[index], timetabled[index], model, limits, told
-        )
-        mendings[index] = mending, notes
+    if mend:
+        with stage(Text("Mending, up to the time limit"), also=progress) as advance:
+            for index in range(1, len(given)):
+                told = partial(_tell, advance, min(limits.time_limit_s, DAY_S), index - 1, len(given) - 1)
+                timetabled[index], mending, notes = mended_variant(
+                    baseline, given[index], timetabled[index], model, limits, told
+                )
+                mendings[index] = mending, notes
     cores = [rated_period(own.core.plan, model) for own in timetabled]
     days = [running(own.day, model) for own in timetabled]
     runnable = [index for index, day in enumerate(days) if len(day.time_s) and not day.is_stuck]

@@ -31,6 +31,7 @@ from railslack.engine.diagnostics import (
     warning,
 )
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
 from railslack.engine.text import Text, joined
 
 _LEAST_GAPS = 3
@@ -97,6 +98,7 @@ def _means(own: Succession, rank: np.ndarray, passenger: np.ndarray) -> dict[str
 
 
 @collector_paused()
+@stage(Text("Rating sections"))
 def section_capacity(
     plan: Plan,
     section: tuple[str, str] | None = None,

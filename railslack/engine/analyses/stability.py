@@ -29,6 +29,7 @@ from railslack.engine.maxplus.system import System
 from railslack.engine.plan.cut import one_period
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import stage
 from railslack.engine.text import Sentence, Text
 from railslack.engine.tracks.applying import with_tracks
 
@@ -206,6 +207,7 @@ def stability(
     return rated_period(plan, delays, cycles)
 
 
+@stage(Text("Finding critical cycles"))
 def rated_period(plan: Plan, delays: DelayModel | None, cycles: int = 5) -> Stability:
     """The plan is periodic. It may have no trains, as where works leave none."""
     defaults = (delays or DelayModel()).defaults

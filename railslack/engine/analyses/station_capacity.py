@@ -17,6 +17,7 @@ from railslack.engine.capacity.queues import Element
 from railslack.engine.capacity.station import StationModel
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error, in_reading_order, warning
 from railslack.engine.display import Shown
+from railslack.engine.progress import stage
 from railslack.engine.text import Sentence, Text
 
 # A queue that is full this often comes out some 5 % too short.
@@ -185,6 +186,7 @@ def _verdict(capacity: float, trains: float, period_s: float, bottleneck: str, f
     )
 
 
+@stage(Text("Rating the station"))
 def station_capacity(station: StationModel, trains: float | None = None) -> StationCapacity:
     """Say how many trains a station can take, and which part of it sets the limit.
 
@@ -215,7 +217,8 @@ def station_capacity(station: StationModel, trains: float | None = None) -> Stat
     solver, tried = _Solver(station), {}
 
     def quality(trains: float) -> float:
-        tried[trains] = solver.at(trains)
+        with stage(Text("Trying {trains:,.1f} trains", trains=trains)):
+            tried[trains] = solver.at(trains)
         return _worst(tried[trains].elements).quality_factor
 
     _reaching_one(quality, alone, saturated)

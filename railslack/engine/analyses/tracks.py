@@ -18,6 +18,7 @@ from railslack.engine.diagnostics import Diagnostic, InputError, Origin, counted
 from railslack.engine.display import Shown
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.progress import stage
 from railslack.engine.text import Sentence, Text
 from railslack.engine.tracks.applying import as_listed, no_track, unknown_stations, with_estimates
 from railslack.engine.tracks.network import Basis, OpenRoute, Section, Tracks, tracks_of
@@ -196,6 +197,7 @@ def _verdict(
 
 
 @collector_paused()
+@stage(Text("Mapping the tracks"))
 def tracks(plan: Plan, between: tuple[str, str] | None = None) -> TrackMap:
     """Derive the sections of a plan's railway, and count the day's trains over each, whether they list it or not.
 

@@ -18,8 +18,10 @@ from railslack.engine.learning.knock_on import own_activities, takes_delay
 from railslack.engine.learning.observations import Observations
 from railslack.engine.learning.primary import Estimate, alternate_days, labels_of
 from railslack.engine.plan.links import Kind
+from railslack.engine.progress import stage
 from railslack.engine.propagation.methods import Options, propagate
 from railslack.engine.propagation.network import Network, Outcome, Request
+from railslack.engine.text import Text
 
 # The part of an error at one event that is taken to live on at the next.
 CARRIED = 0.85
@@ -206,25 +208,28 @@ class _Calibration:
             )
 
         length = 0.7
-        for _ in range(_ROUNDS):
-            before = misfit(self.error)
-            if before < 0.002 or length < 0.05:
-                break
-            wanted = _pooled(own_error(self.graph, self.error) * (self.days > 0), self.days, self.unit).T
-            centred = self.effect - (self.effect * self.chances[:, None]).sum(axis=2, keepdims=True)
-            spread = np.einsum("uak,ubk->uab", centred * self.chances[:, None], centred)
-            stiffness = _STIFFNESS * np.einsum("uaa->ua", spread) + 1e-3
-            step = np.linalg.solve(
-                spread + stiffness[:, None] * np.eye(len(self.scale)), (wanted - stiffness * self.theta)[:, :, None]
-            )
-            trial = self._tried(self.theta + length * step[:, :, 0])
-            if misfit(trial[2]) >= before:
-                length /= 3
-                continue
-            self.theta, self.chances, self.error = trial
-            if misfit(self.error) > 0.98 * before:
-                break
+        with stage(Text("Calibrating")) as advance:
+            for done in range(_ROUNDS):
+                advance(done, _ROUNDS)
+                before = misfit(self.error)
+                if before < 0.002 or length < 0.05:
+                    break
+                wanted = _pooled(own_error(self.graph, self.error) * (self.days > 0), self.days, self.unit).T
+                centred = self.effect - (self.effect * self.chances[:, None]).sum(axis=2, keepdims=True)
+                spread = np.einsum("uak,ubk->uab", centred * self.chances[:, None], centred)
+                stiffness = _STIFFNESS * np.einsum("uaa->ua", spread) + 1e-3
+                step = np.linalg.solve(
+                    spread + stiffness[:, None] * np.eye(len(self.scale)), (wanted - stiffness * self.theta)[:, :, None]
+                )
+                trial = self._tried(self.theta + length * step[:, :, 0])
+                if misfit(trial[2]) >= before:
+                    length /= 3
+                    continue
+                self.theta, self.chances, self.error = trial
+                if misfit(self.error) > 0.98 * before:
+                    break
 
+    @stage(Text("Calibrating the total"))
     def the_total(self, within: tuple[float, ...] = (0.007, 0.012)) -> None:
         """One tilt for all histograms, so that the first figures come out overall `within` a share of their targets."""
         rows = len(within)

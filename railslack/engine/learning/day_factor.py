@@ -10,9 +10,11 @@ import numpy as np
 
 from railslack.engine.delays.model import DayFactor
 from railslack.engine.learning.observations import Observations
+from railslack.engine.progress import stage
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network, Request
 from railslack.engine.propagation.simulation import late_beyond_usual
+from railslack.engine.text import Text
 
 _LEAST_DAYS = 20
 # With fewer days, an arrival has no usual punctuality to be set against.
@@ -66,6 +68,7 @@ class RealDays:
         squares = self._squares(network, 0)
         return bool(self.variance > squares.mean() + _CERTAIN * squares.std() / np.sqrt(self.days) + 1e-12)
 
+    @stage(Text("Learning how days differ"))
     def factor_for(self, network: Network, sd: float = 0.5) -> DayFactor:
         """Search from `sd`. What the factor adds to the variance grows about as a power of it."""
         alike = self._squares(network, 0).mean()

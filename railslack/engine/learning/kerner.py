@@ -10,8 +10,10 @@ from railslack.engine.learning.calibration import own_error, runner
 from railslack.engine.learning.knock_on import asked_by_links_s, blocks_of, delay_before_s, own_activities
 from railslack.engine.learning.observations import Observations
 from railslack.engine.plan.links import Kind
+from railslack.engine.progress import stage
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
+from railslack.engine.text import Text
 
 CAP = 3
 _MOST_ROUNDS = 80
@@ -54,17 +56,19 @@ def disturbances(network: Network, observations: Observations, delay_s: np.ndarr
     slack_s = graph.slack_s[own_activities(graph)]
     guess_s = mean_s = best_s = first_guess_s(network, delay_s)
     errors_s: list[float] = []
-    while len(errors_s) < _MOST_ROUNDS:
-        values_s, law = np.unique(_rounded(mean_s), return_inverse=True)
-        laws = [
-            Law("exponential", x, max_s=CAP * x) if x else Law("histogram", points_s=(0.0,), weights=(1.0,))
-            for x in values_s.tolist()
-        ]
-        error_s = (measured_s - run(laws, law, slack_s).mean_s) * (days > 0)
-        errors_s.append(float(np.abs(error_s) @ days / days.sum()))
-        if errors_s[-1] == min(errors_s):
-            best_s = _rounded(mean_s)
-        if errors_s[-1] < 0.5 or (len(errors_s) > 8 and min(errors_s[-6:]) > 0.99 * min(errors_s[:-6])):
-            break
-        mean_s = np.maximum(mean_s + 0.7 * own_error(graph, error_s) * (days > 0), 0)
+    with stage(Text("Calibrating")) as advance:
+        while len(errors_s) < _MOST_ROUNDS:
+            advance(len(errors_s), _MOST_ROUNDS)
+            values_s, law = np.unique(_rounded(mean_s), return_inverse=True)
+            laws = [
+                Law("exponential", x, max_s=CAP * x) if x else Law("histogram", points_s=(0.0,), weights=(1.0,))
+                for x in values_s.tolist()
+            ]
+            error_s = (measured_s - run(laws, law, slack_s).mean_s) * (days > 0)
+            errors_s.append(float(np.abs(error_s) @ days / days.sum()))
+            if errors_s[-1] == min(errors_s):
+                best_s = _rounded(mean_s)
+            if errors_s[-1] < 0.5 or (len(errors_s) > 8 and min(errors_s[-6:]) > 0.99 * min(errors_s[:-6])):
+                break
+            mean_s = np.maximum(mean_s + 0.7 * own_error(graph, error_s) * (days > 0), 0)
     return Disturbances(guess_s, best_s, errors_s[0], len(errors_s))

@@ -17,6 +17,7 @@ from railslack.engine.plan.calendar import runs_on
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.timetable import StopRow, TimetableBuilder
 from railslack.engine.plan.unroll import unroll
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 
 _RUNS_AT_ONCE = 20_000
@@ -136,6 +137,7 @@ def events_of(records: Records, plan: Plan) -> np.ndarray:
     return events
 
 
+@stage(Text("Matching records to trains"))
 def observe(records: Records, plan: Plan | None = None, half_life_days: float | None = None) -> Observations:
     if half_life_days is not None and not half_life_days >= 1:
         raise ValueError("The half-life is at least a day.")

@@ -14,6 +14,8 @@ from railslack.engine.graph.build import EventGraph
 from railslack.engine.learning.knock_on import asked_by_links_s, blocks_of, delay_before_s, own_activities, takes_delay
 from railslack.engine.learning.pools import length_class
 from railslack.engine.plan.links import Kind
+from railslack.engine.progress import stage
+from railslack.engine.text import Text
 
 # The share of late days on which a train may seem to make up more than its usable slack.
 _OUTLIERS = 0.02
@@ -168,6 +170,7 @@ def _summed(counts: np.ndarray, label: np.ndarray, labels: int) -> np.ndarray:
     return np.moveaxis(total, 0, 2)
 
 
+@stage(Text("Estimating primary delays"))
 def estimate(graph: EventGraph, delay_s: np.ndarray, resolution_s: float, day_weight: np.ndarray) -> Estimate:
     day, t, own = graph.day, graph.day.timetable, own_activities(graph)
     kind, leaves = graph.activities.kind[own], np.arange(day.events) // 2 * 2

@@ -20,6 +20,7 @@ from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Kind
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.records import Circulation, Leg
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 
 _LEAST_DAYS = 5  # with both units known, before they decide
@@ -262,6 +263,7 @@ def _in_two_places(records: Records, units: list[str]) -> Diagnostic:
     return warning("unit-in-two-trains", records.origin, cause, "Leave the cell empty where the unit is not known.")
 
 
+@stage(Text("Learning turns"))
 def learn_turns(records: Records, seen: Observations, defaults: Defaults) -> LearntTurns:
     """Measure the true turns, test the guessed ones, and give a derived timetable those that usually ran.
 

@@ -33,6 +33,7 @@ from railslack.engine.plan.records import Shift
 from railslack.engine.plan.rules import WorkingRules, longest_spell
 from railslack.engine.plan.unroll import unroll
 from railslack.engine.plan.working_time import WorkingTime, timeline
+from railslack.engine.progress import stage
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text, joined
@@ -197,6 +198,7 @@ def refuse_periodic(plan: Plan) -> None:
         raise InputError(error("no-duties", NOWHERE, cause, "Give a day's timetable and its shifts."))
 
 
+@stage(Text("Improving shifts"))
 def improve(
     plan: Plan,
     delays: DelayModel | None = None,
@@ -268,23 +270,23 @@ def improve(
 
     def seconds_left() -> float:
         left_s = started + time_limit_s - time.monotonic()
-        if progress:
-            progress(int(min(time.monotonic() - started, time_limit_s)), int(min(time_limit_s, 1e9)))
+        advance(int(min(time.monotonic() - started, time_limit_s)), int(min(time_limit_s, 1e9)))
         return left_s
 
     shifts, unsteady = movable(original)
     given = original, limits, habits_of(original, limits), shifts, _prices(original, shifts, limits, delays, options)
-    crews = Crews(*given, sign_off_anywhere=sign_off_anywhere, at_relief_points=False)
-    search = Search(crews, crews.given, allow, seconds_left, options.seed)
-    # New reliefs cost time and paper, so they are made only where whole spells cannot make the plan legal.
-    finished = search.run(until_s=0 if search.is_legal else seconds_left() / 2)
-    steps = 0
-    if not search.is_legal:
-        crews = Crews(*given, sign_off_anywhere=sign_off_anywhere, at_relief_points=True)
-        deal, steps = _cut_finer(search.crews, search.deal, crews), search.steps
-        search = Search(crews, deal, allow, seconds_left, options.seed)
-        finished = False
-    finished = finished or search.run()
+    with stage(Text("Searching, up to the time limit"), also=progress) as advance:
+        crews = Crews(*given, sign_off_anywhere=sign_off_anywhere, at_relief_points=False)
+        search = Search(crews, crews.given, allow, seconds_left, options.seed)
+        # New reliefs cost time and paper, so they are made only where whole spells cannot make the plan legal.
+        finished = search.run(until_s=0 if search.is_legal else seconds_left() / 2)
+        steps = 0
+        if not search.is_legal:
+            crews = Crews(*given, sign_off_anywhere=sign_off_anywhere, at_relief_points=True)
+            deal, steps = _cut_finer(search.crews, search.deal, crews), search.steps
+            search = Search(crews, deal, allow, seconds_left, options.seed)
+            finished = False
+        finished = finished or search.run()
     new = {index: crews.shift(index, work) for index, work in search.deal.items()}
     better = original.with_crew([new.get(*own) for own in enumerate(original.shifts)], "improved", original.crew_notes)
 

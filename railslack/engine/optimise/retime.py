@@ -31,6 +31,7 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.rules import WorkingRules
 from railslack.engine.plan.unroll import unroll
 from railslack.engine.plan.working_time import WorkingTime
+from railslack.engine.progress import stage
 from railslack.engine.propagation.methods import NEGLIGIBLE_S, Z_95, Options
 from railslack.engine.propagation.simulation import MEAN_DELAY
 from railslack.engine.settings import Settings
@@ -159,6 +160,7 @@ def _caveats(graph: EventGraph, shift_s: np.ndarray) -> Iterator[Diagnostic]:
 
 
 @collector_paused()
+@stage(Text("Retiming"))
 def retime(
     plan: Plan,
     delays: DelayModel | None = None,
@@ -219,7 +221,8 @@ def retime(
     names = ([own] if isinstance(own, str) else list(own) for own in (pin_trains, pin_stations))
     pins = np.flatnonzero(pinned(graph.day, next(names), next(names), list(pin_events)))
     room = room_in(graph, delays, tracks_of(as_listed(given.timetable)), max_shift_s).with_pinned(pins)
-    shift_s, moved = best_shifts(graph, network, room, delays, resolution_s, keep_rides, options, progress)
+    with stage(Text("Moving times"), also=progress) as advance:
+        shift_s, moved = best_shifts(graph, network, room, delays, resolution_s, keep_rides, options, advance)
     del network, room
 
     # The search has picked what looked good on its own days, so only fresh ones give a fair figure.

@@ -20,6 +20,7 @@ from railslack.engine.graph.dispatch import CALLED
 from railslack.engine.optimise.standby_search import Search, posts_for
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.unroll import unroll
+from railslack.engine.progress import stage
 from railslack.engine.propagation.methods import Z_95, Options
 from railslack.engine.propagation.network import Request
 from railslack.engine.propagation.simulation import MEAN_DELAY, simulate
@@ -167,6 +168,7 @@ def _verdict(like: Standby, placed: list[PlacedStandby], before: DayFigures, aft
 
 
 @collector_paused()
+@stage(Text("Placing standbys"))
 def standby(
     plan: Plan,
     delays: DelayModel | None = None,
@@ -229,9 +231,12 @@ def standby(
 
     # The search picks what looks good on its own days. The seed's days judge it, so `forecast` can repeat the figures.
     search = Search(without._network, delays, posts, count, options.model_copy(update={"seed": seed + 1}))
-    tell, steps = progress or (lambda done, total: None), search.most_trials + count
-    rules = search.choose(lambda done: tell(done, steps))
-    placed, after, doubt_s = _judged(without, rules, samples, options, lambda done: tell(steps - count + done, steps))
+    steps = search.most_trials + count
+    with stage(Text("Trying posts"), also=progress) as tell:
+        rules = search.choose(lambda done: tell(done, steps))
+        placed, after, doubt_s = _judged(
+            without, rules, samples, options, lambda done: tell(steps - count + done, steps)
+        )
     before = DayFigures(punctuality=without.punctuality, mean_delay_s=without.mean_delay_s)
     gain_s = before.mean_delay_s - after.mean_delay_s
     s = PlacingSummary(

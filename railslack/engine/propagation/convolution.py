@@ -9,6 +9,7 @@ import numpy as np
 
 from railslack.engine.delays.distributions import Law, on_grid
 from railslack.engine.limits import within_limit
+from railslack.engine.progress import stage
 from railslack.engine.propagation.grid_pass import Grid, GridGraph, GridPilot, GridTallies, convolve_events
 from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.pilot import BANDS, EDGES_S, Pilot
@@ -18,6 +19,7 @@ from railslack.engine.text import Text
 HORIZON_S = 6 * 3600.0
 
 
+@stage(Text("Convolving delays"))
 def convolve(
     network: Network, request: Request, step_s: float = 6, horizon_s: float = HORIZON_S, pilot: Pilot | None = None
 ) -> Outcome:

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railslack.engine.compiled import inlined, kernel
+from railslack.engine.progress import stage
 from railslack.engine.propagation.network import Network, Walk
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, clear, raise_to, step
 from railslack.engine.propagation.simulation import block_for, sampled_days, sampled_graph, sampled_laws
+from railslack.engine.text import Text
 
 EDGES_S = np.array([0, 30, 72, 138, 240, 384, 600, 960, 1500, 2400, 3900, 6300, 10_200, 16_500], np.float32)
 BANDS = len(EDGES_S) - 1
@@ -109,6 +111,7 @@ def _fly(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block, judge
     return added_s / max(total_s, 1e-9)
 
 
+@stage(Text("Measuring shared delays"))
 def pilot(network: Network, *, for_convolving: bool = True) -> Pilot:
     """The days are always the same ones. Unless `for_convolving`, only `overstated` is measured."""
     events, activities = len(network.order), len(network.graph.slack_s)

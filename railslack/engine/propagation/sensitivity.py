@@ -11,6 +11,7 @@ import numpy as np
 
 from railslack.engine.compiled import kernel
 from railslack.engine.plan.links import LINK_KINDS, Kind
+from railslack.engine.progress import passed_on, stage
 from railslack.engine.propagation.candidates import Worth
 from railslack.engine.propagation.link_costs import Remover, corrections, forward_order
 from railslack.engine.propagation.methods import Options
@@ -23,6 +24,7 @@ from railslack.engine.propagation.simulation import (
     sampled_laws,
 )
 from railslack.engine.propagation.tracing import BAND_EDGES_S, BANDS, Attribution, Trace, attribute_days, trace_days
+from railslack.engine.text import Text
 
 # The days are always dealt into this many hands, so that sums do not depend on the number of threads.
 _HANDS = 2
@@ -98,6 +100,7 @@ def _lean(
             )
 
 
+@stage(Text("Pricing the links"))
 def sensitivities(network: Network, options: Options, links: np.ndarray, event_samples: float = 8e7) -> Sensitivities:
     """Price every activity in one backward pass, and cost the marked links."""
     day, a = network.graph.day, network.graph.activities
@@ -133,7 +136,7 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
             remover.add(graph, block, trace)
         return [trace.price, trace.added, trace.binds, trace.reach, np.concatenate(remover.found)]
 
-    with ThreadPoolExecutor(min(options.threads or available_cores(), _HANDS)) as pool:
+    with ThreadPoolExecutor(min(options.threads or available_cores(), _HANDS), initializer=passed_on()) as pool:
         *sums, removals = zip(*pool.map(hand, [blocks[i::_HANDS] for i in range(_HANDS)]), strict=True)
     price, added_s, binds, seen = (reduce(np.add, parts) for parts in sums)
 
@@ -157,6 +160,7 @@ def sensitivities(network: Network, options: Options, links: np.ndarray, event_s
     return Sensitivities(price / samples, cost_s, reach, per_second, worth, samples)
 
 
+@stage(Text("Tracing delays to their causes"))
 def shares_by_cause(network: Network, options: Options) -> np.ndarray:
     """Return by event the shares of its delay that are the train's own, and that came by each of LINK_KINDS."""
     kind, events = network.graph.activities.kind, len(network.order)

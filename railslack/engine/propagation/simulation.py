@@ -1,16 +1,19 @@
 """Monte Carlo simulation of one or more variants on the same random numbers."""
 
 import os
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from itertools import repeat
+from itertools import count, repeat
 
 import numpy as np
 
 from railslack.engine.delays.distributions import TABLE_END, TABLE_STEPS_PER_UNIT, Law, quantile_table
 from railslack.engine.keys import keys_of_names, mix
 from railslack.engine.limits import within_limit
+from railslack.engine.progress import passed_on, stage
 from railslack.engine.propagation.days import FACTORS, evened_chances, factors
 from railslack.engine.propagation.network import PASSED_ON, Columns, Network, Outcome, Request
 from railslack.engine.propagation.sample_pass import TICKS_PER_S, Tallies, simulate_events
@@ -168,18 +171,28 @@ def simulate(
     day_sd = max(network.day_sd for network in networks)
     kept = np.empty((2, len(networks), min(samples, _KEPT_DAYS)), np.float32)
 
+    blocks_done, given_up = count(1), threading.Event()
+
     def work(thread: int, turn: range) -> list[tuple[np.ndarray, np.ndarray]]:
         moments = []
         for start in turn[thread::threads]:
+            if given_up.is_set():
+                break
             days = sampled_days(start, min(start + LANES, samples), day_sd)
             daily = np.stack([tally.add(days) for tally in tallies[thread]], axis=1)
             if start < _KEPT_DAYS:
                 kept[:, :, start : start + LANES] = daily
             moments.append((daily.sum(axis=2), np.einsum("fad,fbd->fab", daily, daily)))
+            advance(min(next(blocks_done) * LANES, samples), samples)
         return moments
 
     sums, products = np.zeros((2, len(networks))), np.zeros((2, len(networks), len(networks)))
-    with ThreadPoolExecutor(threads) as pool:
+    with (
+        stage(Text("Simulating {days:,} days", days=samples)) as advance,
+        ThreadPoolExecutor(threads, initializer=passed_on()) as pool,
+        ExitStack() as leaving,
+    ):
+        leaving.callback(given_up.set)  # after Ctrl-C, the pool would wait for a whole turn
         for start in range(0, len(blocks), threads * _BLOCKS_PER_TURN):
             turn = blocks[start : start + threads * _BLOCKS_PER_TURN]
             done = list(pool.map(work, range(threads), repeat(turn)))

@@ -6,6 +6,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from railslack.engine.plan.timetable import Timetable
+from railslack.engine.progress import stage
+from railslack.engine.text import Text
 from railslack.engine.tracks.geometry import placed
 from railslack.engine.tracks.hops import Hop, Run, hops_of
 from railslack.engine.tracks.inference import Choice, Inference
@@ -41,6 +43,7 @@ class Derivation:
     off_shape: list[int] = field(default_factory=list)  # trains with a stop that their shape does not come near
 
 
+@stage(Text("Inferring tracks"))
 def derived(t: Timetable) -> Derivation:
     railway = t.railway
     stations = list(dict.fromkeys([*t.stations, *chain.from_iterable(railway.neighbours)]))

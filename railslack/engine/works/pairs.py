@@ -1,5 +1,6 @@
 """Sums journeys over the pairs of stops that are asked for: over all of them, or over a sample on a large network."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, InputError, Origin, error, info, warning
 from railslack.engine.limits import within_limit
 from railslack.engine.plan.day import Day
+from railslack.engine.progress import passed_on, stage
 from railslack.engine.propagation.simulation import available_cores
 from railslack.engine.text import Text
 from railslack.engine.works.journeys import MIN_CHANGE_S
@@ -118,12 +120,21 @@ class Pairs:
         """Sum what `search` finds for up to `LANES` stations at a time. `days` are the plans with their times."""
 
         def tallies(stations: np.ndarray) -> list[_Tally]:
-            batches = in_batches(stations)
-            # On a small network the threads would only take turns.
-            if sum(day.events for day, _ in days) < 20_000:
-                return [self._tally(batch, search(batch)) for batch in batches]
-            with ThreadPoolExecutor(min(threads or available_cores(), _MOST_THREADS)) as pool:
-                return list(pool.map(lambda batch: self._tally(batch, search(batch)), batches))
+            batches, done = list(in_batches(stations)), itertools.count(1)
+
+            def tally(batch: np.ndarray) -> _Tally:
+                found = self._tally(batch, search(batch))
+                advance(next(done), len(batches))
+                return found
+
+            with stage(Text("Finding journeys")) as advance:
+                # On a small network the threads would only take turns.
+                if sum(day.events for day, _ in days) < 20_000:
+                    return list(map(tally, batches))
+                with ThreadPoolExecutor(
+                    min(threads or available_cores(), _MOST_THREADS), initializer=passed_on()
+                ) as pool:
+                    return list(pool.map(tally, batches))
 
         if len(self._wanted) <= EXACT_UP_TO:
             return self._summed(Sample.of_all(self._wanted), tallies(self._wanted))

@@ -55,7 +55,7 @@ class Folder:
         for entry in sorted(entries, key=lambda entry: (entry.filename.count("/"), entry.filename)):
             if not entry.is_dir() and not entry.filename.startswith("__MACOSX"):
                 member = Source(os.path.join(source.name, entry.filename), partial(self._open, entry))
-                self._entries[member] = entry
+                self._entries[member], member.size = entry, entry.file_size
                 self._add(PurePosixPath(entry.filename.replace("\\", "/")).name, member)
 
     def _add(self, name: str, member: Source) -> None:

@@ -3,12 +3,17 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from railslack.engine.diagnostics import InputError, Origin, error
+from railslack.engine.progress import Advance, stage
 from railslack.engine.text import Text
 from railslack.io.files.source import PathLike, files_read
+
+
+def writing(target: PathLike) -> AbstractContextManager[Advance]:
+    return stage(Text("Writing {file}", file=Path(target).name or os.fspath(target)))
 
 
 def refuse_inputs(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import IO, TYPE_CHECKING, Any
 
 from railslack.engine.diagnostics import (
@@ -28,6 +28,7 @@ from railslack.engine.diagnostics import (
     warning,
 )
 from railslack.engine.limits import within_limit
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 from railslack.io.files import code_pages
 
@@ -40,6 +41,8 @@ PathLike = str | os.PathLike[str]
 files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
 # The code page that was asked for, and the files whose names may settle it otherwise.
 _together: ContextVar[tuple[str | None, tuple["Source", ...]]] = ContextVar("together", default=(None, ()))
+# Set by `being_read`, and told how many bytes of a file a reader has taken.
+_taken: ContextVar[Callable[["Source", int], None] | None] = ContextVar("taken", default=None)
 
 _BLOCK = 1 << 20
 _SAMPLE_BYTES = 16 << 20  # of a file, in which names are looked for
@@ -63,8 +66,11 @@ _DECLARED = re.compile(
 class _Guarded(io.RawIOBase):
     """A stream whose failures, such as a damaged archive, become diagnostics."""
 
-    def __init__(self, source: "Source", stream: Any, packed: "_Guarded | None" = None) -> None:
+    def __init__(
+        self, source: "Source", stream: Any, packed: "_Guarded | None" = None, *, is_told: bool = False
+    ) -> None:
         self._source, self._stream, self._packed, self.bytes_read = source, stream, packed, 0
+        self._tell = _taken.get() if is_told else None
 
     def readable(self) -> bool:
         return True
@@ -78,6 +84,8 @@ class _Guarded(io.RawIOBase):
             ) from None
         self.bytes_read += count
         within_unpacked_limits(self._source, self.bytes_read, (self._packed or self).bytes_read)
+        if self._tell:
+            self._tell(self._source, self.bytes_read)
         return count
 
     def close(self) -> None:
@@ -96,10 +104,11 @@ class Source:
     found: list[Diagnostic] = field(default_factory=list)
     is_folder: bool = False
     members: "Folder | None" = field(default=None, repr=False)  # kept by `files_in`
+    size: int = 0  # in bytes, where that is known
 
-    def open(self) -> IO[bytes]:
-        """Return the content, unpacked if it is gzip."""
-        stream = io.BufferedReader(raw := _Guarded(self, self.open_raw()))
+    def open(self, *, is_progress: bool = False) -> IO[bytes]:
+        """Return the content, unpacked if it is gzip. A mere look at a file is no progress in reading it."""
+        stream = io.BufferedReader(raw := _Guarded(self, self.open_raw(), is_told=is_progress))
         if stream.peek(2).startswith(b"\x1f\x8b"):
             return io.BufferedReader(_Guarded(self, gzip.GzipFile(fileobj=stream), raw))
         return stream
@@ -129,11 +138,13 @@ class Source:
                 raise source.failure("unreadable-file", cause, "Check the path and its permissions.") from None
 
         source = cls(os.fspath(path), open_file, is_folder=os.path.isdir(path))
+        with suppress(OSError, ValueError):  # opening it will say what is wrong
+            source.size = os.path.getsize(path)
         return source
 
     @classmethod
     def of_bytes(cls, name: str, content: bytes) -> "Source":
-        return cls(name, lambda: io.BytesIO(content))
+        return cls(name, lambda: io.BytesIO(content), size=len(content))
 
     def at(self, line: int | None) -> Origin:
         return Origin(self.name, line)
@@ -237,9 +248,10 @@ class Source:
                 line, last = line + block.count(b"\n"), text[-1:]
         return None, is_composed
 
-    def utf8(self) -> IO[bytes]:
-        stream = self.open()
-        if self._encoding == "utf-8" and self._scan[1]:
+    def utf8(self, *, is_progress: bool = False) -> IO[bytes]:
+        is_plain = self._encoding == "utf-8" and self._scan[1]
+        stream = self.open(is_progress=is_progress and is_plain)
+        if is_plain:
             if self.start.startswith(codecs.BOM_UTF8):
                 stream.read(len(codecs.BOM_UTF8))
             return stream
@@ -273,6 +285,31 @@ def within_nesting_limit(source: Source, data: Any) -> None:
 
 def as_source(given: PathLike | Source) -> Source:
     return given if isinstance(given, Source) else Source.of_path(given)
+
+
+@contextmanager
+def being_read(source: Source) -> Iterator[None]:
+    """A stage that follows the readers which stream: through the file, or through all members of a folder."""
+    furthest: dict[Source, int] = {}
+    done = total = 0
+
+    def note(part: Source, count: int) -> None:
+        nonlocal done, total
+        if part not in furthest:
+            total = sum(own.size for own in source.members.all) if source.members and not furthest else total
+            total, furthest[part] = total or source.size, 0
+        # A reader's first look at the start says nothing of how it will go on.
+        if count > max(furthest[part], min(_BLOCK // 16, part.size - 1)):
+            done, furthest[part] = done + count - furthest[part], count
+            if total:
+                advance(min(done, total), total)
+
+    with stage(Text("Reading {file}", file=PurePath(source.name).name or source.name)) as advance:
+        token = _taken.set(note)
+        try:
+            yield
+        finally:
+            _taken.reset(token)
 
 
 @contextmanager

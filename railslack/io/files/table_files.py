@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from railslack.engine.diagnostics import InputError, Origin, error
+from railslack.engine.progress import stage
 from railslack.engine.text import Text
 
 _SHEET_ROWS = 1_048_575
@@ -58,7 +59,8 @@ def write_workbook(
                 "The table {title} has {count:,} rows, more than a sheet holds.", title=title, count=len(frame)
             )
             raise InputError(error("too-large", Origin(name), cause, "Write CSV instead."))
-    with _workbook(path) as book:
+    before, rows = 0, sum(map(len, sheets.values()))
+    with _workbook(path) as book, stage(Text("Filling the sheets")) as advance:
         bold, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
         share, tenths = book.add_format({"num_format": "0.0%"}), book.add_format({"num_format": "0.0"})
         for title, frame in sheets.items():
@@ -81,6 +83,8 @@ def write_workbook(
                 sheet.set_column(index, index, min(max(longest, len(header) + 2) + 2, 60), style)
                 sheet.write_string(0, index, header, bold)
             for line, row in enumerate(frame.iter_rows(), start=1):
+                if not line % 1000:
+                    advance(before + line, rows)
                 for index, cell in enumerate(row):
                     if isinstance(cell, bool):
                         sheet.write_boolean(line, index, cell)
@@ -88,3 +92,4 @@ def write_workbook(
                         sheet.write_number(line, index, cell)
                     elif cell is not None:
                         sheet.write_string(line, index, str(cell))
+            before += len(frame)

@@ -253,7 +253,7 @@ def _delimited(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
 
     def blocks(used: list[int]) -> Iterator[pl.DataFrame]:
         at = line + 1
-        with source.utf8() as stream:
+        with source.utf8(is_progress=True) as stream:
             for index, text in enumerate(_pieces(stream)):
                 text = text if index else b"".join(text.split(b"\n", line)[line:])
                 frame = _split(source, text, delimiter, len(header), used, at)

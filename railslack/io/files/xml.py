@@ -60,7 +60,7 @@ def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | No
     """Parse block by block, and yield the elements that each block starts or ends."""
     parser: Any = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     try:
-        with source.utf8() as stream:
+        with source.utf8(is_progress=True) as stream:
             block = stream.read(1 << 12)
             space, declaration, rest = block.partition(b"<?xml")
             if declaration and not space.strip():

@@ -18,11 +18,12 @@ from railslack.engine.diagnostics import Diagnostic, InputError, Origin, has_err
 from railslack.engine.keys import bare
 from railslack.engine.learning.records import Records, assemble
 from railslack.engine.limits import within_limit
+from railslack.engine.progress import stage
 from railslack.engine.settings import Settings
 from railslack.engine.text import Text, joined
 from railslack.io.files.folder import Folder, holds_files
 from railslack.io.files.moments import clock_parser, day_numbers, zoned_moments
-from railslack.io.files.source import PathLike, Source, as_source, decoded_together
+from railslack.io.files.source import PathLike, Source, as_source, being_read, decoded_together
 from railslack.io.files.tables import LINE, Table, open_table
 from railslack.io.files.values import parse_number
 from railslack.io.records.delays import Moments, delays_s, in_utc, zone_unknown
@@ -238,7 +239,7 @@ def _files(paths: Iterable[PathLike | Source]) -> Iterator[Source]:
                 raise source.failure(
                     "missing-file", "There is no table among these files.", "Name the files themselves."
                 )
-            yield from (Source(member.name, member.open_raw) for member in members)
+            yield from (Source(member.name, member.open_raw, size=member.size) for member in members)
         else:
             yield source
 
@@ -309,19 +310,19 @@ def read_records(
     reader = _Reader(RecordSettings(**given))
     sources = list(_files([paths] if isinstance(paths, str | Path | Source) else paths))  # type: ignore[arg-type]
     found: list[Diagnostic] = []
-    # TIDES' table of trips must be known before its stop visits are read.
-    for done, source in enumerate(
-        sorted(sources, key=lambda source: "trips" not in Path(source.name).name.lower()), start=1
-    ):
-        try:
-            with decoded_together([settings], reader.settings.encoding):
-                if not reader.read_trips(source):
-                    reader.read(source)
-            found += source.found
-        except InputError as failure:
-            found += failure.diagnostics
-        if progress:
-            progress(done, len(sources))
+    with stage(Text("Loading records"), also=progress) as advance:
+        # TIDES' table of trips must be known before its stop visits are read.
+        for done, source in enumerate(
+            sorted(sources, key=lambda source: "trips" not in Path(source.name).name.lower()), start=1
+        ):
+            try:
+                with being_read(source), decoded_together([settings], reader.settings.encoding):
+                    if not reader.read_trips(source):
+                        reader.read(source)
+                found += source.found
+            except InputError as failure:
+                found += failure.diagnostics
+            advance(done, len(sources))
     if has_errors(found):
         raise InputError(*found)
     if unknown := reader.settings.offset_s.keys() - reader.names["station"].keys():
@@ -335,6 +336,7 @@ def read_records(
     (trains, numbers), stations = reader.named_trains(), list(reader.names["station"])
     labels = [reader.labels[train] for train in reader.names["train"]]
     files = tuple(source.name for source in sources)
-    records = assemble(reader.blocks, trains, labels, stations, reader.rows, reader.left_out, files, found, numbers)
+    with stage(Text("Sorting the records")):
+        records = assemble(reader.blocks, trains, labels, stations, reader.rows, reader.left_out, files, found, numbers)
     is_in_utc = reader.first_in_utc is not None and not reader.has_local_times
     return replace(records, is_in_utc=is_in_utc, formations=tuple(reader.formations.known))

@@ -9,6 +9,8 @@ from pydantic import BaseModel
 from railslack.engine.delays.dispatch import Reorder, Standby
 from railslack.engine.delays.model import DelayModel, DelayRule, Scope
 from railslack.engine.diagnostics import warning
+from railslack.engine.progress import stage
+from railslack.engine.text import Text
 from railslack.io.files.output import whole_files
 from railslack.io.files.source import PathLike, Source
 from railslack.io.settings.toml import SettingsFile
@@ -64,6 +66,7 @@ def dispatch_text(rule: Standby | Reorder) -> str:
     return _table("[[dispatch]]", rule, (key for key in type(rule).model_fields if not (is_unit and key == "role")))
 
 
+@stage(Text("Writing the delay model"))
 def write_delays(delays: DelayModel, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Write a delay model as TOML, whole or not at all.
 

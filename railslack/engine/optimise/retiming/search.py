@@ -15,6 +15,7 @@ from railslack.engine.optimise.retiming.projection import Steps
 from railslack.engine.optimise.retiming.room import Room
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.plan import Plan
+from railslack.engine.progress import passed_on
 from railslack.engine.propagation.methods import Options
 from railslack.engine.propagation.network import Network
 from railslack.engine.propagation.simulation import available_cores
@@ -51,7 +52,7 @@ def best_shifts(
         if progress:
             progress(next(done), total)
 
-    with ThreadPoolExecutor(min(options.threads or available_cores(), HANDS)) as pool:
+    with ThreadPoolExecutor(min(options.threads or available_cores(), HANDS), initializer=passed_on()) as pool:
         days = Days(network, _in_period(network.graph.day, graph.day), graph.day.events, keep_rides, options.seed, pool)
         # Each pass guards or pins at least one more shift, and a pinned one cannot be worse off.
         while True:
