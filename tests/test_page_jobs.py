@@ -106,6 +106,13 @@ def test_a_new_plan_is_handed_back_and_runs_better(task, plan, tmp_path):
     assert rs.forecast(rs.read_plan(out / plan), DELAYS).mean_delay_s < rs.forecast(old, DELAYS).mean_delay_s - 1
 
 
+@pytest.mark.parametrize("task", ["forecast", "stability"])
+def test_the_verdict_is_the_reports_in_both_languages(task, tmp_path):
+    answer = analysed(inputs(*rs.demo_folder("works").iterdir(), task=task, language="de"), tmp_path)
+
+    assert answer["verdict"]["en"] != answer["verdict"]["de"] == html.parse(tmp_path / f"{task}.html").findtext(".//h1")
+
+
 def test_only_the_page_itself_may_call_and_the_limits_hold():
     def form(**order):
         return [("order", ("order.json", json.dumps(order))), ("files", PLAN[0])]

@@ -140,5 +140,10 @@ def write_table(result: object, path: PathLike, *, table: str | None = None, lan
             write(draft)
 
 
+def verdict_of(result: object, lang: Language) -> str:
+    """Return the sentence that heads the result's report."""
+    return _page(Words(lang), result).verdict
+
+
 def for_notebook(result: object) -> str:
     return html.glance(w := Words(), _page(w, result))

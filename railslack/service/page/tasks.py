@@ -14,6 +14,7 @@ from railslack.io.convert import what_is_lost
 from railslack.io.formats.own.write import write_shifts
 from railslack.io.plan_folder import drafted
 from railslack.io.variants import to_write
+from railslack.reports.write import verdict_of
 from railslack.service.page.answers import Json, both, findings
 from railslack.service.page.inputs import Inputs, lacking, measures_file
 
@@ -94,7 +95,7 @@ def analysed(inputs: Inputs, out: Path) -> Json:
     if order.sheets:
         (out / "columns.toml").write_text(inputs.mapping.text(), encoding="utf-8")
     return {
-        "verdict": both(result.verdict),
+        "verdict": {"en": verdict_of(result, "en"), "de": verdict_of(result, "de")},
         "caveats": [both(text) for text in trains_lost(result.diagnostics)],
         # The result's own are in its report.
         "findings": findings([*(d for d in inputs.notes if d.severity != "info"), *notes]),
