@@ -17,6 +17,7 @@ GREY, INK = "#b8c0ca", "#1d2733"
 RISING = ("#b8c0ca", "#f0b030", "#e66b2e", "#b72f56", "#3b0f70")
 HEAT = [[0, "#fffbe8"], [0.25, "#f9cf6b"], [0.5, "#e66b2e"], [0.75, "#b72f56"], [1, "#3b0f70"]]
 BETTER_OR_WORSE = [[0, "#0b5394"], [0.5, "#f7f7f7"], [1, "#b35000"]]
+DIVERGING = ("#0b5394", "#3f8fc9", "#9ccbe8", "#c9ced4", "#f7b955", "#e0700f", "#992d00")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _ROUND = np.array([step * 10.0**power for power in range(-2, 7) for step in (1, 1.5, 2, 3, 4, 5, 6, 8)])

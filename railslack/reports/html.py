@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 import railslack
 from railslack.engine.diagnostics import Severity, in_reading_order
-from railslack.reports.page import Chart, Page, Table
+from railslack.reports.page import Chart, Map, Page, Table
 from railslack.reports.words import Words
 from railslack.wording import german
 
@@ -67,9 +67,14 @@ def _findings(w: Words, page: Page) -> list[dict[str, Any]]:
     return list(groups.values())
 
 
+def _has_content(block: Chart | Table) -> bool:
+    return bool(block.rows if isinstance(block, Table) else block.views or (isinstance(block, Map) and block.left_out))
+
+
 def whole_page(w: Words, page: Page) -> str:
-    blocks = [block for block in page.pictures() if (block.rows if isinstance(block, Table) else block.views)]
-    charts = {block.id: _script_data(block) for block in blocks if isinstance(block, Chart)}
+    blocks = [block for block in page.pictures() if _has_content(block)]
+    charts = {block.id: _script_data(block) for block in blocks if isinstance(block, Chart) and block.views}
+    maps = {block.id for block in blocks if isinstance(block, Map)}
     return (
         _templates()
         .get_template("report.html")
@@ -78,11 +83,16 @@ def whole_page(w: Words, page: Page) -> str:
             page=page,
             blocks=blocks,
             charts=charts,
+            maps=maps,
             left_out=[block.left_out for block in (page.overview, *blocks) if block and block.left_out],
             findings=_findings(w, page),
             version=railslack.__version__,
             style=Markup(_asset("report.css")),
-            scripts=[Markup(_plotly_js() if charts else ""), Markup(_asset("report.js"))],
+            scripts=[
+                Markup(_plotly_js() if charts.keys() - maps else ""),
+                Markup(_asset("map.js") if maps else ""),
+                Markup(_asset("report.js")),
+            ],
         )
     )
 

@@ -44,6 +44,11 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Map(Chart):
+    """Its layout is a sheet and its traces are layers, from `network_map`. Without views, `left_out` says why."""
+
+
+@dataclass(frozen=True)
 class Table:
     id: str
     title: str

@@ -11,6 +11,7 @@ from railslack.engine.analyses.stability import Stability
 from railslack.engine.clock import parse_clock
 from railslack.reports import basis
 from railslack.reports import drawing as d
+from railslack.reports.cycle_map import cycle_map
 from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Table, View
 from railslack.reports.words import Words
 
@@ -45,15 +46,15 @@ def _cycle_name(w: Words, cycle: Component) -> str:
     return f"{w.minutes(cycle.cycle_time_s)} · {', '.join(cycle.lines[:3])}{' …' * (len(cycle.lines) > 3)}"
 
 
+def _named_cycles(w: Words, s: Stability) -> dict[str, list[Step]]:
+    named = {_cycle_name(w, cycle): cycle.critical_cycle for cycle in (*s.components[:1], *s.next_cycles)}
+    return {title: steps for title, steps in (named or {w("Deadlock"): s.deadlock}).items() if steps}
+
+
 def cycles(w: Words, variants: Mapping[str, Stability]) -> Chart:
     views = []
     for name, s in variants.items():
-        cycles = {_cycle_name(w, cycle): cycle.critical_cycle for cycle in (*s.components[:1], *s.next_cycles)}
-        views += [
-            _cycle_view(w, [name, title], steps)
-            for title, steps in (cycles or {w("Deadlock"): s.deadlock}).items()
-            if steps
-        ]
+        views += [_cycle_view(w, [name, title], steps) for title, steps in _named_cycles(w, s).items()]
     is_cut = any(len(c.critical_cycle) > _STEPS for s in variants.values() for c in (*s.components[:1], *s.next_cycles))
     return Chart(
         "cycle",
@@ -190,6 +191,8 @@ def stability_page(w: Words, result: Stability, spread: Spread | None = None) ->
     ]
 
     def pictures() -> Iterator[Chart | Table]:
+        if named := _named_cycles(w, result):
+            yield cycle_map(w, result, named)
         yield cycles(w, variants)
         steps = rides(result.components[0].critical_cycle if result.components else result.deadlock)
         yield step_table(w, "steps", w("Its steps and their slack"), "", steps)

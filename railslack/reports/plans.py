@@ -11,7 +11,9 @@ from railslack.engine.analyses.ranking import rules_broken
 from railslack.engine.clock import parse_clock
 from railslack.reports import basis, delay_charts, dispatching
 from railslack.reports import drawing as d
+from railslack.reports.delay_map import delay_map
 from railslack.reports.duty_chart import Duties, duty_chart
+from railslack.reports.network_map import all_traced
 from railslack.reports.page import Basis, Chart, Column, Figure, Page, Table, View
 from railslack.reports.train_graph import train_graph
 from railslack.reports.words import Words
@@ -24,13 +26,16 @@ _SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
 
 
 def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Table]:
+    ways = all_traced({name: own.plan for name, own in variants.items()})
+    yield delay_map(w, variants, ways)
     if next(iter(variants.values())).method != "observed":
         yield delay_charts.causes(w, variants)
     yield from dispatching.tables(w, variants)
     # A chart opens on the worst variant, which has most to show, and that is also the one that gets printed.
     worst_first = dict(sorted(variants.items(), key=lambda item: -item[1].mean_delay_s))
-    for draw in (duty_chart, delay_charts.worst_links, train_graph):
+    for draw in (duty_chart, delay_charts.worst_links):
         yield draw(w, worst_first)
+    yield train_graph(w, worst_first, ways)
     yield from delay_charts.heat_maps(w, variants)
     yield delay_charts.distributions(w, worst_first)
 
@@ -226,6 +231,7 @@ def improvement_page(w: Words, result: "Improvement") -> Page:
     def pictures() -> Iterator[Chart | Table]:
         yield _swap_chart(w, result, variants)
         yield Table("changes", w("Changed shifts"), "", columns, rows)
+        yield delay_map(w, variants, all_traced({name: own.plan for name, own in variants.items()}))
         yield delay_charts.causes(w, variants)
         yield from dispatching.tables(w, variants)
         yield from delay_charts.heat_maps(w, variants)

@@ -9,6 +9,8 @@ import polars as pl
 
 from railslack.reports import basis, delay_charts
 from railslack.reports import drawing as d
+from railslack.reports.delay_map import delay_map
+from railslack.reports.network_map import all_traced
 from railslack.reports.page import Basis, Chart, Column, Figure, Json, Page, Table, View
 from railslack.reports.retiming_tables import margins_by, moved_trains, place_name
 from railslack.reports.words import Words
@@ -253,6 +255,7 @@ def retiming_page(w: Words, result: "Retiming") -> Page:
         if len(trains):
             yield _over_the_day(w, result)
             yield _along_trains(w, result, trains)
+        yield delay_map(w, variants, all_traced({name: own.plan for name, own in variants.items()}))
         yield delay_charts.causes(w, variants)
         yield from delay_charts.heat_maps(w, variants)
         yield _train_table(w, trains)

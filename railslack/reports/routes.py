@@ -1,12 +1,13 @@
 """Lays the stations of a line out along one axis. Timetables give no distances, so running times stand in."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from railslack.engine.plan.day import Day
+from railslack.engine.tracks.pieces import Pieces
 
 
 def trains_by_line(day: Day) -> dict[str, list[int]]:
@@ -16,10 +17,6 @@ def trains_by_line(day: Day) -> dict[str, list[int]]:
         ends = (day.station_at(day.first_event[train]), day.station_at(day.first_event[train + 1] - 1))
         lines[line or " – ".join(sorted(ends))].append(train)
     return lines
-
-
-def events_of(day: Day, trains: Sequence[int]) -> np.ndarray:
-    return np.concatenate([np.arange(day.first_event[train], day.first_event[train + 1]) for train in trains])
 
 
 def route_of(day: Day, train: int) -> tuple[int, ...]:
@@ -46,16 +43,38 @@ def in_line_order(routes: Iterable[Sequence[int]]) -> list[int]:
     return order
 
 
-def positions(day: Day, trains: Sequence[int]) -> dict[int, float]:
-    """Return each station's place. No two lie so close that their names would overlap."""
-    order = in_line_order(route_of(day, train) for train in trains)
-    leaves = events_of(day, trains)[::2]
-    run_s: dict[frozenset[int], float] = {}
-    for start, end, time_s in zip(
-        day.station[leaves].tolist(), day.station[leaves + 1].tolist(), day.gap_s(leaves, leaves + 1), strict=True
-    ):
-        pair = frozenset((start, end))
-        run_s[pair] = min(time_s, run_s.get(pair, np.inf))
-    usual_s = max(float(np.median(list(run_s.values()))), 1)
-    gaps = [np.clip(run_s.get(frozenset(pair), usual_s) / usual_s, 0.7, 3) for pair in pairwise(order)]
-    return dict(zip(order, np.round(np.cumsum([0, *gaps]), 2).tolist(), strict=True))
+def spaced(run_s: Sequence[float] | np.ndarray) -> list[float]:
+    """Return the places of a route's stations. No two lie so close that their names would overlap."""
+    gaps = np.clip(np.array(run_s) / max(float(np.median(run_s)), 1), 0.7, 3)
+    return list(np.round(np.cumsum([0, *gaps]), 2).tolist())
+
+
+def _stretches(way: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Cut a way where it comes to a section again, as it does when the train reverses."""
+    first, seen = 0, set()
+    for index, ends in enumerate(map(frozenset, pairwise(way))):
+        if ends in seen:
+            yield way[first : index + 1]
+            first, seen = index, set()
+        seen.add(ends)
+    yield way[first:]
+
+
+def routes_along(day: Day, pieces: Pieces, trains: Sequence[int]) -> list[tuple[int, ...]]:
+    """Return ways that these trains really take, until they cover all their sections. The one with most runs is first."""
+    ways: Counter[tuple[int, ...]] = Counter()
+    bounds = np.searchsorted(pieces.leaves, day.first_event[np.add.outer(trains, [0, 1])])
+    for first, end in bounds.tolist():
+        ways[int(pieces.start[first]), *pieces.end[first:end].tolist()] += 1
+    runs: Counter[frozenset[int]] = Counter()
+    sections = {}
+    for way, count in ways.items():
+        for stretch in _stretches(tuple(station for station, _ in groupby(way))):
+            sections[stretch] = own = set(map(frozenset, pairwise(stretch)))
+            runs.update(dict.fromkeys(own, count))
+    routes = []
+    while runs:
+        routes.append(best := max(sections, key=lambda way: (sum(runs[own] for own in sections[way]), len(way))))
+        for own in sections.pop(best):
+            del runs[own]
+    return routes

@@ -1,12 +1,17 @@
 """The page for the sections of a railway."""
 
+import html
 from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from railslack.engine.text import joined
 from railslack.reports import basis
-from railslack.reports.page import Basis, Column, Figure, Page, Table
+from railslack.reports import drawing as d
+from railslack.reports.network_map import Fact, Sheet, style
+from railslack.reports.page import Basis, Chart, Column, Figure, Map, Page, Table, View
 from railslack.reports.words import Words
 
 if TYPE_CHECKING:
@@ -20,7 +25,25 @@ def _table(w: Words, key: str, title: str, lead: str, columns: list[Column], row
     return Table(key, title, lead, columns, rows[:_ROWS], left_out)
 
 
-def _tables(w: Words, result: "TrackMap") -> Iterator[Table]:
+def _map(w: Words, result: "TrackMap") -> Map:
+    ends, trains = [(s.from_station, s.to_station) for s in result.sections], [s.trains for s in result.sections]
+    sheet = Sheet(w, result.plan.timetable.railway, dict(zip(ends, trains, strict=True)), None)
+    single = [own for own, s in zip(ends, result.sections, strict=True) if s.single_track]
+    counts = np.array([s.forward for s in result.sections] + [s.backward for s in result.sections])
+    used = np.flatnonzero(counts)
+    both, classes = ends + [(b, a) for a, b in ends], d.Classes(w, counts[used], "", (0.2, 0.4, 0.6, 0.8), 2)
+    styles = [style(html.unescape(name), colour) for name, colour in zip(classes.names, d.RISING, strict=True)]
+    facts = [Fact(w("Trains"), counts[used])]
+    layers = [
+        sheet.lines("band", single, [style(w("single track"), d.DISTINCT[4], 21)]),
+        sheet.lines("side", [both[row] for row in used], styles, classes.of(counts[used]), facts, w("Trains")),
+    ]
+    return sheet.map(w("Map"), w("The day's trains, with each direction on its right-hand side."), [View([], layers)])
+
+
+def _pictures(w: Words, result: "TrackMap") -> Iterator[Chart | Table]:
+    if result.sections:
+        yield _map(w, result)
     counts = (w("Trains"), w("Outward"), w("Back"), w("Listing both ends"))
     yield _table(
         w,
@@ -100,4 +123,6 @@ def tracks_page(w: Words, result: "TrackMap") -> Page:
         [w("Derived from: {evidence}.", evidence=joined(", ", map(w, result.evidence)))],
         [w("Passing times are estimates, and so is the way of a train that does not list its stations.")],
     )
-    return Page(w("Tracks"), w(result.verdict), figures, None, partial(_tables, w, result), closing, result.diagnostics)
+    return Page(
+        w("Tracks"), w(result.verdict), figures, None, partial(_pictures, w, result), closing, result.diagnostics
+    )

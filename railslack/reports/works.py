@@ -6,10 +6,12 @@ from railslack.engine.analyses.phrases import digits_for
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.clock import parse_clock
 from railslack.reports import drawing as d
+from railslack.reports.network_map import traced
 from railslack.reports.page import Chart, Column, Figure, Page, Table, View
 from railslack.reports.periodic import cycles, max_plus_basis, reserves, spreading
 from railslack.reports.words import Words
 from railslack.reports.works_graph import works_graph
+from railslack.reports.works_map import works_map
 
 _ROWS = 500
 
@@ -220,7 +222,11 @@ def replacement_page(w: Words, result: Replacement) -> Page:
     ]
 
     def pictures() -> Iterator[Chart | Table]:
-        yield works_graph(w, result)
+        if len(result.variants) > 1:
+            ways = traced(result._running[0].plan, lambda: result._baseline.tracks)
+            yield works_map(w, result, ways)
+            if ways.tracks:
+                yield works_graph(w, result)
         yield from _mending(w, result)
         yield _trade_off(w, result)
         yield from _tables(w, result)

@@ -16,6 +16,7 @@ from railslack.engine.works.draft import as_planned
 from railslack.engine.works.effects import Site
 from railslack.reports import drawing as d
 from railslack.reports.page import Chart, Json, View
+from railslack.reports.routes import spaced
 from railslack.reports.words import Words
 
 _STATIONS_BESIDE, _MOST_STATIONS, _MOST_RUNS, _MOST_SITES, _HOURS_IN_VIEW = 5, 40, 8000, 4, 6
@@ -35,9 +36,8 @@ def _corridor(t: Timetable, sections: Collection[Section], affected: np.ndarray)
 
 
 def _places(tracks: Tracks, stations: Sequence[str]) -> dict[str, float]:
-    run_s = np.array([tracks.run_s.get(Section(pair), 0) for pair in pairwise(stations)])
-    gaps = np.clip(run_s / max(float(np.median(run_s)), 1), 0.7, 3)
-    return dict(zip(stations, np.round(np.cumsum([0, *gaps]), 2).tolist(), strict=True))
+    run_s = [tracks.run_s.get(Section(pair), 0) for pair in pairwise(stations)]
+    return dict(zip(stations, spaced(run_s), strict=True))
 
 
 def _strokes(t: Timetable, place: dict[str, float], trains: np.ndarray, late_s: np.ndarray | None = None) -> Json:

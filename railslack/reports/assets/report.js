@@ -2,7 +2,7 @@
 // Draws each chart from the JSON beside it, and makes tables sortable. Names only ever become text nodes.
 (() => {
   const language = document.documentElement.lang;
-  const PRINT_WIDTH = 680, PRINT_HEIGHT = 880;
+  const PRINT_WIDTH = 680, PRINT_HEIGHT = 880, MAP_HEIGHT = 720;
   const AXIS = { automargin: true, gridcolor: "#e9edf1", zerolinecolor: "#d0d6dd", ticklabelstandoff: 4, title: { standoff: 8 } };
   const LAYOUT = {
     height: 380,
@@ -49,13 +49,42 @@
     if (!isSame) select.replaceChildren(...choices.map((choice) => new Option(choice, choice)));
   }
 
-  function chart(section) {
-    const spec = JSON.parse(section.querySelector("script").textContent);
-    const plot = section.querySelector(".chart"), controls = section.querySelector(".controls");
-    const selects = spec.views[0].path.map((_, depth) => selector(controls, spec.selectors[depth], () => draw()));
+  // Adds a list for each step of the views' paths, and returns a function that gives the chosen view.
+  function chooser(controls, spec, onChange) {
+    const selects = spec.views[0].path.map((_, depth) => selector(controls, spec.selectors[depth], onChange));
     selects.forEach((select, depth) => {
       select.parentNode.hidden = spec.views.every((view) => view.path[depth] === spec.views[0].path[depth]);
     });
+    return () => {
+      let views = spec.views;
+      selects.forEach((select, depth) => {
+        offer(select, [...new Set(views.map((view) => view.path[depth]))]);
+        views = views.filter((view) => view.path[depth] === select.value);
+      });
+      return views[0];
+    };
+  }
+
+  function keepDrawn(box, draw) {
+    draw();
+    let width = box.clientWidth;
+    addEventListener("resize", () => width === (width = box.clientWidth) || draw());
+    addEventListener("beforeprint", () => draw(true));
+    addEventListener("afterprint", () => draw());
+  }
+
+  function map(section) {
+    const spec = JSON.parse(section.querySelector("script").textContent), box = section.querySelector(".map");
+    const chosen = chooser(section.querySelector(".controls"), spec, () => draw()), show = drawMap(box, spec.layout);
+    // On paper the map is drawn wider and scaled down, so that more names find room.
+    const draw = (printing) => show(chosen().data, printing ? 1.3 * PRINT_WIDTH : Math.max(box.clientWidth - 2, 200), MAP_HEIGHT);
+    keepDrawn(box, draw);
+  }
+
+  function chart(section) {
+    const spec = JSON.parse(section.querySelector("script").textContent);
+    const plot = section.querySelector(".chart"), controls = section.querySelector(".controls");
+    const chosen = chooser(controls, spec, () => draw());
     const hours = selector(controls, document.body.dataset.hours, () => draw());
     const label = () => Plotly.relayout(plot, clockTicks(plot.layout.xaxis.range, Math.max(plot.layout.width - 150, 160)));
 
@@ -71,12 +100,8 @@
     }
 
     function draw(printing = false) {
-      let views = spec.views;
-      selects.forEach((select, depth) => {
-        offer(select, [...new Set(views.map((view) => view.path[depth]))]);
-        views = views.filter((view) => view.path[depth] === select.value);
-      });
-      const layout = merged(LAYOUT, spec.layout, views[0].layout, { width: printing ? PRINT_WIDTH : plot.clientWidth });
+      const view = chosen();
+      const layout = merged(LAYOUT, spec.layout, view.layout, { width: printing ? PRINT_WIDTH : plot.clientWidth });
       if (printing) layout.height = Math.min(layout.height, PRINT_HEIGHT);
       if (layout.width < 600) {
         layout.font.size = 10;
@@ -88,16 +113,12 @@
       hours.parentNode.hidden = !offered.size;
       if (offered.size) layout.xaxis.range = [...offered.get(hours.value)];
       const isClock = layout.xaxis.clock;
-      Plotly.react(plot, views[0].data.map((trace, index) => merged(spec.base[index], trace)), layout, CONFIG);
+      Plotly.react(plot, view.data.map((trace, index) => merged(spec.base[index], trace)), layout, CONFIG);
       if (isClock) label();
     }
 
-    draw();
+    keepDrawn(plot, draw);
     if (spec.layout.xaxis?.clock) plot.on("plotly_relayout", (change) => "xaxis.tickvals" in change || label());
-    let width = plot.clientWidth;
-    addEventListener("resize", () => width === (width = plot.clientWidth) || draw());
-    addEventListener("beforeprint", () => draw(true));
-    addEventListener("afterprint", () => draw());
   }
 
   const collator = new Intl.Collator(language, { numeric: true });
@@ -119,6 +140,7 @@
   }
 
   document.querySelectorAll("th").forEach(sortable);
+  document.querySelectorAll(".map").forEach((box) => map(box.parentNode));
   document.querySelectorAll(".chart").forEach((plot) => chart(plot.parentNode));
   document.body.dataset.drawn = "yes";
 })();
