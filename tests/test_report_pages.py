@@ -1,7 +1,9 @@
 """The reports in a real browser."""
 
+import re
 import shutil
 from contextlib import contextmanager
+from itertools import combinations
 
 import pytest
 
@@ -102,3 +104,32 @@ def test_a_click_sorts_by_value_and_another_reverses(opened):
 
     assert len(set(orders[0])) > 2
     assert orders == [sorted(orders[0], reverse=True), sorted(orders[0])]
+
+
+@pytest.mark.parametrize("kind", ["forecast", "improvement", "retiming", "stability", "replacement", "tracks"])
+def test_a_map_is_drawn_with_its_names_as_text(opened, kind):
+    with opened(result(kind)) as page:
+        assert page.locator("#map .side").count()
+        assert "</script><b>" in page.locator("#map .name").all_text_contents()
+
+
+def test_a_map_follows_its_selector_the_pointer_and_the_zoom(opened):
+    with opened(result("comparison"), lang="de") as page:
+        svg, tip = page.locator("#map .frame > svg"), page.locator("#map .tip")
+        boxes = page.locator("#map .name:not([transform*='-45'])").evaluate_all(
+            "names => names.map(name => name.getBoundingClientRect().toJSON())"
+        )
+        assert len(boxes) > 15
+        for a, b in combinations(boxes, 2):
+            assert abs(a["y"] - b["y"]) > 10 or a["right"] < b["left"] or b["right"] < a["left"]
+
+        page.locator("#map select").first.select_option(index=2)
+        point = page.locator("#map .mark").first.evaluate("path => (p => [p.x, p.y])(path.getPointAtLength(0))")
+        svg.hover(position={"x": point[0] + 2, "y": point[1]})
+        assert re.search(r"Änderung der mittleren Verspätung: [+−]?\d+,\d s", tip.text_content())
+
+        whole = svg.inner_html()
+        page.get_by_label("Vergrößern").click()
+        assert svg.inner_html() != whole
+        page.get_by_label("Ganzes Netz").click()
+        assert svg.inner_html() == whole

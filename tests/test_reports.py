@@ -13,7 +13,7 @@ import railslack as rs
 from benchmarks.networks import national
 from railslack.engine.analyses import compare
 from railslack.engine.optimise import improve
-from railslack.reports import delay_charts, duty_chart, train_graph
+from railslack.reports import delay_charts, duty_chart, network_map, train_graph
 from railslack.reports.table_words import german_header
 from railslack.reports.words import Words
 from railslack.wording import german, in_german, untranslated
@@ -219,10 +219,17 @@ def test_a_page_stops_growing_and_says_what_it_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(delay_charts, "_CURVES", 200)
     monkeypatch.setattr(duty_chart, "_MOST_SHIFTS", 30)
     monkeypatch.setattr(train_graph, "_MOST_EVENTS", 3000)
+    monkeypatch.setattr(network_map, "_MOST_SECTIONS", 80)
     small, large = (page_of(rs.forecast(national(n).plan(), samples=200), tmp_path) for n in (500, 1500))
 
     assert abs(len(large) - len(small)) < 60_000
-    for words in ("Duty chart: the 30", "Time–distance diagrams: ", "Heat map: the 55 of", "Distributions: 200 of"):
+    for words in (
+        "Duty chart: the 30",
+        "Time–distance diagrams: ",
+        "Heat map: the 55 of",
+        "Distributions: 200 of",
+        "Map: the 80 busiest",
+    ):
         assert words in large.partition("Left out of this page")[2]
 
 

@@ -13,7 +13,6 @@ from railslack.reports.network_map import Ends, Fact, Sheet, Traced, no_map, sty
 from railslack.reports.page import Json, Map, View
 from railslack.reports.words import Words
 
-_LINKS = {"vehicle": "circle", "crew": "square", "connection": "diamond", "headway": "triangle"}
 _NAMED = 4
 
 
@@ -36,15 +35,21 @@ def _runs(ways: Traced, steps: Sequence[Step]) -> dict[Ends, list[str]]:
 
 def _layers(w: Words, sheet: Sheet, runs: Mapping[Ends, list[str]], steps: Sequence[Step]) -> list[Json]:
     trains = Fact(w("Trains"), [_few(own) for own in runs.values()])
-    layers = [sheet.lines("side", list(runs), [style(w.term("train"), d.DISTINCT[0], 5)], facts=[trains])]
-    for index, (kind, shape) in enumerate(_LINKS.items(), 1):
+    layers = [sheet.lines("side", list(runs), [style(w("Runs"), d.DISTINCT[0], 5)], facts=[trains])]
+    links = (
+        ("vehicle", w("Turns"), "circle"),
+        ("crew", w("Crew changes"), "square"),
+        ("connection", w("Connections"), "diamond"),
+        ("headway", w("Headways"), "triangle"),
+    )
+    for index, (kind, name, shape) in enumerate(links, 1):
         at, apart = defaultdict(list), []
         for step in (step for step in steps if step.activity == kind):
             at[step.to_station].append(f"{step.from_train} → {step.to_train} ({w('Slack')} {w.seconds(step.slack_s)})")
             apart.append((step.from_station, step.to_station))
-        own = Fact(w.term(kind), [_few(texts, "\n") for texts in at.values()])
-        layers.append(sheet.lines("arc", apart, [style("", d.DISTINCT[index], 2, dash=True)]))
-        layers.append(sheet.marks(list(at), [style(w.term(kind), d.DISTINCT[index], 17, shape=shape)], facts=[own]))
+        own = Fact(name, [_few(texts, "\n") for texts in at.values()])
+        layers.append(sheet.lines("arc", sorted(set(apart)), [style("", d.DISTINCT[index], 2, dash=True)]))
+        layers.append(sheet.marks(list(at), [style(name, d.DISTINCT[index], 17, shape=shape)], facts=[own]))
     return layers
 
 

@@ -15,6 +15,7 @@ from railslack.reports.words import Words
 
 _MOST_ITEMS = 60_000  # sections and stations, over all views
 _WIDTHS = (3.5, 3.5, 3.5, 2.5, 4.5, 5.5, 6.5)  # so that gains stand out in grey too
+_ROUND_S = [1, 2, 3, 5, *(step * 10**power for power in range(5) for step in (10, 15, 20, 30, 50))]
 
 Gains = tuple[SectionGains, StationGains]
 
@@ -22,13 +23,13 @@ Gains = tuple[SectionGains, StationGains]
 class _Scale:
     """Seven classes about zero, at round limits that suit the values."""
 
-    def __init__(self, w: Words, views: Sequence[Gains]) -> None:
-        sizes = np.abs(np.concatenate([own.gain_s for view in views for own in view]))
-        # Each limit is a third of the next or so, or a class would hold values that hardly differ.
-        top = max(float(np.quantile(sizes[~np.isnan(sizes)], 0.95)) if (sizes >= 0).any() else 0, 5)
-        rounds = [step * 10**power for power in range(6) for step in (1, 2, 5)]
-        at = max(index for index, own in enumerate(rounds) if own <= top)
-        self._limits = [rounds[max(at - 3, 0)], rounds[at - 1], rounds[at]]
+    def __init__(self, w: Words, gains_s: Sequence[np.ndarray]) -> None:
+        sizes_s = np.abs(np.concatenate(gains_s))
+        sizes_s = sizes_s[~np.isnan(sizes_s)]
+        top_s = max(float(np.quantile(sizes_s, 0.95)) if len(sizes_s) else 0, 3)
+        at = max(index for index, own in enumerate(_ROUND_S) if own <= top_s)
+        # The grey class is narrow, so that it stands for next to nothing.
+        self._limits = [_ROUND_S[max(at - 5, 0)], _ROUND_S[max(at - 2, 1)], _ROUND_S[at]]
         texts = [w.number(own, signed=True) for own in (*(-own for own in self._limits[::-1]), *self._limits)]
         names = [f"≤ {texts[0]}", *(f"{low} … {high}" for low, high in pairwise(texts)), f"≥ {texts[-1]}"]
         self.styles = [style(f"{name} s", *own) for name, *own in zip(names, d.DIVERGING, _WIDTHS, strict=True)]
@@ -53,8 +54,10 @@ def _less(own: Gains, reference: Gains) -> Gains:
     return on_sections, StationGains(stations, *columns)
 
 
-def _layers(w: Words, sheet: Sheet, gains: Gains, scale: _Scale, most_s: float, *, is_change: bool) -> list[Json]:
-    sections, s = gains
+def _layers(
+    w: Words, sheet: Sheet, gains: Gains, scales: Sequence[_Scale], most_s: float, *, is_change: bool
+) -> list[Json]:
+    (sections, s), (scale, at_rest) = gains, scales
     title = w("Change in delay gained per train") if is_change else w("Delay gained per train")
     facts = [Fact(title, sections.gain_s, "s", 1, True), Fact(w("Trains"), sections.trains)]
     order = np.argsort(-np.abs(np.nan_to_num(s.gain_s)), kind="stable")
@@ -66,10 +69,11 @@ def _layers(w: Words, sheet: Sheet, gains: Gains, scale: _Scale, most_s: float, 
         Fact(w("… by trains that start here"), s.starting_s[order], "s", 1, True),
     ]
     names, size = [s.stations[row] for row in order.tolist()], np.abs(s.delay_s[order]) / most_s
-    marks = sheet.marks(names, scale.styles, scale.of(s.gain_s[order]), at_stations, size=size)
+    styles = [own | {"width": 11} for own in at_rest.styles]
+    marks = sheet.marks(names, styles, at_rest.of(s.gain_s[order]), at_stations, w("At stations"), size)
     key = {"title": at_stations[0].name, "sizes": [[100 * share, w.seconds(share * most_s)] for share in (0.2, 1)]}
     return [
-        sheet.lines("side", sections.sections, scale.styles, scale.of(sections.gain_s), facts, title),
+        sheet.lines("side", sections.sections, scale.styles, scale.of(sections.gain_s), facts, w("On sections")),
         marks | {"key": key},
     ]
 
@@ -100,19 +104,20 @@ def delay_map(w: Words, variants: Mapping[str, Forecast], ways: Mapping[str, Tra
     sheet = Sheet(w, variants[reference].plan.timetable.railway, trains, ways[reference].tracks)
     views = []
     for group in filter(None, (dict(sorted(gains.items(), key=lambda own: -variants[own[0]].mean_delay_s)), changes)):
-        scale = _Scale(w, list(group.values()))
+        scales = [_Scale(w, [own.gain_s for own in part]) for part in zip(*group.values(), strict=True)]
         most_s = max(np.nanmax(np.abs(own.delay_s), initial=5) for _, own in group.values())
         views += [
-            View([name], _layers(w, sheet, own, scale, 5 * np.ceil(most_s / 5), is_change=group is changes))
+            View([name], _layers(w, sheet, own, scales, 5 * np.ceil(most_s / 5), is_change=group is changes))
             for name, own in group.items()
         ]
     lead = w(
-        "Orange where trains gain delay, blue where they make it up. Each direction is drawn on its right-hand side. "
-        "A non-stop run's gain is spread over the sections that it runs over, by running time. A station's colour is "
-        "the delay gained while standing or starting there, and its size the mean delay of its arrivals."
+        "Delay gained per train: orange where trains lose time, blue where they make it up. Each direction is drawn "
+        "on its right-hand side. A non-stop run's gain is spread over the sections that it runs over, by running time. "
+        "A station's colour is the delay gained while standing or starting there, and its size the mean delay of its "
+        "arrivals."
     )
     if changes:
-        lead += " " + w("A difference of a second or two may be sampling noise.")
+        lead += " " + w("In a difference, orange is more than in the reference; a second or two may be sampling noise.")
     notes = []
     if len(shown) < len(others):
         notes.append(w("Map: the reference and the best {shown} of {all} others.", shown=len(shown), all=len(others)))

@@ -13,7 +13,7 @@ from railslack.engine.diagnostics import InputError, some
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.railway import Railway
 from railslack.engine.tracks.applying import as_listed
-from railslack.engine.tracks.layout import laid_out
+from railslack.engine.tracks.layout import Layout, laid_out, short_cuts
 from railslack.engine.tracks.network import Section, Tracks, tracks_of
 from railslack.engine.tracks.pieces import Pieces, pieces_of
 from railslack.reports import drawing as d
@@ -23,6 +23,7 @@ from railslack.reports.words import Words
 Ends = tuple[str, str]
 
 _MOST_SECTIONS = 8000
+_CROWDED = range(20, 2000)  # stations: a map of so many also comes as a schematic, which has room for their names
 _ACROSS = 30_000  # places are whole numbers up to this
 
 
@@ -112,7 +113,9 @@ class Sheet:
         run_s = {ends: tracks.run_s.get(Section(ends), inf) if tracks else inf for ends in kept}
         on_track = {name for ends in load for name in ends}
         run_s |= {ends: inf for ends in links if ends[0] != ends[1] and not on_track.issuperset(ends)}
-        self._layout = laid_out(run_s, railway)
+        self._short_cuts = short_cuts({ends: load[ends] for ends in kept})
+        self._run_s = {ends: own for ends, own in run_s.items() if ends not in self._short_cuts}
+        self._layout = laid_out(self._run_s, railway)
         self._index_of = {name: index for index, name in enumerate(self._layout.stations)}
         self._sections = sorted((self._index_of[a], self._index_of[b]) for a, b in kept)
 
@@ -172,18 +175,30 @@ class Sheet:
             )
         return said
 
-    def map(self, title: str, lead: str, views: list[View], selectors: Sequence[str] = (), left_out: str = "") -> Map:
-        w, layout, places = self._w, self._layout, self._layout.places
+    def _drawing(self, layout: Layout) -> Json:
+        w, places, at, is_true = self._w, layout.places, self._index_of, layout.kind == "coordinates"
         unit = max(np.ptp(places.real), np.ptp(places.imag), 1e-9) / _ACROSS
-        sheet = {
-            "names": layout.stations,
+        return {
+            "name": w("to scale") if is_true else w("schematic"),
             "x": d.rounded((places.real - places.real.min()) / unit, 0),
             "y": d.rounded((places.imag.max() - places.imag) / unit, 0),
+            "guessed": [at[name] for name in layout.guessed],
+            "curved": sorted([at[a], at[b]] for a, b in self._short_cuts if layout.kind == "schematic"),
+            "metres": unit if is_true else None,
+        }
+
+    def map(self, title: str, lead: str, views: list[View], selectors: Sequence[str] = (), left_out: str = "") -> Map:
+        w, layout = self._w, self._layout
+        drawings = [self._drawing(layout)]
+        if layout.kind == "coordinates" and len(layout.stations) in _CROWDED:
+            drawings.append(self._drawing(laid_out(self._run_s, Railway())))
+        sheet = {
+            "names": layout.stations,
             "from": [a for a, _ in self._sections],
             "to": [b for _, b in self._sections],
-            "guessed": [self._index_of[name] for name in layout.guessed],
-            "metres": unit if layout.kind == "coordinates" else None,
+            "drawings": drawings,
             "words": {
+                "drawing": w("Drawing"),
                 "in": w("Zoom in"),
                 "out": w("Zoom out"),
                 "all": w("Whole network"),
@@ -195,8 +210,10 @@ class Sheet:
             shown, whole = w.number(len(self._sections)), w.number(self._all)
             notes.append(w("Map: the {shown} busiest of {all} sections.", shown=shown, all=whole))
         said = [lead, self._about_places()]
+        if self._short_cuts and layout.kind == "schematic":
+            said.append(w("A thin curve is a way that few trains take."))
         if self._tracks and self._tracks.open_routes:
-            said.append(w("The way of some trains is a guess; `railslack tracks` lists them."))
+            said.append(w("The way of some trains is a guess; the command “railslack tracks” lists them."))
         return Map("map", title, " ".join(said), sheet, views, selectors, left_out=" ".join(filter(None, notes)))
 
 

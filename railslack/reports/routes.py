@@ -9,6 +9,8 @@ import numpy as np
 from railslack.engine.plan.day import Day
 from railslack.engine.tracks.pieces import Pieces
 
+_BESIDE = 3  # a branch is shown with so many stations of the trunk
+
 
 def trains_by_line(day: Day) -> dict[str, list[int]]:
     """Trains without a line are grouped by their two ends."""
@@ -61,7 +63,7 @@ def _stretches(way: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
 
 
 def routes_along(day: Day, pieces: Pieces, trains: Sequence[int]) -> list[tuple[int, ...]]:
-    """Return ways that these trains really take, until they cover all their sections. The one with most runs is first."""
+    """Return ways that these trains really take, until all their sections are covered; the busiest first."""
     ways: Counter[tuple[int, ...]] = Counter()
     bounds = np.searchsorted(pieces.leaves, day.first_event[np.add.outer(trains, [0, 1])])
     for first, end in bounds.tolist():
@@ -74,7 +76,9 @@ def routes_along(day: Day, pieces: Pieces, trains: Sequence[int]) -> list[tuple[
             runs.update(dict.fromkeys(own, count))
     routes = []
     while runs:
-        routes.append(best := max(sections, key=lambda way: (sum(runs[own] for own in sections[way]), len(way))))
+        best = max(sections, key=lambda way: (sum(runs[own] for own in sections[way]), len(way)))
+        new = [index for index, ends in enumerate(pairwise(best)) if frozenset(ends) in runs]
+        routes.append(best[max(new[0] - _BESIDE, 0) : new[-1] + _BESIDE + 2])
         for own in sections.pop(best):
             del runs[own]
     return routes

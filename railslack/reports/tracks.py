@@ -35,7 +35,7 @@ def _map(w: Words, result: "TrackMap") -> Map:
     styles = [style(html.unescape(name), colour) for name, colour in zip(classes.names, d.RISING, strict=True)]
     facts = [Fact(w("Trains"), counts[used])]
     layers = [
-        sheet.lines("band", single, [style(w("single track"), d.DISTINCT[4], 21)]),
+        sheet.lines("band", single, [style(w.term("single_track"), d.DISTINCT[4], 21)]),
         sheet.lines("side", [both[row] for row in used], styles, classes.of(counts[used]), facts, w("Trains")),
     ]
     return sheet.map(w("Map"), w("The day's trains, with each direction on its right-hand side."), [View([], layers)])

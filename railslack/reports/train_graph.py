@@ -13,7 +13,7 @@ from railslack.reports.page import Chart, Json, View
 from railslack.reports.routes import routes_along, spaced, trains_by_line
 from railslack.reports.words import Words
 
-_MOST_EVENTS = 60_000
+_MOST_EVENTS = 40_000
 _MOST_MISSES = 10  # lines that are tried for the room that is left
 _RUNS_PER_GAP = 70  # in view at first, so that single trains can be told apart
 
@@ -38,6 +38,12 @@ class _Variant:
                     at[self._section_of[ends]] = own
         rows = np.flatnonzero((at[:, 0] >= 0)[self.pieces.section])
         return rows, at[self.pieces.section[rows]]
+
+    def events_in(self, rows: np.ndarray) -> int:
+        """Tell how much of the page these pieces take. A passing point has no text, and counts for a quarter."""
+        ends = self.pieces.leaves[rows[self.pieces.end_share[rows] == 1]] + 1
+        dwells = self.day.planned_s[np.minimum(ends + 1, self.day.events - 1)] != self.day.planned_s[ends]
+        return len(ends) + int(dwells.sum()) + (len(rows) - len(ends)) // 4
 
     def places(self, rows: np.ndarray, at: np.ndarray, stations: int) -> list[float]:
         run_s = self.pieces.at_end(self.day.planned_s, rows) - self.pieces.at_start(self.day.planned_s, rows)
@@ -124,22 +130,23 @@ def train_graph(w: Words, results: Mapping[str, Forecast], ways: Mapping[str, Tr
             continue
         route = routes[line][branch]
         along = {name: found for name, v in own.items() if len((found := v.on(route))[0])}
-        needed = 2 * sum(len(rows) for rows, _ in along.values())
+        needed = sum(own[name].events_in(rows) for name, (rows, _) in along.items())
         if needed > room and views:
             if (misses := misses + 1) > _MOST_MISSES:
                 break
             continue
-        room, is_cut = room - needed, is_cut or needed > room
+        most = _MOST_EVENTS // 2 // len(along)
+        room, is_cut = room - needed, is_cut or any(len(rows) > most for rows, _ in along.values())
         lines.add(line)
         first, (rows, at) = next(iter(along.items()))
         places = own[first].places(rows, at, len(route))
         layout = {
-            "xaxis": own[first].hours(rows[: _MOST_EVENTS // 2 // len(along)], len(route) - 1),
+            "xaxis": own[first].hours(rows[:most], len(route) - 1),
             "yaxis": d.named_axis(route, places, range=[places[-1] + 0.3, -0.3], fixedrange=True),
             "height": int(np.clip(140 + 19 * places[-1], 380, 2000)),
         }
         for name, found in along.items():
-            rows, at = (column[: _MOST_EVENTS // 2 // len(along)] for column in found)
+            rows, at = (column[:most] for column in found)
             path = [line, _route_name(route, routes[line][:branch]), name][: 2 + (len(variants) > 1)]
             views.append(View(path, own[name].traces(line, rows, np.array(places)[at], classes), layout))
     notes = []

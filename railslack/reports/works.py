@@ -11,7 +11,7 @@ from railslack.reports.page import Chart, Column, Figure, Page, Table, View
 from railslack.reports.periodic import cycles, max_plus_basis, reserves, spreading
 from railslack.reports.words import Words
 from railslack.reports.works_graph import works_graph
-from railslack.reports.works_map import works_map
+from railslack.reports.works_map import LOSING_JOURNEYS, works_map
 
 _ROWS = 500
 
@@ -143,7 +143,7 @@ def _tables(w: Words, result: Replacement) -> Iterator[Table]:
         [
             (v.name, p.from_station, p.to_station, p.normal_s, p.journey_s, p.lost_share)
             for v in result.variants
-            for p in v.losing_pairs[:5]
+            for p in v.losing_pairs[:LOSING_JOURNEYS]
         ],
     )
     yield _long(

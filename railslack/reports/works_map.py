@@ -14,15 +14,16 @@ from railslack.reports.network_map import Ends, Fact, Sheet, Traced, no_map, sty
 from railslack.reports.page import Json, Map, View
 from railslack.reports.words import Words
 
+LOSING_JOURNEYS = 5
 _SHARES = (0.25, 0.5, 0.75)
 _BLUES = ("#a6cee3", "#5ba3d0", "#2171b5", "#08306b")
 
 
 def _sites(w: Words, sheet: Sheet, result: Replacement, index: int) -> Iterator[Json]:
     styles = {
-        "slow_zone": style(w("slow zone"), "#f0c04a", 24),
-        "single_track": style(w("single track"), d.DISTINCT[3], 21),
-        "closure": style(w("closure"), d.DISTINCT[5], 24, dash=True),
+        "slow_zone": style(w.term("slow_zone"), "#f0c04a", 24),
+        "single_track": style(w.term("single_track"), d.DISTINCT[3], 21),
+        "closure": style(w.term("closure"), d.DISTINCT[5], 30, dash=True),
     }
     for kind, own in styles.items():
         said = defaultdict(list)
@@ -69,7 +70,7 @@ def _stations(w: Words, sheet: Sheet, result: Replacement, index: int, ways: Tra
     lost = dict((before - after).most_common())
     facts = [Fact(w("Calls lost"), list(lost.values())), Fact(w("Calls in the normal plan"), [before[n] for n in lost])]
     journeys = defaultdict(list)
-    for p in result.variants[index].losing_pairs:
+    for p in result.variants[index].losing_pairs[:LOSING_JOURNEYS]:
         longer = w.number((p.journey_s - p.normal_s) / 60, 1, "min", signed=True)
         for name in (p.from_station, p.to_station):
             journeys[name].append(f"{p.from_station} → {p.to_station}: {longer}")
@@ -77,7 +78,7 @@ def _stations(w: Words, sheet: Sheet, result: Replacement, index: int, ways: Tra
     yield sheet.marks(
         list(journeys), [style(w("passengers lose most"), d.RISING[3], 17, shape="diamond")], facts=[worst]
     )
-    yield sheet.marks(list(lost), [style(w("fewer trains call"), d.INK, 8)], facts=facts)
+    yield sheet.marks(list(lost), [style(w("fewer trains call"), d.INK, 7)], facts=facts)
 
 
 def _buses(result: Replacement, index: int, ways: Traced) -> Mapping[Ends, int]:
@@ -114,7 +115,7 @@ def works_map(w: Words, result: Replacement, ways: Traced) -> Map:
         views.append(View([result.variants[index].name], layers))
     lead = w(
         "Blue is the share of the day's trains that the variant changes anywhere on their way, with each direction on "
-        "its right-hand side. Diamonds mark the ends of the ten journeys that lose most."
+        "its right-hand side. Diamonds mark the ends of the journeys that lose most."
     )
     if any(not result._timetabled[index].applied.sites for index in order):
         lead += " " + w("Works are drawn only where a measure names their track.")

@@ -13,6 +13,7 @@ from railslack.engine.tracks.geometry import placed
 from railslack.engine.tracks.schematic import Neighbours, schematic
 
 _TOO_FAST_M_PER_S, _ROUNDING_S = 140, 120
+_RARE = 0.05  # of the trains on the busiest section at either end
 _FAR_OUT = 20  # times the distance from the middle within which three in four stations lie
 
 Places = dict[int, complex]
@@ -98,6 +99,22 @@ def _side_by_side(parts: list[Places], gap: float) -> Places:
         places |= {station: own - corner + corners[0] + complex(x, -y) for station, own in part.items()}
         x, row = x + across, max(row, down)
     return places
+
+
+def short_cuts(trains: Mapping[tuple[str, str], float]) -> set[tuple[str, str]]:
+    """Return the sections that few trains use, between stations that busier ones join too. They would bend a line."""
+    busiest: dict[str, float] = {}
+    group: dict[str, set[str]] = {}
+    found = set()
+    for a, b in sorted(trains, key=lambda ends: (-trains[ends], ends)):
+        least = min([busiest.setdefault(name, trains[a, b]) for name in (a, b)])
+        small, large = sorted((group.setdefault(name, {name}) for name in (a, b)), key=len)
+        if small is not large:
+            large |= small
+            group |= dict.fromkeys(small, large)
+        elif trains[a, b] < _RARE * least:
+            found.add((a, b))
+    return found
 
 
 def laid_out(

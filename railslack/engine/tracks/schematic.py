@@ -98,6 +98,22 @@ class _Skeleton:
             places = 0.3 * places + 0.7 * np.add.reduceat(places[self.tail] + length * heading, self.first) / lines
         return places
 
+    def fanned(self, places: np.ndarray) -> np.ndarray:
+        """Turn each dead end to a multiple of 45° at which it has room. Distances alone do not keep it off a line."""
+        if len(self.ends) > _CHECKED:
+            return places
+        places, lines = places.copy(), np.diff(self.first, append=len(self.head))
+        headings = np.exp(1j * _EIGHTH * np.arange(8))
+        for line in sorted(self.first[lines == 1].tolist(), key=lambda own: -self.length[own]):
+            tip, stem, length = self.head[line], self.tail[line], self.length[line]
+            start, end = places[self.ends[(self.ends != tip).all(axis=1)]].T
+            out = np.linspace(1, length + 0.5, min(int(2 * length), 24))
+            seen = ((places[stem] + headings[:, None] * out)[..., None] - start) * _unit(end - start).conj()
+            room = np.abs(seen - np.clip(seen.real, 0, np.abs(end - start))).min(axis=(1, 2), initial=1)
+            turn = np.abs(np.angle(headings * np.conj(places[tip] - places[stem])))
+            places[tip] = places[stem] + length * headings[np.round(turn / 8 - np.minimum(room, 0.75), 6).argmin()]
+        return places
+
     def faults(self, places: np.ndarray) -> int:
         """Count the crossings, and the junctions that lie on a line which is not theirs."""
         if len(self.ends) > _CHECKED:
@@ -112,9 +128,7 @@ class _Skeleton:
         return int((parts & parts.T).sum() // 2 + touches.sum())
 
 
-def schematic(neighbours: Neighbours) -> dict[int, complex]:
-    """Return a place for each station of a connected network. The same network always gets the same places."""
-    chains = list(_chains(neighbours))
+def _junctions(chains: list[list[int]]) -> dict[int, complex]:
     junctions, ends = np.unique([(chain[0], chain[-1]) for chain in chains], return_inverse=True)
     # A short line between two junctions needs more than its share of room.
     skeleton = _Skeleton(ends.reshape(-1, 2), np.array([len(chain) - 0.5 for chain in chains]))
@@ -124,10 +138,24 @@ def schematic(neighbours: Neighbours) -> dict[int, complex]:
         # Scaling puts the twigs of a junction on one spot, and only a nudge parts them.
         nudge = rng.normal(size=(skeleton.count, 2)) @ np.array([1, 1j]) * (0.1 + 0.04 * size * attempt)
         free = skeleton.level(skeleton.relaxed(start + nudge, _ROUNDS * (1 + (attempt > 0))))
-        tried += [(skeleton.faults(own), own) for own in (skeleton.straightened(free), free)]
+        tried += [(skeleton.faults(own), own) for own in map(skeleton.fanned, (skeleton.straightened(free), free))]
         if not min(faults for faults, _ in tried):
             break
-    at = dict(zip(junctions.tolist(), min(tried, key=lambda own: own[0])[1].tolist(), strict=True))
+    return dict(zip(junctions.tolist(), min(tried, key=lambda own: own[0])[1].tolist(), strict=True))
+
+
+def _with_corner(chain: list[int], at: Mapping[int, complex]) -> list[list[int]]:
+    """A long way round has no room for its stations on the straight line between its ends."""
+    middle = len(chain) // 2
+    is_squeezed = len(chain) > 2 and abs(at[chain[-1]] - at[chain[0]]) < 0.75 * (len(chain) - 1)
+    return [chain[: middle + 1], chain[middle:]] if is_squeezed else [chain]
+
+
+def schematic(neighbours: Neighbours) -> dict[int, complex]:
+    """Return a place for each station of a connected network. The same network always gets the same places."""
+    at = _junctions(chains := list(_chains(neighbours)))
+    if len(bent := [part for chain in chains for part in _with_corner(chain, at)]) > len(chains):
+        at = _junctions(chains := bent)
     return {
         station: at[chain[0]] + (at[chain[-1]] - at[chain[0]]) * index / (len(chain) - 1)
         for chain in chains

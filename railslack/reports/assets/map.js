@@ -41,16 +41,13 @@ const drawMap = (() => {
       return row;
     }
     for (const layer of layers.filter((own) => (own.at || own.from).length)) {
-      if (layer.key) {
-        const row = titled(layer.key.title);
-        for (const [size, name] of layer.key.sizes) entry(row, name, shape("", 12, 11, radius(size)), { fill: "#fff", stroke: INK });
-        continue;
-      }
       const row = layer.title ? titled(layer.title) : (plain ??= add(box, "div"));
       for (const style of layer.styles.filter((own) => own.name)) {
         if (layer.at) entry(row, style.name, shape(style.shape, 12, 11, style.width / 2), { fill: style.colour, stroke: INK });
         else entry(row, style.name, "M1 11H23", { ...stroke(layer.kind, style, layer.kind === "band" ? 0.6 : 1), "stroke-linecap": "butt" });
       }
+      const sizes = layer.key && titled(layer.key.title);
+      for (const [size, name] of layer.key?.sizes ?? []) entry(sizes, name, shape("", 12, 11, radius(size)), { fill: "#fff", stroke: INK });
     }
   }
 
@@ -83,13 +80,15 @@ const drawMap = (() => {
   }
 
   return (box, sheet) => {
+    box.replaceChildren();
     const key = add(box, "div", { class: "key" }), frame = add(box, "div", { class: "frame" });
     const svg = add(frame, "svg", { role: "img", "aria-label": box.dataset.title, "font-size": FONT_PX });
     const tip = add(frame, "div", { class: "tip", hidden: "" }), buttons = add(frame, "div", { class: "zoom" });
     const thinned = add(box, "p", { class: "lead" }, sheet.words.thinned);
     const names = sheet.names.map((name) => (name.length > 30 ? `${name.slice(0, 29)}…` : name));
     const neighbours = names.map(() => []), guessed = new Set(sheet.guessed);
-    sheet.from.forEach((a, at) => (neighbours[a].push(sheet.to[at]), neighbours[sheet.to[at]].push(a)));
+    const curved = new Set(sheet.curved.flatMap(([a, b]) => [`${a} ${b}`, `${b} ${a}`]));
+    sheet.from.forEach((a, at) => curved.has(`${a} ${sheet.to[at]}`) || (neighbours[a].push(sheet.to[at]), neighbours[sheet.to[at]].push(a)));
     const [across, down] = [sheet.x, sheet.y].map((own) => own.reduce((a, b) => Math.max(a, b), 1));
     const lengths = sheet.from.map((a, at) => Math.hypot(sheet.x[a] - sheet.x[sheet.to[at]], sheet.y[a] - sheet.y[sheet.to[at]]));
     const usual = lengths.sort((a, b) => a - b)[lengths.length >> 1] || across;
@@ -102,17 +101,19 @@ const drawMap = (() => {
     }
 
     function lines(layer, thin, taken) {
-      const paths = layer.styles.map(() => ["", ""]), size = layer.kind === "side" ? thin : Math.max(thin, 0.7);
+      const paths = layer.styles.map(() => ["", "", ""]), size = layer.kind === "side" ? thin : Math.max(thin, 0.7);
       layer.from.forEach((a, row) => {
         const b = layer.to[row], kind = layer.of[row] ?? 0, wide = layer.styles[kind].width * size;
         if (!isSeen(a, b)) return;
-        const [dx, dy, length] = heading(a, b), off = layer.kind === "side" ? wide / 2 + 0.7 * thin : 0;
+        const [dx, dy, length] = heading(a, b), off = layer.kind === "side" ? wide / 2 + 0.9 * thin : 0;
         const at = (along, aside) => [X[a] + dx * along - dy * aside, Y[a] + dy * along + dx * aside];
-        const swing = layer.kind === "arc" ? Math.min(16 + length / 8, 45) : 0;
+        const isRare = layer.kind !== "arc" && curved.has(`${a} ${b}`);
+        // Both directions of a rare way swing to one side.
+        const swing = isRare ? (a < b ? 1 : -1) * Math.min(16 + length / 12, 60) + (off && 2.5) : layer.kind === "arc" ? Math.min(14 + length / 8, 45, 4 + length) : 0;
         const points = swing ? [0, 0.2, 0.4, 0.6, 0.8, 1].map((t) => at(t * length, 4 * swing * t * (1 - t))) : [at(0, off), at(length, off)];
-        paths[kind][0] += `M${xy(...points[0])}${swing ? `Q${xy(...at(length / 2, 2 * swing))} ` : "L"}${xy(...points.at(-1))}`;
+        paths[kind][isRare && off ? 2 : 0] += `M${xy(...points[0])}${swing ? `Q${xy(...at(length / 2, 2 * swing))} ` : "L"}${xy(...points.at(-1))}`;
         if (layer.kind === "side" && length > 26) {
-          const tip = length / 2 + 5, edge = off + wide / 2 - 0.5;
+          const tip = length / 2 + 5, edge = (isRare ? swing : off + wide / 2) - 0.5;
           paths[kind][1] += `M${xy(...at(tip, edge))}L${xy(...at(tip - 10, edge + 5))}L${xy(...at(tip - 10, edge))}Z`;
         }
         points.slice(1).forEach((to, index) => {
@@ -121,8 +122,9 @@ const drawMap = (() => {
           targets.push({ from, to, layer, row });
         });
       });
-      paths.forEach(([line, heads], kind) => {
+      paths.forEach(([line, heads, rare], kind) => {
         if (line) add(svg, "path", { class: layer.kind, d: line, ...stroke(layer.kind, layer.styles[kind], size) });
+        if (rare) add(svg, "path", { class: layer.kind, d: rare, ...stroke(layer.kind, layer.styles[kind]), "stroke-width": 1.6 });
         if (heads) add(svg, "path", { d: heads, fill: layer.styles[kind].colour });
       });
     }
@@ -154,16 +156,27 @@ const drawMap = (() => {
       return radii;
     }
 
-    function label(station, r, isBold, thin, taken) {
+    function label(station, r, isBold, thin, taken, seen) {
       const length = ruler.measureText(names[station]).width, half = FONT_PX / 2, x = X[station], y = Y[station], s = Math.SQRT1_2;
-      const isTight = neighbours[station].some((other) => Math.abs(Y[other] - y) < 12 && Math.abs(X[other] - x) < 75);
-      for (const gap of [0, 5, 10].map((more) => Math.max(r, 5 * thin) + 5 + more)) {
+      const isTight = neighbours[station].some((other) => Math.abs(Y[other] - y) < 12 && Math.abs(X[other] - x) < length + 4);
+      const others = seen.filter((other) => other !== station && Math.abs(X[other] - x) < length + 50 && Math.abs(Y[other] - y) < length + 50);
+      // A name must not seem to be another station's: its start, end or middle, whichever points here, is nearest to this one.
+      function isClear(left, top, dx, dy) {
+        const along = Math.min(Math.max(-left * dx - top * dy, 0), length), px = x + left + along * dx, py = y + top + along * dy;
+        const own = Math.hypot(px - x, py - y), isBeside = along > 0 && along < length;
+        return others.every((other) => {
+          const to = Math.min(Math.max((X[other] - x - left) * dx + (Y[other] - y - top) * dy, 0), length);
+          const fromName = Math.hypot(x + left + to * dx - X[other], y + top + to * dy - Y[other]);
+          return Math.hypot(px - X[other], py - Y[other]) > own && (!isBeside || fromName > own + 2);
+        });
+      }
+      for (const gap of [0, 4, 9].map((more) => Math.max(r, 5 * thin) + 5 + more)) {
         const far = gap + half, near = gap * 0.7;
         const level = [[gap, 0], [-gap - length, 0], [-length / 2, -far], [-length / 2, far], [near, -near - half], [near, near + half], [-near - length, -near - half], [-near - length, near + half]];
         const slanted = [[3, -gap - 2, s, -s], [-3 - length * s, gap + 2 + length * s, s, -s]];
         for (const [left, top, dx = 1, dy = 0] of isTight && neighbours[station].length > 1 ? [...slanted, ...level] : [...level, ...slanted]) {
-          if (!taken.isFree(x + left, y + top, dx, dy, length, half)) continue;
-          taken.take(x + left - 2 * dx, y + top - 2 * dy, dx, dy, length + 4, half - 1);
+          if (!taken.isFree(x + left, y + top, dx, dy, length, half) || !isClear(left, top, dx, dy)) continue;
+          taken.take(x + left - 2 * dx, y + top - 2 * dy, dx, dy, length + 4, half);
           const place = { transform: `translate(${xy(x + left, y + top)}) rotate(${dy ? -45 : 0})`, dy: "0.35em" };
           return add(svg, "text", { ...place, class: "name", fill: INK, "font-weight": isBold ? 600 : 400 }, names[station]);
         }
@@ -187,7 +200,7 @@ const drawMap = (() => {
       frame.classList.toggle("zoomed", zoom > 1);
       tip.hidden = true;
       targets = [];
-      const taken = room(width, height), thin = Math.min(Math.max((usual * scale) / 26, 0.5), 1);
+      const taken = room(width, height), thin = Math.min(Math.max((usual * scale) / 26, 0.6), 1);
       taken.take(width - 100, 16, 1, 0, 100, 16);
       if (sheet.metres) scaleBar(taken);
       const track = { kind: "track", from: sheet.from, to: sheet.to, of: [], facts: [], styles: [{ colour: TRACK, width: 2 }] };
@@ -199,8 +212,9 @@ const drawMap = (() => {
       const nodes = names.map((_, at) => at).filter((at) => neighbours[at].length !== 2).sort((a, b) => neighbours[b].length - neighbours[a].length);
       const order = [...new Set([...first, ...nodes, ...layers.flatMap((own) => own.at ?? []), ...names.keys()])].filter((at) => isSeen(at));
       const radii = stations(order, thin, taken), isNode = new Set(nodes), most = order.length > 500 ? MOST_NAMES / 4 : MOST_NAMES;
+      const seen = [...radii.keys()];
       let named = 0;
-      for (const [station, r] of [...radii].slice(0, 3 * most)) if (named < most && label(station, r, isNode.has(station), thin, taken)) named++;
+      for (const [station, r] of [...radii].slice(0, 3 * most)) if (named < most && label(station, r, isNode.has(station), thin, taken, seen)) named++;
       thinned.style.visibility = named < order.length ? "visible" : "hidden";
     }
 

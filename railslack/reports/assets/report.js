@@ -75,9 +75,17 @@
 
   function map(section) {
     const spec = JSON.parse(section.querySelector("script").textContent), box = section.querySelector(".map");
-    const chosen = chooser(section.querySelector(".controls"), spec, () => draw()), show = drawMap(box, spec.layout);
-    // On paper the map is drawn wider and scaled down, so that more names find room.
-    const draw = (printing) => show(chosen().data, printing ? 1.3 * PRINT_WIDTH : Math.max(box.clientWidth - 2, 200), MAP_HEIGHT);
+    const controls = section.querySelector(".controls"), sheet = spec.layout;
+    const chosen = chooser(controls, spec, () => draw());
+    const drawing = selector(controls, sheet.words.drawing, () => ((show = null), draw()));
+    offer(drawing, sheet.drawings.map((own) => own.name));
+    drawing.parentNode.hidden = sheet.drawings.length < 2;
+    let show;
+    function draw(printing = false) {
+      show ??= drawMap(box, { ...sheet, ...sheet.drawings[drawing.selectedIndex] });
+      // On paper the map is drawn wider and scaled down, so that more names find room.
+      show(chosen().data, printing ? 1.3 * PRINT_WIDTH : Math.max(box.clientWidth - 2, 200), MAP_HEIGHT);
+    }
     keepDrawn(box, draw);
   }
 
