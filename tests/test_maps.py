@@ -15,7 +15,7 @@ import railslack as rs
 from benchmarks.networks import national
 from railslack.engine.diagnostics import NOWHERE, error
 from railslack.engine.plan.railway import Railway
-from railslack.engine.tracks.layout import laid_out, short_cuts
+from railslack.engine.tracks.layout import laid_out, schematic_of, short_cuts
 from railslack.reports import delay_map, network_map
 from tests.results import result
 from tests.support import fixed, model, ordinary_day, train
@@ -234,6 +234,15 @@ def test_the_page_says_how_stations_are_placed(tmp_path):
     assert "so it is guessed: D." in page(A=(50, 8), B=(50, 8.1), C=(50, 8.2))
     assert "This is a schematic" in page(A=(50, 8))
     assert "This is a schematic" in page(**dict.fromkeys("ABCD", (50, 8)))
+
+
+@pytest.mark.parametrize("east", [1, -1])
+def test_a_schematic_beside_a_true_map_has_the_same_sides(east):
+    true = {name: (50, 8 + east * index / 10) for index, name in enumerate("ABCDE")} | {"X": (50.1, 8 + east / 10)}
+    given = sections("ABCDE", "BX")
+    at = places(schematic_of(given, laid_out(given, Railway(true))))
+
+    assert (np.sign((at["E"] - at["A"]).real), np.sign((at["X"] - at["B"]).imag)) == (east, 1)
 
 
 def test_a_canvas_serves_where_there_are_no_coordinates():

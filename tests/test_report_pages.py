@@ -116,7 +116,7 @@ def test_a_map_is_drawn_with_its_names_as_text(opened, kind):
 def test_a_map_follows_its_selector_the_pointer_and_the_zoom(opened):
     with opened(result("comparison"), lang="de") as page:
         svg, tip = page.locator("#map .frame > svg"), page.locator("#map .tip")
-        boxes = page.locator("#map .name:not([transform*='-45'])").evaluate_all(
+        boxes = page.locator("#map .name[transform$='rotate(0)']").evaluate_all(
             "names => names.map(name => name.getBoundingClientRect().toJSON())"
         )
         assert len(boxes) > 15

@@ -15,7 +15,7 @@ from railslack.reports.words import Words
 
 _MOST_ITEMS = 60_000  # sections and stations, over all views
 _WIDTHS = (3.5, 3.5, 3.5, 2.5, 4.5, 5.5, 6.5)  # so that gains stand out in grey too
-_ROUND_S = [1, 2, 3, 5, *(step * 10**power for power in range(5) for step in (10, 15, 20, 30, 50))]
+_ROUND_S = [1, 2, 3, 5, 7, *(step * 10**power for power in range(5) for step in (10, 15, 20, 30, 50, 70))]
 
 Gains = tuple[SectionGains, StationGains]
 
@@ -29,10 +29,10 @@ class _Scale:
         top_s = max(float(np.quantile(sizes_s, 0.95)) if len(sizes_s) else 0, 3)
         at = max(index for index, own in enumerate(_ROUND_S) if own <= top_s)
         # The grey class is narrow, so that it stands for next to nothing.
-        self._limits = [_ROUND_S[max(at - 5, 0)], _ROUND_S[max(at - 2, 1)], _ROUND_S[at]]
+        self._limits = [_ROUND_S[max(at - 6, 0)], _ROUND_S[max(at - 2, 1)], _ROUND_S[at]]
         texts = [w.number(own, signed=True) for own in (*(-own for own in self._limits[::-1]), *self._limits)]
         names = [f"≤ {texts[0]}", *(f"{low} … {high}" for low, high in pairwise(texts)), f"≥ {texts[-1]}"]
-        self.styles = [style(f"{name} s", *own) for name, *own in zip(names, d.DIVERGING, _WIDTHS, strict=True)]
+        self.styles = list(map(style, (f"{name} s" for name in names), d.DIVERGING, _WIDTHS))
 
     def of(self, gain_s: np.ndarray) -> np.ndarray:
         gain_s = np.round(np.nan_to_num(gain_s), 1)
@@ -69,9 +69,9 @@ def _layers(
         Fact(w("… by trains that start here"), s.starting_s[order], "s", 1, True),
     ]
     names, size = [s.stations[row] for row in order.tolist()], np.abs(s.delay_s[order]) / most_s
-    styles = [own | {"width": 11} for own in at_rest.styles]
+    styles = [own | {"width": 12} for own in at_rest.styles]
     marks = sheet.marks(names, styles, at_rest.of(s.gain_s[order]), at_stations, w("At stations"), size)
-    key = {"title": at_stations[0].name, "sizes": [[100 * share, w.seconds(share * most_s)] for share in (0.2, 1)]}
+    key = {"title": at_stations[0].name, "sizes": [[100 * share, w.seconds(share * most_s)] for share in (0.4, 1)]}
     return [
         sheet.lines("side", sections.sections, scale.styles, scale.of(sections.gain_s), facts, w("On sections")),
         marks | {"key": key},

@@ -12,6 +12,7 @@ import jinja2
 from markupsafe import Markup
 
 import railslack
+from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import Severity, in_reading_order
 from railslack.reports.page import Chart, Map, Page, Table
 from railslack.reports.words import Words
@@ -71,6 +72,7 @@ def _has_content(block: Chart | Table) -> bool:
     return bool(block.rows if isinstance(block, Table) else block.views or (isinstance(block, Map) and block.left_out))
 
 
+@collector_paused()
 def whole_page(w: Words, page: Page) -> str:
     blocks = [block for block in page.pictures() if _has_content(block)]
     charts = {block.id: _script_data(block) for block in blocks if isinstance(block, Chart) and block.views}

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import InputError, some
 from railslack.engine.plan.plan import Plan
 from railslack.engine.plan.railway import Railway
 from railslack.engine.tracks.applying import as_listed
-from railslack.engine.tracks.layout import Layout, laid_out, short_cuts
+from railslack.engine.tracks.layout import Layout, laid_out, schematic_of, short_cuts
 from railslack.engine.tracks.network import Section, Tracks, tracks_of
 from railslack.engine.tracks.pieces import Pieces, pieces_of
 from railslack.reports import drawing as d
@@ -38,14 +37,13 @@ class Traced:
 
 
 def traced(plan: Plan, derive: Callable[[], Tracks] | None = None) -> Traced:
-    with collector_paused():
-        try:
-            tracks = derive() if derive else tracks_of(as_listed(plan.timetable))
-        except InputError as refusal:
-            return Traced(plan, None, pieces_of(plan.day, None), refusal.diagnostics[0].cause)
-        if not tracks.run_s:
-            return Traced(plan, None, pieces_of(plan.day, None), "No train runs from one station to another.")
-        return Traced(plan, tracks, pieces_of(plan.day, tracks))
+    try:
+        tracks = derive() if derive else tracks_of(as_listed(plan.timetable))
+    except InputError as refusal:
+        return Traced(plan, None, pieces_of(plan.day, None), refusal.diagnostics[0].cause)
+    if not tracks.run_s:
+        return Traced(plan, None, pieces_of(plan.day, None), "No train runs from one station to another.")
+    return Traced(plan, tracks, pieces_of(plan.day, tracks))
 
 
 def all_traced(plans: Mapping[str, Plan]) -> dict[str, Traced]:
@@ -191,7 +189,7 @@ class Sheet:
         w, layout = self._w, self._layout
         drawings = [self._drawing(layout)]
         if layout.kind == "coordinates" and len(layout.stations) in _CROWDED:
-            drawings.append(self._drawing(laid_out(self._run_s, Railway())))
+            drawings.append(self._drawing(schematic_of(self._run_s, layout)))
         sheet = {
             "names": layout.stations,
             "from": [a for a, _ in self._sections],
@@ -210,6 +208,8 @@ class Sheet:
             shown, whole = w.number(len(self._sections)), w.number(self._all)
             notes.append(w("Map: the {shown} busiest of {all} sections.", shown=shown, all=whole))
         said = [lead, self._about_places()]
+        if len(drawings) > 1:
+            said.append(w("The schematic drawing has more room, but its directions and distances mean nothing."))
         if self._short_cuts and layout.kind == "schematic":
             said.append(w("A thin curve is a way that few trains take."))
         if self._tracks and self._tracks.open_routes:

@@ -1,6 +1,7 @@
 """The pages for a forecast, a comparison, an improved crew plan and a batch."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -26,10 +27,12 @@ _SWAPS, _SWAPS_PER_VIEW, _ROWS = 200, 5, 2000
 
 
 def _pictures(w: Words, variants: Mapping[str, Forecast]) -> Iterator[Chart | Table]:
-    ways = all_traced({name: own.plan for name, own in variants.items()})
-    yield delay_map(w, variants, ways)
-    if next(iter(variants.values())).method != "observed":
-        yield delay_charts.causes(w, variants)
+    # The tracks are inferred while the kernels behind the causes run, which leave the interpreter free.
+    with ThreadPoolExecutor(1) as pool:
+        tracing = pool.submit(all_traced, {name: own.plan for name, own in variants.items()})
+        causes = [delay_charts.causes(w, variants)] if next(iter(variants.values())).method != "observed" else []
+    yield delay_map(w, variants, ways := tracing.result())
+    yield from causes
     yield from dispatching.tables(w, variants)
     # A chart opens on the worst variant, which has most to show, and that is also the one that gets printed.
     worst_first = dict(sorted(variants.items(), key=lambda item: -item[1].mean_delay_s))

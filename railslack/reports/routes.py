@@ -53,7 +53,7 @@ def spaced(run_s: Sequence[float] | np.ndarray) -> list[float]:
 
 def _stretches(way: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     """Cut a way where it comes to a section again, as it does when the train reverses."""
-    first, seen = 0, set()
+    first, seen = 0, set[frozenset[int]]()
     for index, ends in enumerate(map(frozenset, pairwise(way))):
         if ends in seen:
             yield way[first : index + 1]
@@ -79,6 +79,6 @@ def routes_along(day: Day, pieces: Pieces, trains: Sequence[int]) -> list[tuple[
         best = max(sections, key=lambda way: (sum(runs[own] for own in sections[way]), len(way)))
         new = [index for index, ends in enumerate(pairwise(best)) if frozenset(ends) in runs]
         routes.append(best[max(new[0] - _BESIDE, 0) : new[-1] + _BESIDE + 2])
-        for own in sections.pop(best):
-            del runs[own]
+        for covered in sections.pop(best):
+            del runs[covered]
     return routes

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import Literal
 
@@ -16,12 +16,13 @@ _TOO_FAST_M_PER_S, _ROUNDING_S = 140, 120
 _RARE = 0.05  # of the trains on the busiest section at either end
 _FAR_OUT = 20  # times the distance from the middle within which three in four stations lie
 
+Kind = Literal["coordinates", "canvas", "schematic"]
 Places = dict[int, complex]
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    kind: Literal["coordinates", "canvas", "schematic"]
+    kind: Kind
     stations: list[str]
     places: np.ndarray  # complex: east, and north as the imaginary part. In metres if by coordinates
     guessed: list[str]  # put beside their neighbours, since they have no coordinates or wrong ones
@@ -80,7 +81,7 @@ def _filled_in(neighbours: Neighbours, known: Places, step: float) -> Places:
         solved = spsolve(csc_array((values.astype(complex), (rows, columns))), pull)
         places |= dict(zip(left, solved.tolist(), strict=True))
     for station, stem in reversed(twigs):
-        taken = np.sort([np.angle(places[own] - places[stem]) for own in neighbours[stem] if own in places] or [0])
+        taken = np.sort(np.angle([places[own] - places[stem] for own in neighbours[stem] if own in places] or [1]))
         gaps = np.diff(taken, append=taken[0] + 2 * np.pi)
         places[station] = places[stem] + step * np.exp(1j * (taken + gaps / 2)[gaps.argmax()])
     return places
@@ -134,14 +135,15 @@ def laid_out(
     neighbours = {station: sorted(joined[station]) for station in range(len(names))}
     located = dict(placed(names, railway.coordinates)[1])
     wrong = _misplaced(located, sections)
-    offered: dict[Literal["coordinates", "canvas", "schematic"], Places] = {
+    offered: dict[Kind, Places] = {
         "coordinates": {station: own for station, own in located.items() if station not in wrong},
         "canvas": {index_of[name]: complex(x, -y) for name, (x, y) in (canvas or {}).items() if name in index_of},
         "schematic": {},
     }
     # Stations that share one spot have a placeholder for a place.
     usable = (kind for kind, own in offered.items() if len(set(own.values())) >= max(len(names) / 2, 2))
-    known = offered[kind := next(usable, "schematic")]
+    kind: Kind = next(usable, "schematic")
+    known = offered[kind]
     step = median([own for a, b in sections if a in known and b in known and (own := abs(known[a] - known[b]))] or [1])
     anchored, loose = Places(), []
     for part in sorted(_components(neighbours), key=len, reverse=True):
@@ -157,3 +159,10 @@ def laid_out(
         [name for station, name in enumerate(names) if known and station not in known],
         [names[station] for station in sorted(wrong) if kind == "coordinates"],
     )
+
+
+def schematic_of(run_s: Mapping[tuple[str, str], float], true: Layout) -> Layout:
+    """Return a schematic of the same sections, turned and mirrored to look most like their true layout."""
+    own = laid_out(run_s, Railway())
+    turned = [places * turn for places in (own.places, own.places.conj()) for turn in (1, 1j, -1, -1j)]
+    return replace(own, places=max(turned, key=lambda places: np.vdot(places, true.places - true.places.mean()).real))

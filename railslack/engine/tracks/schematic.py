@@ -128,7 +128,8 @@ class _Skeleton:
         return int((parts & parts.T).sum() // 2 + touches.sum())
 
 
-def _junctions(chains: list[list[int]]) -> dict[int, complex]:
+def _junctions(chains: list[list[int]]) -> tuple[int, dict[int, complex]]:
+    """Return the faults of the best drawing, and its places."""
     junctions, ends = np.unique([(chain[0], chain[-1]) for chain in chains], return_inverse=True)
     # A short line between two junctions needs more than its share of room.
     skeleton = _Skeleton(ends.reshape(-1, 2), np.array([len(chain) - 0.5 for chain in chains]))
@@ -141,7 +142,8 @@ def _junctions(chains: list[list[int]]) -> dict[int, complex]:
         tried += [(skeleton.faults(own), own) for own in map(skeleton.fanned, (skeleton.straightened(free), free))]
         if not min(faults for faults, _ in tried):
             break
-    return dict(zip(junctions.tolist(), min(tried, key=lambda own: own[0])[1].tolist(), strict=True))
+    faults, places = min(tried, key=lambda own: own[0])
+    return faults, dict(zip(junctions.tolist(), places.tolist(), strict=True))
 
 
 def _with_corner(chain: list[int], at: Mapping[int, complex]) -> list[list[int]]:
@@ -153,9 +155,11 @@ def _with_corner(chain: list[int], at: Mapping[int, complex]) -> list[list[int]]
 
 def schematic(neighbours: Neighbours) -> dict[int, complex]:
     """Return a place for each station of a connected network. The same network always gets the same places."""
-    at = _junctions(chains := list(_chains(neighbours)))
+    faults, at = _junctions(chains := list(_chains(neighbours)))
     if len(bent := [part for chain in chains for part in _with_corner(chain, at)]) > len(chains):
-        at = _junctions(chains := bent)
+        bent_faults, bent_at = _junctions(bent)
+        if bent_faults <= faults:
+            chains, at = bent, bent_at
     return {
         station: at[chain[0]] + (at[chain[-1]] - at[chain[0]]) * index / (len(chain) - 1)
         for chain in chains

@@ -15,7 +15,7 @@ const drawMap = (() => {
     return parent.appendChild(own);
   }
   const xy = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
-  const radius = (size) => Math.max(3, 9.5 * Math.sqrt(size / 100));
+  const radius = (size) => Math.max(4.5, 10 * Math.sqrt(size / 100));
   function shape(kind, x, y, r) {
     const corners = { square: [-0.85, -0.85, 0.85, -0.85, 0.85, 0.85, -0.85, 0.85], diamond: [0, -1.2, 1.2, 0, 0, 1.2, -1.2, 0], triangle: [0, -1.2, 1.1, 0.8, -1.1, 0.8] }[kind];
     if (!corners) return `M${xy(x - r, y)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
@@ -27,7 +27,7 @@ const drawMap = (() => {
     "stroke-linecap": kind === "band" && !style.dash ? "round" : "butt",
   });
 
-  function legend(box, layers) {
+  function legend(box, layers, thin) {
     box.replaceChildren();
     let plain;
     function entry(row, name, path, attributes) {
@@ -47,7 +47,7 @@ const drawMap = (() => {
         else entry(row, style.name, "M1 11H23", { ...stroke(layer.kind, style, layer.kind === "band" ? 0.6 : 1), "stroke-linecap": "butt" });
       }
       const sizes = layer.key && titled(layer.key.title);
-      for (const [size, name] of layer.key?.sizes ?? []) entry(sizes, name, shape("", 12, 11, radius(size)), { fill: "#fff", stroke: INK });
+      for (const [size, name] of layer.key?.sizes ?? []) entry(sizes, name, shape("", 12, 11, radius(size) * thin), { fill: "#fff", stroke: INK });
     }
   }
 
@@ -174,10 +174,11 @@ const drawMap = (() => {
         const far = gap + half, near = gap * 0.7;
         const level = [[gap, 0], [-gap - length, 0], [-length / 2, -far], [-length / 2, far], [near, -near - half], [near, near + half], [-near - length, -near - half], [-near - length, near + half]];
         const slanted = [[3, -gap - 2, s, -s], [-3 - length * s, gap + 2 + length * s, s, -s]];
+        if (isBold) slanted.push([3, gap + 2, s, s], [-3 - length * s, -gap - 2 - length * s, s, s]);
         for (const [left, top, dx = 1, dy = 0] of isTight && neighbours[station].length > 1 ? [...slanted, ...level] : [...level, ...slanted]) {
           if (!taken.isFree(x + left, y + top, dx, dy, length, half) || !isClear(left, top, dx, dy)) continue;
           taken.take(x + left - 2 * dx, y + top - 2 * dy, dx, dy, length + 4, half);
-          const place = { transform: `translate(${xy(x + left, y + top)}) rotate(${dy ? -45 : 0})`, dy: "0.35em" };
+          const place = { transform: `translate(${xy(x + left, y + top)}) rotate(${45 * Math.sign(dy)})`, dy: "0.35em" };
           return add(svg, "text", { ...place, class: "name", fill: INK, "font-weight": isBold ? 600 : 400 }, names[station]);
         }
       }
@@ -201,6 +202,7 @@ const drawMap = (() => {
       tip.hidden = true;
       targets = [];
       const taken = room(width, height), thin = Math.min(Math.max((usual * scale) / 26, 0.6), 1);
+      legend(key, layers, thin);
       taken.take(width - 100, 16, 1, 0, 100, 16);
       if (sheet.metres) scaleBar(taken);
       const track = { kind: "track", from: sheet.from, to: sheet.to, of: [], facts: [], styles: [{ colour: TRACK, width: 2 }] };
@@ -283,7 +285,6 @@ const drawMap = (() => {
       [layers, width] = [shown, wide];
       fit = Math.min((width - 2 * side) / across, (tallest - 2 * top) / down, 170 / usual);
       height = Math.round(Math.max(down * fit + 2 * top, names.length > 40 ? 380 : 180));
-      legend(key, layers);
       paint();
     };
   };
