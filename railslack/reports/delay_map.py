@@ -1,5 +1,6 @@
 """The map of where delay is gained, for each variant and against the reference."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -26,8 +27,8 @@ class _Scale:
     def __init__(self, w: Words, gains_s: Sequence[np.ndarray]) -> None:
         sizes_s = np.abs(np.concatenate(gains_s))
         sizes_s = sizes_s[~np.isnan(sizes_s)]
-        top_s = max(float(np.quantile(sizes_s, 0.95)) if len(sizes_s) else 0, 3)
-        at = max(index for index, own in enumerate(_ROUND_S) if own <= top_s)
+        top_s = max(float(np.quantile(sizes_s, 0.9)) if len(sizes_s) else 0, 3)
+        at = min(bisect_left(_ROUND_S, round(top_s)), len(_ROUND_S) - 1)
         # The grey class is narrow, so that it stands for next to nothing.
         self._limits = [_ROUND_S[max(at - 6, 0)], _ROUND_S[max(at - 2, 1)], _ROUND_S[at]]
         texts = [w.number(own, signed=True) for own in (*(-own for own in self._limits[::-1]), *self._limits)]

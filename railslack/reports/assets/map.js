@@ -130,7 +130,7 @@ const drawMap = (() => {
     }
 
     // Returns the radius of each station that has room.
-    function stations(order, thin, taken) {
+    function stations(order, first, thin, taken) {
       const marks = names.map(() => []), spots = room(width, height), radii = new Map(), paths = new Map();
       for (const layer of layers) layer.at?.forEach((station, row) => marks[station].push({ layer, row, style: layer.styles[layer.of[row] ?? 0] }));
       for (const station of order) {
@@ -140,7 +140,7 @@ const drawMap = (() => {
         for (let at = sizes.length - 2; at >= 0; at--) sizes[at] = Math.max(sizes[at], sizes[at + 1] + 4);
         const r = sizes[0] ?? 3 * thin, isPlain = neighbours[station].length === 2 && !isNamed;
         const isCrowded = isPlain && neighbours[station].every((other) => heading(station, other)[2] < 9);
-        if (!isNamed && ((isCrowded && radii.size >= 20) || !spots.isFree(x - r / 2, y, 1, 0, r, r / 2))) continue;
+        if (!isNamed && ((isCrowded && !first.includes(station)) || !spots.isFree(x - r / 2, y, 1, 0, r, r / 2))) continue;
         for (const grid of [spots, taken]) grid.take(x - r * 0.8, y, 1, 0, 1.6 * r, r * 0.8);
         radii.set(station, r);
         targets.push({ station, r, marks: own });
@@ -213,11 +213,14 @@ const drawMap = (() => {
       const first = layers.flatMap((own) => (own.size ? own.at.slice(0, 8) : own.kind === "side" ? [] : (own.at ?? [...own.from, ...own.to])));
       const nodes = names.map((_, at) => at).filter((at) => neighbours[at].length !== 2).sort((a, b) => neighbours[b].length - neighbours[a].length);
       const order = [...new Set([...first, ...nodes, ...layers.flatMap((own) => own.at ?? []), ...names.keys()])].filter((at) => isSeen(at));
-      const radii = stations(order, thin, taken), isNode = new Set(nodes), most = order.length > 500 ? MOST_NAMES / 4 : MOST_NAMES;
+      const radii = stations(order, first, thin, taken), isNode = new Set(nodes);
       const seen = [...radii.keys()];
-      let named = 0;
-      for (const [station, r] of [...radii].slice(0, 3 * most)) if (named < most && label(station, r, isNode.has(station), thin, taken, seen)) named++;
-      thinned.style.visibility = named < order.length ? "visible" : "hidden";
+      const named = [], apart = order.length > 500 ? 85 : 0; // a few names all over a large map are of more use than a heap
+      for (const [station, r] of [...radii].slice(0, 3 * MOST_NAMES)) {
+        const hasRoom = named.length < MOST_NAMES && named.every((other) => heading(station, other)[2] >= apart);
+        if (hasRoom && label(station, r, isNode.has(station), thin, taken, seen)) named.push(station);
+      }
+      thinned.style.visibility = named.length < order.length ? "visible" : "hidden";
     }
 
     function pointed(event) {
