@@ -109,7 +109,7 @@ const drawMap = (() => {
         const at = (along, aside) => [X[a] + dx * along - dy * aside, Y[a] + dy * along + dx * aside];
         const isRare = layer.kind !== "arc" && curved.has(`${a} ${b}`);
         // Both directions of a rare way swing to one side.
-        const swing = isRare ? (a < b ? 1 : -1) * Math.min(16 + length / 12, 60) + (off && 2.5) : layer.kind === "arc" ? Math.min(14 + length / 8, 45, 4 + length) : 0;
+        const swing = isRare ? (a < b ? 1 : -1) * Math.min(16 + length / 12, 60) + (off && 2.5) : layer.kind === "arc" ? Math.min(20 + length / 8, 45) : 0;
         const points = swing ? [0, 0.2, 0.4, 0.6, 0.8, 1].map((t) => at(t * length, 4 * swing * t * (1 - t))) : [at(0, off), at(length, off)];
         paths[kind][isRare && off ? 2 : 0] += `M${xy(...points[0])}${swing ? `Q${xy(...at(length / 2, 2 * swing))} ` : "L"}${xy(...points.at(-1))}`;
         if (layer.kind === "side" && length > 26) {
