@@ -4,79 +4,54 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 _EXPORTS = {
-    "batches.batch": ("Batch", "BatchOutcome"),
-    "batches.cases": ("CaseResult",),
-    "engine.analyses.backtesting.result": (
-        "Backtest",
-        "BacktestOutcome",
-        "BacktestSummary",
-        "Lead",
-        "Reordering",
-        "Unseen",
-        "WholeDays",
-    ),
-    "engine.analyses.bad_days": ("BadDays", "BadDaysVariant"),
-    "engine.analyses.check": ("Check",),
-    "engine.analyses.compare": ("Comparison", "ComparisonOutcome", "ComparisonSummary", "CrewLink", "Variant"),
-    "engine.analyses.cycles": ("Component", "State", "Step"),
-    "engine.analyses.difference": ("Difference",),
-    "engine.analyses.fit": ("Figures", "Fit", "FitSummary", "OrderChanges"),
-    "engine.analyses.forecast": ("Forecast", "ForecastSummary"),
-    "engine.analyses.intention": ("Loss",),
-    "engine.analyses.interventions": ("Intervention",),
-    "engine.analyses.line_capacity": ("LineCapacity",),
-    "engine.analyses.mending": ("Conflict", "Mending", "OrderChange", "Wait"),
-    "engine.analyses.passengers": ("PairLoss",),
-    "engine.analyses.phrases": ("Load",),
-    "engine.analyses.replacement": (
-        "Replacement",
-        "ReplacementOutcome",
-        "ReplacementSummary",
-        "ReplacementVariant",
-        "Uncovered",
-    ),
-    "engine.analyses.same_work": ("WorkDifference", "WorkKind"),
-    "engine.analyses.section_capacity": ("Section", "SectionCapacity"),
-    "engine.analyses.spread": ("Spread", "SpreadOutcome", "SpreadPeriod"),
-    "engine.analyses.stability": ("Stability", "StabilitySummary"),
-    "engine.analyses.station_capacity": ("Exponential", "Rated", "StationCapacity"),
-    "engine.analyses.tracks": ("TrackMap", "TrackPassage", "TrackSection", "UnclearRoute"),
-    "engine.analyses.whole_days": ("DailyPunctuality",),
-    "engine.capacity.buffers": ("Buffer",),
-    "engine.capacity.line": ("LineModel", "ModelTrain"),
-    "engine.capacity.station": ("StationModel", "Throat"),
-    "engine.capacity.visits": ("StationLayout", "ThroatLayout"),
-    "engine.delays.dispatch": ("Reorder", "Standby"),
-    "engine.delays.model": ("DayFactor", "Defaults", "DelayModel", "DelayRule", "Fitted"),
-    "engine.diagnostics": ("Diagnostic", "Origin", "Severity"),
-    "engine.graph.coverage": ("Coverage",),
-    "engine.learning.records": ("Records",),
-    "engine.learning.turns": ("TurnFigures",),
-    "engine.maxplus.ratio": ("Cycle", "CycleRatios", "DeadlockError"),
-    "engine.optimise.changes": ("MovedWork", "ShiftChange", "Swap"),
-    "engine.optimise.improve": ("Improvement", "ImprovementOutcome", "ImprovementSummary"),
-    "engine.optimise.retime": ("Retiming", "RetimingOutcome", "RetimingSummary"),
-    "engine.optimise.retiming.effects": ("JourneyFigures",),
-    "engine.optimise.standby": ("DayFigures", "PlacedStandby", "Placing", "PlacingOutcome", "PlacingSummary"),
-    "engine.plan.plan": ("Plan",),
-    "engine.plan.railway": ("OneTrack", "Route", "TrackSettings"),
-    "engine.plan.rules": ("BreakDue", "WorkingRules"),
-    "engine.plan.working_time": ("Breach", "WorkingTime"),
-    "engine.text": ("Text",),
-    "engine.whatif.study": ("StudySummary", "Trial", "TrialSummary"),
-    "engine.works.measures": (
-        "Bus",
-        "Cancel",
-        "Closure",
-        "DropConnection",
-        "Measures",
-        "Retime",
-        "ShortTurn",
-        "SingleTrack",
-        "SkipStop",
-        "SlowZone",
-    ),
-    "io.inspection": ("FileReading", "Inspection", "SheetReading"),
+    'batches.batch': ('Batch', 'BatchOutcome'),
+    'batches.cases': ('CaseResult',),
+    'engine.analyses.backtesting.result': ('Backtest', 'BacktestOutcome', 'BacktestSummary', 'Lead', 'Reordering', 'Unseen', 'WholeDays'),
+    'engine.analyses.bad_days': ('BadDays', 'BadDaysVariant'),
+    'engine.analyses.check': ('Check',),
+    'engine.analyses.compare': ('Comparison', 'ComparisonOutcome', 'ComparisonSummary', 'CrewLink', 'Variant'),
+    'engine.analyses.cycles': ('Component', 'State', 'Step'),
+    'engine.analyses.difference': ('Difference',),
+    'engine.analyses.fit': ('Figures', 'Fit', 'FitSummary', 'OrderChanges'),
+    'engine.analyses.forecast': ('Forecast', 'ForecastSummary'),
+    'engine.analyses.intention': ('Loss',),
+    'engine.analyses.interventions': ('Intervention',),
+    'engine.analyses.line_capacity': ('LineCapacity',),
+    'engine.analyses.mending': ('Conflict', 'Mending', 'OrderChange', 'Wait'),
+    'engine.analyses.passengers': ('PairLoss',),
+    'engine.analyses.phrases': ('Load',),
+    'engine.analyses.replacement': ('Replacement', 'ReplacementOutcome', 'ReplacementSummary', 'ReplacementVariant', 'Uncovered'),
+    'engine.analyses.same_work': ('WorkDifference', 'WorkKind'),
+    'engine.analyses.section_capacity': ('Section', 'SectionCapacity'),
+    'engine.analyses.spread': ('Spread', 'SpreadOutcome', 'SpreadPeriod'),
+    'engine.analyses.stability': ('Stability', 'StabilitySummary'),
+    'engine.analyses.station_capacity': ('Exponential', 'Rated', 'StationCapacity'),
+    'engine.analyses.tracks': ('TrackMap', 'TrackPassage', 'TrackSection', 'UnclearRoute'),
+    'engine.analyses.whole_days': ('DailyPunctuality',),
+    'engine.capacity.buffers': ('Buffer',),
+    'engine.capacity.line': ('LineModel', 'ModelTrain'),
+    'engine.capacity.station': ('StationModel', 'Throat'),
+    'engine.capacity.visits': ('StationLayout', 'ThroatLayout'),
+    'engine.delays.dispatch': ('Reorder', 'Standby'),
+    'engine.delays.model': ('DayFactor', 'Defaults', 'DelayModel', 'DelayRule', 'Fitted'),
+    'engine.diagnostics': ('Diagnostic', 'Origin', 'Severity'),
+    'engine.graph.coverage': ('Coverage',),
+    'engine.learning.records': ('Records',),
+    'engine.learning.turns': ('TurnFigures',),
+    'engine.maxplus.ratio': ('Cycle', 'CycleRatios', 'DeadlockError'),
+    'engine.optimise.changes': ('MovedWork', 'ShiftChange', 'Swap'),
+    'engine.optimise.improve': ('Improvement', 'ImprovementOutcome', 'ImprovementSummary'),
+    'engine.optimise.retime': ('Retiming', 'RetimingOutcome', 'RetimingSummary'),
+    'engine.optimise.retiming.effects': ('JourneyFigures',),
+    'engine.optimise.standby': ('DayFigures', 'PlacedStandby', 'Placing', 'PlacingOutcome', 'PlacingSummary'),
+    'engine.plan.plan': ('Plan',),
+    'engine.plan.railway': ('OneTrack', 'Route', 'TrackSettings'),
+    'engine.plan.rules': ('BreakDue', 'WorkingRules'),
+    'engine.plan.working_time': ('Breach', 'WorkingTime'),
+    'engine.text': ('Text',),
+    'engine.whatif.study': ('StudySummary', 'Trial', 'TrialSummary'),
+    'engine.works.measures': ('Bus', 'Cancel', 'Closure', 'DropConnection', 'Measures', 'Retime', 'ShortTurn', 'SingleTrack', 'SkipStop', 'SlowZone'),
+    'io.inspection': ('FileReading', 'Inspection', 'SheetReading'),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -105,15 +80,7 @@ __all__ = [
 if TYPE_CHECKING:
     from railslack.batches.batch import Batch, BatchOutcome
     from railslack.batches.cases import CaseResult
-    from railslack.engine.analyses.backtesting.result import (
-        Backtest,
-        BacktestOutcome,
-        BacktestSummary,
-        Lead,
-        Reordering,
-        Unseen,
-        WholeDays,
-    )
+    from railslack.engine.analyses.backtesting.result import Backtest, BacktestOutcome, BacktestSummary, Lead, Reordering, Unseen, WholeDays
     from railslack.engine.analyses.bad_days import BadDays, BadDaysVariant
     from railslack.engine.analyses.check import Check
     from railslack.engine.analyses.compare import Comparison, ComparisonOutcome, ComparisonSummary, CrewLink, Variant
@@ -127,13 +94,7 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.mending import Conflict, Mending, OrderChange, Wait
     from railslack.engine.analyses.passengers import PairLoss
     from railslack.engine.analyses.phrases import Load
-    from railslack.engine.analyses.replacement import (
-        Replacement,
-        ReplacementOutcome,
-        ReplacementSummary,
-        ReplacementVariant,
-        Uncovered,
-    )
+    from railslack.engine.analyses.replacement import Replacement, ReplacementOutcome, ReplacementSummary, ReplacementVariant, Uncovered
     from railslack.engine.analyses.same_work import WorkDifference, WorkKind
     from railslack.engine.analyses.section_capacity import Section, SectionCapacity
     from railslack.engine.analyses.spread import Spread, SpreadOutcome, SpreadPeriod
@@ -163,18 +124,7 @@ if TYPE_CHECKING:
     from railslack.engine.plan.working_time import Breach, WorkingTime
     from railslack.engine.text import Text
     from railslack.engine.whatif.study import StudySummary, Trial, TrialSummary
-    from railslack.engine.works.measures import (
-        Bus,
-        Cancel,
-        Closure,
-        DropConnection,
-        Measures,
-        Retime,
-        ShortTurn,
-        SingleTrack,
-        SkipStop,
-        SlowZone,
-    )
+    from railslack.engine.works.measures import Bus, Cancel, Closure, DropConnection, Measures, Retime, ShortTurn, SingleTrack, SkipStop, SlowZone
     from railslack.io.inspection import FileReading, Inspection, SheetReading
 else:  # hidden from type checkers, which would take any misspelt name for an attribute
 
