@@ -1,5 +1,6 @@
 """The maps' figures and places, and the train graph along the tracks."""
 
+import json
 import random
 from collections import defaultdict
 from dataclasses import replace
@@ -18,7 +19,7 @@ from railslack.engine.plan.railway import Railway
 from railslack.engine.tracks.layout import laid_out, schematic_of, short_cuts
 from railslack.reports import delay_map, network_map
 from tests.results import result
-from tests.support import fixed, model, ordinary_day, train
+from tests.support import FIXTURES, fixed, model, ordinary_day, train
 from tests.test_reports import chart_of, page_of
 
 STOPPING = train("1", "A 8:00, B 8:05 8:05, C 8:20 8:20, D 8:25", line="slow")
@@ -246,9 +247,21 @@ def test_a_schematic_beside_a_true_map_has_the_same_sides(east):
 
 
 def test_a_canvas_serves_where_there_are_no_coordinates():
-    layout = laid_out(sections("ABC"), Railway(), {"A": (0, 0), "B": (900, 0), "C": (900, 400)})
+    layout = laid_out(sections("ABC"), Railway(canvas={"A": (0, 0), "B": (900, 0), "C": (900, 400)}))
 
     assert (layout.kind, places(layout)) == ("canvas", {"A": 0, "B": 900, "C": 900 - 400j})
+
+
+def test_a_netzgrafik_keeps_its_drawing(tmp_path):
+    content = json.loads((FIXTURES / "netzgrafik.json").read_text(encoding="utf-8"))
+    for index, node in enumerate(content["nodes"]):
+        node |= {"positionX": 100 * index, "positionY": 50 * index}
+    (path := tmp_path / "drawn.json").write_text(json.dumps(content), encoding="utf-8")
+    page = page_of(rs.tracks(rs.read_plan(path)), tmp_path)
+    drawing = chart_of(page, "map")["layout"]["drawings"][0]
+
+    assert "where the Netzgrafik draws them" in page
+    assert drawing["y"] == pytest.approx([x / 2 for x in drawing["x"]], abs=1)
 
 
 def crossings(at, lines):

@@ -77,6 +77,7 @@ class Railway:
     settings: TrackSettings | None = None
     notes: tuple[Diagnostic, ...] = ()  # faults of the source that matter only to the tracks
     settings_notes: tuple[Diagnostic, ...] = ()  # those of the plan's notes that applying the settings gave
+    canvas: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # in a drawing: to the right, and down
 
     def diagnostics(self) -> list[Diagnostic]:
         """Return the notes, with those of shapes that are parsed on first use."""

@@ -118,13 +118,8 @@ def short_cuts(trains: Mapping[tuple[str, str], float]) -> set[tuple[str, str]]:
     return found
 
 
-def laid_out(
-    run_s: Mapping[tuple[str, str], float], railway: Railway, canvas: Mapping[str, tuple[float, float]] | None = None
-) -> Layout:
-    """Place the ends of these sections, of which there must be one. A running time may be infinite, if unknown.
-
-    `canvas` has the places of a drawing, to the right and down. They serve where there are no coordinates.
-    """
+def laid_out(run_s: Mapping[tuple[str, str], float], railway: Railway) -> Layout:
+    """Place the ends of these sections, of which there must be one. A running time may be infinite, if unknown."""
     names = sorted({name for ends in run_s for name in ends})
     index_of = {name: index for index, name in enumerate(names)}
     sections = dict(sorted(((index_of[a], index_of[b]), own) for (a, b), own in run_s.items()))
@@ -137,7 +132,7 @@ def laid_out(
     wrong = _misplaced(located, sections)
     offered: dict[Kind, Places] = {
         "coordinates": {station: own for station, own in located.items() if station not in wrong},
-        "canvas": {index_of[name]: complex(x, -y) for name, (x, y) in (canvas or {}).items() if name in index_of},
+        "canvas": {index_of[name]: complex(x, -y) for name, (x, y) in railway.canvas.items() if name in index_of},
         "schematic": {},
     }
     # Stations that share one spot have a placeholder for a place.

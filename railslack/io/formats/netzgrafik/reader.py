@@ -88,7 +88,13 @@ class _Reader:
     def railway(self) -> Railway:
         """A train run is drawn through every node that it passes, so each of its sections is a track."""
         ends = ((self.names[s.source_node_id], self.names[s.target_node_id]) for s in self.file.trainrun_sections)
-        return Railway(neighbours={(min(own), max(own)): math.nan for own in ends if own[0] != own[1]})
+        drawn = {self.names[node.id]: (node.position_x, node.position_y) for node in self.file.nodes}
+        return Railway(
+            neighbours={(min(own), max(own)): math.nan for own in ends if own[0] != own[1]},
+            canvas={
+                name: at for name, at in drawn.items() if all(type(v) in (int, float) and abs(v) < 1e9 for v in at)
+            },
+        )
 
     def _minutes(self, run: Run) -> tuple[float, float, float]:
         if (minutes := run.minutes()) is None:

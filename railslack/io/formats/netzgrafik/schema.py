@@ -86,6 +86,8 @@ class UsualDwell(_Part):
 class Node(_Part):
     id: int
     betriebspunkt_name: str = ""
+    position_x: Any = None  # only the map needs these, so an odd one is no reason to refuse the file
+    position_y: Any = None
     ports: list[Port] = []
     transitions: list[PortPair] | None = None
     connections: list[PortPair] = []
