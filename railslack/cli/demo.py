@@ -1,5 +1,6 @@
 """The demo command."""
 
+import json
 import os
 import tempfile
 from dataclasses import replace
@@ -12,21 +13,30 @@ from railslack.cli import common as c
 from railslack.cli import options as o
 from railslack.cli.periodic import replacement
 from railslack.cli.plans import compare
+from railslack.cli.terminal import Terminal
 
 
 class Demo(StrEnum):
     CREW = "crew"
     WORKS = "works"
+    WORKBOOKS = "workbooks"
+    WEEKEND = "weekend"
+
+
+_WHICH = "crew compares crew plans; works, replacement timetables. workbooks and weekend hand over a tutorial's files."
 
 
 def demo(
     output: o.Output,
-    which: Annotated[Demo, typer.Argument(help="crew compares crew plans; works, replacement timetables.")] = Demo.CREW,
-    copy: Annotated[str | None, typer.Option(metavar="FOLDER", help="Also hand over the demo's files.")] = None,
+    which: Annotated[Demo, typer.Argument(help=_WHICH)] = Demo.CREW,
+    copy: Annotated[str | None, typer.Option(metavar="FOLDER", help="Hand over the demo's files there.")] = None,
 ) -> None:
     """Run a study on packaged example files, and write its report."""
     from railslack.io.demo import copy_demo, demo_folder
 
+    if which in (Demo.WORKBOOKS, Demo.WEEKEND):
+        _hand_over(which, copy or which.value, output)
+        return
     with c.reporting(output.as_json):
         copies = copy_demo(which, copy) if copy else []
     if output.report is None and not output.as_json:
@@ -44,3 +54,17 @@ def demo(
         )
     if copies and not output.as_json:
         print(f"\nThe files are in {copy}: {', '.join(path.name for path in copies)}.")
+
+
+def _hand_over(which: Demo, folder: str, output: o.Output) -> None:
+    """A tutorial's reader runs the study."""
+    from railslack.io.demo import copy_demo
+
+    if output.report or output.table:
+        raise typer.BadParameter(f"demo {which} only hands over files, so it has no report or table.")
+    with c.reporting(output.as_json):
+        copies = copy_demo(which, folder)
+    if output.as_json:
+        print(json.dumps({"files": [str(path) for path in copies]}))
+    else:
+        Terminal().say(f"The files are in {folder}: {', '.join(path.name for path in copies)}.")

@@ -13,6 +13,7 @@ def demo_folder(name: str = "crew") -> Path:
 
     Args:
         name: "crew" for a day's timetable with two crew plans, or "works" for a periodic one with measures.
+            "workbooks" has a planner's timetable and roster, and "weekend" a dated timetable with a closure.
 
     Returns:
         The folder. It belongs to the package, so copy a file before changing it.
