@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: demo test lint mutation
+.PHONY: demo test lint docs pictures examples mutation
 
 demo: $(VENV)/.installed
 	@$(VENV)/bin/railslack demo
@@ -14,6 +14,15 @@ lint: $(VENV)/.installed-lint
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+docs: $(VENV)/.installed-docs
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build --strict
+
+pictures: $(VENV)/.installed-docs
+	$(VENV)/bin/python -m docs.scripts.pictures
+
+examples: $(VENV)/.installed
+	$(VENV)/bin/python -m docs.scripts.examples
 
 # About half an hour on two cores, so CI leaves it out.
 mutation: $(VENV)/.installed-test

@@ -8,11 +8,16 @@ import railslack as rs
 from tests.support import ROOT, cli, workbook
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = sorted((ROOT / "docs/tutorials").glob("*.md"))
 EXAMPLE = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+def links_on(page):
+    return re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.name)
@@ -67,12 +72,20 @@ def test_the_manual_lists_exactly_the_codes_in_use():
 
 
 def test_every_public_name_exists_and_is_in_the_reference():
-    reference = text_of(ROOT / "docs/library.md")
+    listed = re.findall(r"^::: railslack\.(\w+)$", text_of(ROOT / "docs/api.md"), re.MULTILINE)
 
-    assert [name for name in rs.__all__ if not getattr(rs, name) or f"`{name}" not in reference] == []
+    assert sorted(listed) == rs.__all__
+    assert [name for name in listed if not getattr(rs, name).__doc__] == []
+
+
+@pytest.mark.parametrize("contents", ["README.md", "docs/index.md"])
+def test_the_contents_name_every_page(contents):
+    linked = {(ROOT / contents).parent / link for link in links_on(ROOT / contents)}
+
+    assert {*PAGES, *TUTORIALS} - linked - {ROOT / "README.md", ROOT / contents} == set()
 
 
 def test_links_between_pages_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", text_of(page))]
+    links = [(page, link) for page in PAGES + TUTORIALS for link in links_on(page)]
 
     assert [link for page, link in links if not (page.parent / link).exists()] == []

@@ -145,7 +145,9 @@ def write_weekend(folder: Path, plan: rs.Plan) -> None:
             for index in range(2):  # a round trip takes over an hour, so two units alternate
                 numbers = [str(int(number) + back) for number in hourly[index::2] for back in (0, 1)]
                 calendar = weeks("0" * day + "1" + "0" * (6 - day))
-                units.append(rs.Circulation(f"{name} {numbers[0][0]}0{index + 1}", map(rs.Leg, numbers), calendar=calendar))
+                units.append(
+                    rs.Circulation(f"{name} {numbers[0][0]}0{index + 1}", map(rs.Leg, numbers), calendar=calendar)
+                )
                 days.update({number: days[number][:day] + "1" + days[number][day + 1 :] for number in numbers})
     dated = [replace(train, calendar=weeks(days[number])) for number, train in trains.items()]
     rs.write_plan(rs.Plan.build(dated, circulations=units), folder)
