@@ -16,16 +16,23 @@ FIGURE = re.compile(r"(?<![\w:.-])([-+]?\d+(?:\.\d+)?)(?![\w:-]|\.\d)")
 
 def agrees(shown, printed, is_searched):
     decimals = len(shown.partition(".")[2])
-    if is_searched and abs(float(shown)) < 1000:  # larger ones are train numbers
+    if is_searched and 0 < abs(float(shown)) < 1000:  # larger ones are train numbers
         allowed = max(0.1 * abs(float(shown)), 1.5 * 10**-decimals)
     else:
         allowed = 1.5 * 10**-decimals if decimals else 0
     return abs(float(shown) - float(printed)) <= allowed
 
 
+def plain(text):
+    text = re.sub(
+        r"(?<![\d.])(\d+) h(?: (\d+) min)?\b", lambda time: f"{int(time[1]) + int(time[2] or 0) / 60:.1f} h", text
+    )
+    return " ".join(re.sub("─+", "─", text).split())
+
+
 def shows(shown, printed, is_searched=False):
     """Whether the words are the same, wherever lines break, and the figures agree."""
-    shown, printed = (" ".join(re.sub("─+", "─", text).split()) for text in (re.sub("(?m)^…$", "\0", shown), printed))
+    shown, printed = plain(re.sub("(?m)^…$", "\0", shown)), plain(printed)
     parts = FIGURE.split(shown)
     pattern = r"([-+]?\d+(?:\.\d+)?)".join(re.sub(r"(\\ )?\0(\\ )?", ".*?", re.escape(words)) for words in parts[::2])
     found = re.fullmatch(pattern, printed)

@@ -33,6 +33,8 @@ _STEP_S, _PUNCTUAL_UNDER_S = _NotGiven(6), _NotGiven(360)
 
 
 class Batch(Summary, Shown):
+    """The forecasts of every combination of date, crew plan and delay model."""
+
     verdict: Sentence
     outcome: BatchOutcome
     failed: int

@@ -91,6 +91,8 @@ class Shared:
 
 
 class CaseResult(Summary):
+    """One forecast of a batch. If it failed, `ok` is false and `diagnostics` say why."""
+
     crew: str | None
     date: dt.date | None
     delays: str | None

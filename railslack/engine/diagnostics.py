@@ -12,6 +12,8 @@ from railslack.engine.text import Sentence, Text, joined
 
 
 class Severity(StrEnum):
+    """An error stops the analysis, a warning says that figures may mislead, and info states an assumption."""
+
     ERROR = "error"
     WARNING = "warning"
     INFO = "info"

@@ -21,6 +21,8 @@ from railslack.io.formats.sheets.reader import ROLES, Book, Sheet
 
 
 class SheetReading(Summary):
+    """How one sheet is understood, and which of its rows are used."""
+
     file: str
     name: str
     layout: str | None  # None where the sheet is left out
@@ -33,6 +35,8 @@ class SheetReading(Summary):
 
 
 class FileReading(Summary):
+    """What one file was found to hold."""
+
     file: str
     format: str
     # Over all the file's days.
@@ -42,6 +46,8 @@ class FileReading(Summary):
 
 
 class Inspection(Summary):
+    """How files and their sheets are understood."""
+
     files: list[FileReading]
     sheets: list[SheetReading]
     diagnostics: list[Diagnostic]

@@ -16,6 +16,8 @@ _LEAST_BAD_DAYS = 10
 
 
 class BadDaysVariant(Summary):
+    """How one crew plan runs on the bad days."""
+
     name: str
     punctuality: float
     mean_delay_s: float

@@ -31,6 +31,8 @@ class Summary(BaseModel):
 
 
 class Check(Summary):
+    """What a plan holds on the day analysed, and all that was found about it."""
+
     name: str
     date: dt.date | None
     trains: int

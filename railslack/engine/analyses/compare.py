@@ -42,6 +42,8 @@ ComparisonOutcome = Literal["clear_winner", "trade_off", "too_close", "unequal_w
 
 
 class CrewLink(Summary):
+    """A crew's change from one train to the next, and the delay that it passes on."""
+
     shift: str
     station: str
     time: str
@@ -55,6 +57,8 @@ class CrewLink(Summary):
 
 
 class Variant(Summary):
+    """One crew plan of a comparison: its delay, its costs and its worst links."""
+
     name: str
     rank: int
     shifts: int
@@ -71,6 +75,8 @@ class Variant(Summary):
 
 
 class ComparisonSummary(Summary):
+    """A comparison as plain data."""
+
     verdict: Sentence
     outcome: ComparisonOutcome
     best: str | None

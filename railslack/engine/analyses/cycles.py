@@ -18,6 +18,8 @@ State = Literal["stable", "critical", "unstable"]
 
 
 class Step(Summary):
+    """One activity of a cycle."""
+
     activity: str
     from_train: str
     from_station: str
@@ -31,6 +33,8 @@ class Step(Summary):
 
 
 class Component(Summary):
+    """A part of the network whose events all reach one another, with its critical cycle."""
+
     cycle_time_s: float
     reserve_s: float
     state: State

@@ -39,6 +39,8 @@ _COMMON_SHARE, _COMMON_CASES = 0.2, 20
 
 
 class Figures(Summary):
+    """Punctuality, as a share, and the mean delay."""
+
     punctuality: float
     mean_delay_s: float
 
@@ -54,6 +56,8 @@ class OrderChanges(Summary):
 
 
 class FitSummary(Summary):
+    """A fit as plain data."""
+
     verdict: Sentence
     estimator: str
     observed: Figures

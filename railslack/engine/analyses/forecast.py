@@ -29,6 +29,8 @@ from railslack.engine.propagation.simulation import MEAN_DELAY, PUNCTUALITY
 
 
 class ForecastSummary(Check):
+    """A forecast as plain data, without its tables."""
+
     method: str
     punctuality: float
     mean_delay_s: float

@@ -15,6 +15,8 @@ from railslack.engine.works.sweeps import in_batches
 
 
 class Loss(Summary):
+    """A pair of stations whose journey gets longer, by the service intention index."""
+
     from_station: str
     to_station: str
     passengers: float

@@ -14,6 +14,8 @@ from railslack.engine.text import Sentence, Text
 
 
 class LineCapacity(Summary, Shown):
+    """How many trains a line can take, and how its present load compares."""
+
     verdict: Sentence
     outcome: Load
     name: str

@@ -15,6 +15,8 @@ from railslack.engine.works.sweeps import LANES
 
 
 class PairLoss(Summary):
+    """A pair of stations whose journeys get longer, by the passenger index."""
+
     from_station: str
     to_station: str
     passengers: float  # the pair's demand; 1 where the source has none

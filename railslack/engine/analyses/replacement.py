@@ -70,6 +70,8 @@ class ReplacementVariant(StabilitySummary):
 
 
 class ReplacementSummary(Summary):
+    """A choice between replacement timetables as plain data."""
+
     verdict: Sentence
     outcome: ReplacementOutcome
     recommended: str | None

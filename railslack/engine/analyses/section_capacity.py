@@ -38,6 +38,8 @@ _USUAL = {"headway_s": 180, "delay_share": 0.5, "mean_delay_s": 300}
 
 
 class Section(Summary):
+    """The capacity of one section of a plan."""
+
     from_station: str
     to_station: str
     period_s: float  # from its first train to its last

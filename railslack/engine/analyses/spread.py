@@ -17,6 +17,8 @@ SpreadOutcome = Literal["dies_out", "outlasts", "stays", "builds_up"]
 
 
 class SpreadPeriod(Summary):
+    """The events that one delay makes late in one period."""
+
     period: int
     events: int
     worst_delay_s: float
@@ -25,6 +27,8 @@ class SpreadPeriod(Summary):
 
 
 class Spread(Summary):
+    """Whom one delay reaches in a periodic timetable, and when it has died out."""
+
     verdict: Sentence
     outcome: SpreadOutcome
     train: str

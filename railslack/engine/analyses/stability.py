@@ -34,6 +34,8 @@ from railslack.engine.tracks.applying import with_tracks
 
 
 class StabilitySummary(Summary):
+    """A timetable's stability as plain data."""
+
     name: str
     verdict: Sentence
     period_s: float

@@ -34,6 +34,8 @@ class Exponential(Summary):
 
 
 class Rated(Summary):
+    """One element of a station, set against its limit."""
+
     name: str
     figure: str
     value: float
@@ -109,6 +111,8 @@ def _reaching_one(quality: Callable[[float], float], trains: float, most: float)
 
 
 class StationCapacity(Summary, Shown):
+    """How many trains a station can take, and which element limits it."""
+
     verdict: Sentence
     outcome: Load
     trains: float

@@ -66,6 +66,8 @@ class TrackPassage(Summary):
 
 
 class UnclearRoute(Summary):
+    """A run that may take any of several ways."""
+
     between: tuple[str, str]
     trains: int  # of all days
     ways: list[list[str]]  # the stations on each plausible way; the first is taken
@@ -73,6 +75,8 @@ class UnclearRoute(Summary):
 
 
 class TrackMap(Summary, Shown):
+    """The sections of the railway, and the day's trains on each."""
+
     name: str
     date: dt.date | None
     verdict: Sentence

@@ -19,6 +19,8 @@ _OF_RANKS = ("same_rank_share", "headway_same_rank_s", "headway_other_rank_s")
 
 
 class ModelTrain(Settings):
+    """One kind of train in a line's mix."""
+
     name: str
     trains: float = Field(1, gt=0, le=1e9, description="Its part in the mix, as a number or a share")
     rank: int = Field(1, description="The lower goes first")

@@ -15,6 +15,8 @@ Tracks = Annotated[int, Field(ge=1, le=1000)]
 
 
 class Throat(Settings):
+    """The traffic through one end of a station."""
+
     name: str = Field(min_length=1)
     trains: float = Field(ge=0, le=100_000, description="Those that arrive through it in the period")
     service_rate: Rate

@@ -18,6 +18,8 @@ FREIGHT = ("GV", "SGV", "G", "freight", "cargo")
 
 
 class ThroatLayout(Settings):
+    """The routes at one end of a station."""
+
     name: str
     neighbours: tuple[str, ...] = Field((), description="For a plan: the next stations on this side")
     conflicts: tuple[tuple[str, str], ...] = Field((), description="Routes that exclude each other")

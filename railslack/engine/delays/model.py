@@ -75,6 +75,8 @@ class DelayRule(Distribution, Scope):
 
 
 class Defaults(Settings):
+    """The minimum times that hold where the plan states none."""
+
     running_margin: float = Field(0.05, ge=0, le=1, description="Share of a planned run that can be made up")
     min_dwell_s: Seconds = 30
     min_turn_s: Seconds = 180

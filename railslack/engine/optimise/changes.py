@@ -25,6 +25,8 @@ class Swap(Summary):
 
 
 class MovedWork(Summary):
+    """A piece of work that passes from one shift to another."""
+
     trains: list[str]
     from_station: str
     departure: str
@@ -34,6 +36,8 @@ class MovedWork(Summary):
 
 
 class ShiftChange(Summary):
+    """What one shift gives and takes, and its new times."""
+
     shift: str
     text: Sentence
     takes: list[MovedWork]

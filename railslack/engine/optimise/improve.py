@@ -42,6 +42,8 @@ ImprovementOutcome = Literal["improved", "too_small", "not_confirmed", "none", "
 
 
 class ImprovementSummary(Summary):
+    """An improvement as plain data, without the new plan."""
+
     verdict: Sentence
     outcome: ImprovementOutcome
     before: Figures

@@ -49,6 +49,8 @@ class _Asked(Settings):
 
 
 class RetimingSummary(Summary):
+    """A retiming as plain data, without the new plan."""
+
     verdict: Sentence
     outcome: RetimingOutcome
     before: JourneyFigures

@@ -41,11 +41,15 @@ class _Asked(Settings):
 
 
 class DayFigures(Summary):
+    """A forecast's two main figures, over the arrivals of a day."""
+
     punctuality: float
     mean_delay_s: float
 
 
 class PlacedStandby(Summary):
+    """Where and when one standby waits, and what it gains."""
+
     station: str
     time_of_day: tuple[str, str] | None  # None for the whole day
     gain_s: float  # in mean delay, beyond those listed before it
@@ -56,6 +60,8 @@ class PlacedStandby(Summary):
 
 
 class PlacingSummary(Summary):
+    """A placing of standbys as plain data."""
+
     verdict: Sentence
     outcome: PlacingOutcome
     before: DayFigures

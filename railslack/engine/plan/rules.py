@@ -16,6 +16,8 @@ _ROUNDING_S = 1e-6  # sums of fractions of a second must not tip a shift over a 
 
 
 class BreakDue(Settings):
+    """The breaks that a shift of some length needs."""
+
     after_s: float = Field(ge=0, le=7 * DAY_S, description="In a shift that is longer than this")
     break_s: float = Field(gt=0, le=DAY_S, description="The breaks add up to at least this")
 

@@ -30,6 +30,8 @@ from railslack.engine.whatif.version import Version, first_version
 
 
 class StudySummary(Summary):
+    """A study's present plan as plain data."""
+
     method: str
     samples: int | None
     version: int
@@ -41,6 +43,8 @@ class StudySummary(Summary):
 
 
 class TrialSummary(Summary):
+    """A trial as plain data."""
+
     ok: bool
     mean_delay_s: float | None = None
     punctuality: float | None = None

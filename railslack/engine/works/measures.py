@@ -54,6 +54,8 @@ class _ForNamedTrains(ForTrains):
 
 
 class SlowZone(ForTrains):
+    """A measure that raises the minimum running time on a track."""
+
     kind: Literal["slow_zone"]
     between: tuple[str, str]
     extra_s: Seconds
@@ -61,17 +63,23 @@ class SlowZone(ForTrains):
 
 
 class Closure(ForTrains):
+    """A measure that ends trains at their last stop before a track."""
+
     kind: Literal["closure"]
     between: tuple[str, str]
 
 
 class SingleTrack(ForTrains):
+    """A measure that makes opposing trains take turns on a track."""
+
     kind: Literal["single_track"]
     between: tuple[str, str]
     clear_s: Seconds = Field(60, description="From one train's leaving the section to the opposing one's entering")
 
 
 class DropConnection(ForHours):
+    """A measure that ends the waiting of one line or train for another."""
+
     kind: Literal["drop_connection"]
     station: str
     feeder: Names | None = Field(None, description="Lines or trains")
@@ -79,26 +87,36 @@ class DropConnection(ForHours):
 
 
 class ShortTurn(_ForNamedTrains):
+    """A measure that drops one end of a line."""
+
     kind: Literal["short_turn"]
     at: str
     instead_of: str
 
 
 class SkipStop(ForTrains):
+    """A measure that lets trains pass a station."""
+
     kind: Literal["skip_stop"]
     station: str
 
 
 class Cancel(_ForNamedTrains):
+    """A measure that removes trains."""
+
     kind: Literal["cancel"]
 
 
 class Retime(_ForNamedTrains):
+    """A measure that moves whole trains."""
+
     kind: Literal["retime"]
     by_s: float = Field(ge=-86_400, le=86_400)
 
 
 class Bus(ForHours):
+    """A measure that adds buses, which nothing waits for."""
+
     kind: Literal["bus"]
     line: str = Field("Bus", min_length=1)
     stations: tuple[Annotated[str, Field(min_length=1)], ...] = Field(min_length=2)

@@ -75,6 +75,8 @@ class Reordering(Summary):
 
 
 class BacktestSummary(Summary):
+    """A backtest as plain data."""
+
     verdict: Sentence
     outcome: BacktestOutcome
     split: dt.date
