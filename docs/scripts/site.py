@@ -12,6 +12,7 @@ from mkdocs.structure.files import File, Files
 ROOT = Path(__file__).resolve().parents[2]
 # A link from a page to a file of the repository, such as an example among the fixtures.
 _OUTWARD = re.compile(r"\]\(\.\./((?:fixtures|railslack)/[^)]+)\)")
+_SEVERAL_NAMES = re.compile(r"^ +\w+(?:, \w+)+:", re.MULTILINE)
 _EXAMPLE = re.compile(r"(?:^Example:\n)?^( *>>> .*)", re.MULTILINE | re.DOTALL)
 
 
@@ -28,11 +29,10 @@ def on_page_markdown(markdown: str, **_: Any) -> str:
 
 class Docstrings(griffe.Extension):
     def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
-        """Set the closing example as code."""
+        """Set the closing example as code, and keep "arrival, departure:" from being read as a name and its type."""
         if obj.docstring:
-            obj.docstring.value = _EXAMPLE.sub(
-                lambda found: f"```pycon\n{textwrap.dedent(found[1])}\n```", obj.docstring.value
-            )
+            text = _SEVERAL_NAMES.sub(lambda found: found[0].replace(", ", ",\N{NO-BREAK SPACE}"), obj.docstring.value)
+            obj.docstring.value = _EXAMPLE.sub(lambda found: f"```pycon\n{textwrap.dedent(found[1])}\n```", text)
 
     def on_attribute_instance(self, *, node: Any, attr: griffe.Attribute, agent: Any, **_: Any) -> None:
         """A field is explained by the comment that ends its line."""
