@@ -1,10 +1,6 @@
 """The reports in a real browser."""
 
-<<<<<<< HEAD
-=======
 import re
-import shutil
->>>>>>> 34555a9e91d271ea15828757eaa0c123ee44ccbc
 from contextlib import contextmanager
 from itertools import combinations
 

@@ -43,6 +43,8 @@ ComparisonOutcome = Literal["clear_winner", "trade_off", "too_close", "unequal_w
 
 
 class CrewLink(Summary):
+    """A crew's change from one train to the next, and the delay that it passes on."""
+
     shift: str
     station: str
     time: str
@@ -56,6 +58,8 @@ class CrewLink(Summary):
 
 
 class Variant(Summary):
+    """One crew plan of a comparison: its delay, its costs and its worst links."""
+
     name: str
     rank: int
     shifts: int
@@ -72,6 +76,8 @@ class Variant(Summary):
 
 
 class ComparisonSummary(Summary):
+    """A comparison as plain data."""
+
     verdict: Sentence
     outcome: ComparisonOutcome
     best: str | None

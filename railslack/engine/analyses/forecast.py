@@ -31,6 +31,8 @@ from railslack.engine.text import Text
 
 
 class ForecastSummary(Check):
+    """A forecast as plain data, without its tables."""
+
     method: str
     punctuality: float
     mean_delay_s: float

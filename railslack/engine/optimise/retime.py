@@ -50,6 +50,8 @@ class _Asked(Settings):
 
 
 class RetimingSummary(Summary):
+    """A retiming as plain data, without the new plan."""
+
     verdict: Sentence
     outcome: RetimingOutcome
     before: JourneyFigures

@@ -36,7 +36,9 @@ export function reportFrame(html) {
 
 addEventListener("message", ({ source, data }) => {
   const frame = $("iframe");
-  if (source === frame?.contentWindow && Number.isFinite(data)) frame.style.height = `${data + 2}px`;
+  if (source !== frame?.contentWindow) return;
+  if (Number.isFinite(data.height)) frame.style.height = `${data.height + 2}px`;
+  if (Number.isFinite(data.top)) scrollBy(0, frame.getBoundingClientRect().top + data.top);
 });
 
 function welcome() {
