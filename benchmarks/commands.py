@@ -29,7 +29,8 @@ if __name__ == "__main__":
         folder = Path(name)
         os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")
         demo: list[str | Path] = ["demo", "--report", folder / "demo.html"]
-        print(f"first demo, which compiles: {process(['-m', 'railslack', *demo])[0]:.1f} s")
+        first_s, *later_s = (process(["-m", "railslack", *demo])[0] for _ in range(4))
+        print(f"first demo, which compiles: {first_s:.1f} s, {first_s / sorted(later_s)[1]:.1f} times a later one")
         beside("demo", demo, ["-c", "import numba, polars, scipy.sparse, lxml.etree"], rounds=5)
         process(["-m", "benchmarks.networks", "27000", folder])
         timetable, delays = folder / "timetable.xml", folder / "delays.toml"

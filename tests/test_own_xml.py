@@ -6,6 +6,9 @@ import pytest
 from lxml import etree
 
 import railslack as rs
+from railslack.io.files.source import Source
+from railslack.io.formats.own import plain_stops
+from railslack.io.formats.own.reader import read_timetable
 from tests.support import DEMO, FIXTURES, ROOT, codes, refusal, write
 
 OWN = FIXTURES / "own"
@@ -92,3 +95,46 @@ def test_reading_leaves_the_collector_as_it_was_even_if_it_fails(is_on, tmp_path
         assert gc.isenabled() == is_on
     finally:
         gc.enable()
+
+
+ODD_STOPS = [
+    '<stop departure="{1}"  station="{0}" arrival="{1}" minRun="60" minDwell="0" />',
+    '<stop station="{0}" pass="{1}"/>\r',
+    '<stop station="{0}" pass="{1}" arrival="{1}"/>',
+    '<stop station=" {0} " arrival="{1}" departure=""/>',
+    '<stop station="{0} &amp; Ü" arrival="{1}" departure="{1}"/>',
+    '<stop station="{0}\t1" arrival="{1}" departure="{1}"/>',
+    "<stop station='{0}' arrival='{1}' departure='{1}'/>",
+    '<stop station="{0}" arrival="soon" departure="{1}"/>',
+    '<stop station="{0}" Arrival="{1}" track="2"/>',
+    '<stop arrival="{1}"/>',
+    '<stop station="{0}" pass="{1}"/><stop station="Z" pass="{1}"/>',
+    '<note><!--\n<stop station="Gone" pass="{1}"/>\n-->\n</note>',
+    '<note>\n<stop station="Gone" pass="{1}"/>\n</note>',
+    '<stop station="{0}"\n pass="{1}"/>',
+    "",
+]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stops_read_in_columns_are_those_that_the_parser_gives(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    lines = ["<timetable>", *[""] * (65_400 * (seed % 2)), '<stop station="Loose" pass="8:00"/>']
+    for number in range(60):
+        forms = [
+            rng.choice(ODD_STOPS) if rng.random() < 0.15 else '  <stop station="{0}" pass="{1}"/>' for _ in "12345"
+        ]
+        stops = [form.format(f"S{rng.integers(30)}", f"8:{10 + place}") for place, form in enumerate(forms)]
+        lines += [f'<train number="{number}">', *stops, "</train>"]
+    monkeypatch.setattr(plain_stops, "_BLOCK_BYTES", 5000)
+
+    def read(least_bytes):
+        monkeypatch.setattr(plain_stops, "LEAST_BYTES", least_bytes)
+        t = read_timetable(source := Source.of_bytes("t.xml", "\n".join([*lines, "</timetable>"]).encode()))
+        return list(t.trains()), t.stations, t.stop_line.tolist(), t.train_line.tolist(), t.rejected, source.found
+
+    plain, taken, run = read(1 << 30), [], plain_stops.PlainStops.run
+    monkeypatch.setattr(plain_stops.PlainStops, "run", lambda self, name: taken.append(name) or run(self, name))
+
+    assert read(0) == plain
+    assert len(taken) > 60

@@ -168,11 +168,12 @@ class TimetableBuilder:
         self._stations: dict[str, int] = {}
         self._rows: list[StopRow] = []
         self._blocks: list[np.ndarray] = []
+        self._checked = 0
 
     def add(
         self,
         number: str,
-        stops: Sequence[StopRow],
+        stops: Sequence[StopRow] | np.ndarray,
         *,
         category: str = "",
         line: str = "",
@@ -180,23 +181,44 @@ class TimetableBuilder:
         source_line: int = 0,
         headway_s: float | None = None,
     ) -> None:
+        """In an array, each stop has its `station_number` in place of the name."""
         self._trains.append((number, category, line, calendar, source_line, nan if headway_s is None else headway_s))
         self._first_stop.append(self._first_stop[-1] + len(stops))
-        self._rows += stops
-        if len(self._rows) >= self._ROWS_PER_BLOCK:
+        if isinstance(stops, np.ndarray):
             self._pack()
+            self._blocks.append(stops)
+        else:
+            self._rows += stops
+        if self._first_stop[-1] >= self._checked + self._ROWS_PER_BLOCK:
+            self._pack()
+            self._check()
+
+    def station_number(self, name: str) -> int:
+        return self._stations.setdefault(name, len(self._stations))
+
+    def numbered(self, stops: Sequence[StopRow]) -> np.ndarray:
+        cells: list[Any] = list(chain.from_iterable(stops))
+        cells[::7] = [self._stations.setdefault(name, len(self._stations)) for name in cells[::7]]
+        return np.fromiter(cells, float, len(cells)).reshape(-1, 7)
 
     def _pack(self) -> None:
         if self._rows:
-            cells: list[Any] = list(chain.from_iterable(self._rows))
-            cells[::7] = [self._stations.setdefault(name, len(self._stations)) for name in cells[::7]]
-            self._blocks.append(np.fromiter(cells, float, len(cells)).reshape(-1, 7).T)
-            within_limit("events", 2 * (self._first_stop[-1] - len(self._trains)), Text("events"), Origin(self.file))
+            self._blocks.append(self.numbered(self._rows))
             self._rows = []
+
+    def _check(self) -> None:
+        self._checked = self._first_stop[-1]
+        within_limit("events", 2 * (self._checked - len(self._trains)), Text("events"), Origin(self.file))
 
     def build(self, period_s: float | None = None, passengers: Passengers | None = None) -> Timetable:
         self._pack()
-        columns = np.ascontiguousarray(np.concatenate([np.empty((7, 0)), *self._blocks], axis=1))
+        self._check()
+        columns = np.ascontiguousarray(np.concatenate([np.empty((0, 7)), *self._blocks]).T)
+        # Stations come in the order of their first stops. One may have got a number and no stop.
+        names, station = list(self._stations), columns[0].astype(np.int64)
+        first = np.full(len(names), len(station))
+        np.minimum.at(first, station, np.arange(len(station)))
+        order = np.argsort(first)
         return Timetable(
             numbers=[train[0] for train in self._trains],
             categories=[train[1] for train in self._trains],
@@ -205,8 +227,8 @@ class TimetableBuilder:
             headway_s=[train[5] for train in self._trains],
             train_line=np.array([train[4] for train in self._trains], dtype=np.int64),
             first_stop=np.array(self._first_stop),
-            stations=list(self._stations),
-            station=columns[0].astype(np.int64),
+            stations=[names[own] for own in order[first[order] < len(station)].tolist()],
+            station=np.argsort(order)[station],
             arrival_s=columns[1],
             departure_s=columns[2],
             min_run_s=columns[3],

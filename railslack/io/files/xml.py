@@ -1,7 +1,8 @@
 """Streams XML without entities, DTDs or the network, and reads its values with their line numbers."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from typing import Any, Literal, TypeVar
 
 from lxml import etree
@@ -13,6 +14,7 @@ from railslack.io.files.source import Source
 
 Element = etree._Element
 _T = TypeVar("_T")
+_Rewriter = Callable[[Iterator[bytes]], Iterator[bytes]]
 
 _SAFE: dict[str, Any] = {
     "resolve_entities": False,
@@ -56,22 +58,30 @@ def _check_nesting(source: Source, element: Element) -> None:
     within_limit("nesting", depth, Text("levels of nesting"), source.at(None))
 
 
-def _parsed(source: Source, event: Literal["start", "end"], tags: list[str] | None) -> Iterator[list[Any]]:
+def _blocks(source: Source) -> Generator[bytes, None, None]:
+    with source.utf8(is_progress=True) as stream:
+        block = stream.read(1 << 12)
+        space, declaration, rest = block.partition(b"<?xml")
+        if declaration and not space.strip():
+            block = declaration + space + rest  # blank lines are allowed here, and keep their numbers
+        while block:
+            yield block
+            block = stream.read(1 << 16)
+
+
+def _parsed(
+    source: Source, event: Literal["start", "end"], tags: list[str] | None, rewritten: _Rewriter = iter
+) -> Iterator[list[Any]]:
     """Parse block by block, and yield the elements that each block starts or ends."""
     parser: Any = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     try:
-        with source.utf8(is_progress=True) as stream:
-            block = stream.read(1 << 12)
-            space, declaration, rest = block.partition(b"<?xml")
-            if declaration and not space.strip():
-                block = declaration + space + rest  # blank lines are allowed here, and keep their numbers
-            while block:
+        with closing(_blocks(source)) as blocks:
+            for block in rewritten(blocks):
                 parser.feed(block)
                 elements = [element for _, element in parser.read_events()]
                 if elements:
                     _check_nesting(source, elements[-1])
                 yield elements
-                block = stream.read(1 << 16)
         parser.close()
         yield [element for _, element in parser.read_events()]
     except etree.XMLSyntaxError as problem:
@@ -101,10 +111,10 @@ def stream(source: Source, names: Iterable[str]) -> Iterator[Element]:
             element.clear(keep_tail=True)
 
 
-def children_of_root(source: Source) -> Iterator[Element]:
+def children_of_root(source: Source, rewritten: _Rewriter = iter) -> Iterator[Element]:
     """Yield each complete child of the root, whatever its name, and then let it go."""
     root = None
-    for started in _parsed(source, "start", [root_of(source).tag]):
+    for started in _parsed(source, "start", [root_of(source).tag], rewritten):
         root = started[0] if root is None and started else root
         if root is not None:
             yield from root[:-1]  # the last may still be open

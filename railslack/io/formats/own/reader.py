@@ -3,9 +3,11 @@
 import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from math import nan
 from typing import Any, TypeVar
+
+import numpy as np
 
 from railslack.engine.diagnostics import did_you_mean, error, info, warning
 from railslack.engine.plan.calendar import Calendar, common_days
@@ -17,6 +19,7 @@ from railslack.io.files import xml
 from railslack.io.files.positions import Positions
 from railslack.io.files.source import Source
 from railslack.io.files.values import parse_date, parse_seconds
+from railslack.io.formats.own.plain_stops import PlainStops
 from railslack.io.formats.own.vocabulary import (
     CALENDAR,
     NOT_IN,
@@ -40,11 +43,28 @@ def _known(record: type, duty: type | None) -> frozenset[str]:
     return frozenset([*RECORDS[record], *dated]).difference(NOT_IN[duty] if duty else ())
 
 
+class _PlainFields:
+    """A national day has 100,000 records. Few have anything to report, and each spelling is parsed once."""
+
+    def __init__(self, record: type, duty: type | None) -> None:
+        attributes = {name: own for name, own in RECORDS[record].items() if name in _known(record, duty)}
+        self.required = {own.field for own in attributes.values() if own.required}
+
+        def field(item: Any) -> tuple[str, Any]:
+            attribute, text = attributes[item[0]], item[1].strip()
+            if not text:
+                raise KeyError
+            return attribute.field, attribute.spelling.parse(text)
+
+        self.of = lru_cache(4096)(field)
+
+
 class _Document(xml.Values):
     def __init__(self, source: Source, inherited_start: dt.date | None = None) -> None:
         super().__init__(source)
         self._reported: set[tuple[str, str]] = set()
         self._calendars: dict[tuple[str | None, ...], Calendar | None] = {}
+        self._plain: dict[type, _PlainFields] = {}
         self._inherited_start = inherited_start
         root = xml.root_of(source)
         self.root = self.attributes(root, frozenset(("version", "period", *CALENDAR)))
@@ -115,6 +135,18 @@ class _Document(xml.Values):
         return self._calendars[key]
 
     def record(self, element: xml.Element, record: type, duty: type | None = None, **more: Any) -> Any:
+        plain = self._plain.get(record) or self._plain.setdefault(record, _PlainFields(record, duty))
+        try:
+            fields = dict(map(plain.of, element.items()))
+        except (KeyError, ValueError):
+            fields = {}
+        if not fields.keys() >= plain.required:
+            return self._read_with_care(element, record, duty, more)
+        if record is not Leg and record is not Task:
+            more["calendar"] = self.calendar(element, {})
+        return record(**fields, **more, origin=self.at(element))
+
+    def _read_with_care(self, element: xml.Element, record: type, duty: type | None, more: dict[str, Any]) -> Any:
         values = self.attributes(element, _known(record, duty))
         complete = True
         for name, attribute in RECORDS[record].items():
@@ -135,14 +167,25 @@ class _Document(xml.Values):
 class _Stops:
     """Reads stops, of which a national day has 400,000: each spelling of a value is parsed once."""
 
-    def __init__(self, document: _Document) -> None:
-        self._document = document
+    def __init__(self, document: _Document, builder: TimetableBuilder) -> None:
+        self._document, self._builder, self.plain = document, builder, PlainStops(builder)
         self._times: dict[str | None, float] = {None: nan}
         self._names: dict[str, str] = {}
         self._durations: dict[str | None, float] = {None: nan}
 
-    def of_train(self, train: xml.Element) -> list[StopRow | None]:
-        rows: list[StopRow | None] = []
+    def of_train(self, train: xml.Element) -> list[StopRow] | np.ndarray | None:
+        """None if a stop cannot be read."""
+        if len(train) == 1 and (run := train[0].get(self.plain.mark)):
+            return self.plain.run(run)
+        rows = self._rows(train)
+        if any(row is None for row in rows):
+            return None
+        if all(isinstance(row, tuple) for row in rows):
+            return rows
+        return np.concatenate([self._builder.numbered([row]) if isinstance(row, tuple) else row for row in rows])
+
+    def _rows(self, train: xml.Element) -> list[Any]:
+        rows: list[StopRow | np.ndarray | None] = []
         times, durations, line_of = self._times, self._durations, xml.line_of
         stop: Any
         for stop in train:
@@ -162,7 +205,10 @@ class _Stops:
                 station = self._names[station]
                 rows.append((station, times[arrival], times[departure], run_s, dwell_s, False, line_of(stop)))
             except KeyError:  # something that has not been seen before
-                rows += [self._read_with_care(stop) for _ in self._document.named([stop], "stop")]
+                if run := stop.get(self.plain.mark):
+                    rows.append(self.plain.run(run))
+                else:
+                    rows += [self._read_with_care(stop) for _ in self._document.named([stop], "stop")]
         return rows
 
     def _read_with_care(self, element: xml.Element) -> StopRow | None:
@@ -191,8 +237,9 @@ class _Stops:
 
 def read_timetable(source: Source) -> Timetable:
     document, builder = _Document(source), TimetableBuilder(source.name)
-    stops, train_attributes, positions = _Stops(document), frozenset(TRAIN), Positions()
-    for name, element in document.named(xml.children_of_root(source), "train", "connection", "headway", "station"):
+    stops, train_attributes, positions = _Stops(document, builder), frozenset(TRAIN), Positions()
+    children = xml.children_of_root(source, stops.plain.taken_from)
+    for name, element in document.named(children, "train", "connection", "headway", "station"):
         if name == "station":
             values = document.attributes(element, frozenset(STATION))
             station, *degrees = (values.get(key) or document.required(element, key) for key in STATION)
@@ -207,10 +254,10 @@ def read_timetable(source: Source) -> Timetable:
             number = values.get("number") or document.required(element, "number")
             rows = stops.of_train(element)
             calendar = document.calendar(element, values)
-            if number and all(rows):
+            if number and rows is not None:
                 builder.add(
                     number,
-                    list(filter(None, rows)),
+                    rows,
                     category=values.get("category", ""),
                     line=values.get("line", ""),
                     calendar=calendar,
