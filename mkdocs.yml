@@ -107,3 +107,4 @@ nav:
       - Words:
           - Diagnostics: diagnostics.md
           - Glossary: glossary.md
+      - New in 0.2.0: release.md

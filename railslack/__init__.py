@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from railslack.engine import display
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "batches.batch": ("batch",),

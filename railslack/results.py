@@ -28,13 +28,8 @@ _EXPORTS = {
     "engine.analyses.mending": ("Conflict", "Mending", "OrderChange", "Wait"),
     "engine.analyses.passengers": ("PairLoss",),
     "engine.analyses.phrases": ("Load",),
-    "engine.analyses.replacement": (
-        "Replacement",
-        "ReplacementOutcome",
-        "ReplacementSummary",
-        "ReplacementVariant",
-        "Uncovered",
-    ),
+    "engine.analyses.recommendation": ("ReplacementOutcome", "ReplacementVariant", "Uncovered"),
+    "engine.analyses.replacement": ("Replacement", "ReplacementSummary"),
     "engine.analyses.same_work": ("WorkDifference", "WorkKind"),
     "engine.analyses.section_capacity": ("Section", "SectionCapacity"),
     "engine.analyses.spread": ("Spread", "SpreadOutcome", "SpreadPeriod"),
@@ -127,13 +122,8 @@ if TYPE_CHECKING:
     from railslack.engine.analyses.mending import Conflict, Mending, OrderChange, Wait
     from railslack.engine.analyses.passengers import PairLoss
     from railslack.engine.analyses.phrases import Load
-    from railslack.engine.analyses.replacement import (
-        Replacement,
-        ReplacementOutcome,
-        ReplacementSummary,
-        ReplacementVariant,
-        Uncovered,
-    )
+    from railslack.engine.analyses.recommendation import ReplacementOutcome, ReplacementVariant, Uncovered
+    from railslack.engine.analyses.replacement import Replacement, ReplacementSummary
     from railslack.engine.analyses.same_work import WorkDifference, WorkKind
     from railslack.engine.analyses.section_capacity import Section, SectionCapacity
     from railslack.engine.analyses.spread import Spread, SpreadOutcome, SpreadPeriod

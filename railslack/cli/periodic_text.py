@@ -6,7 +6,8 @@ from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.cycles import Component, Step, rides
 from railslack.engine.analyses.mending import Mending
 from railslack.engine.analyses.phrases import digits_for
-from railslack.engine.analyses.replacement import Replacement, ReplacementVariant
+from railslack.engine.analyses.recommendation import ReplacementVariant
+from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.analyses.spread import Spread
 from railslack.engine.analyses.stability import Stability, StabilitySummary
 from railslack.engine.clock import format_clock

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from railslack.engine.analyses.check import Summary
-from railslack.engine.analyses.difference import Difference, is_too_small
-from railslack.engine.analyses.phrases import plus_minus
+from railslack.engine.analyses.difference import Difference, facts_of_lead, is_too_small
 from railslack.engine.analyses.whole_days import bad_days_of
 from railslack.engine.propagation.methods import Z_95
 from railslack.engine.propagation.simulation import Simulation
@@ -69,12 +68,7 @@ def bad_days(simulation: Simulation, names: Sequence[str], leader: str | None) -
 
 
 def _verdict_on_bad_days(best: str, second: str, lead: Difference, holds: bool) -> Text:
-    facts = {
-        "best": best,
-        "second": second,
-        "lead_s": lead.mean_delay_s,
-        "doubt": plus_minus(lead.mean_delay_uncertainty_s),
-    }
+    facts = facts_of_lead(best, second, lead)
     if lead.too_small_to_call:
         finding = Text("{best} and {second} differ by only {lead_s:.1f}{doubt} s in mean delay", **facts)
     else:

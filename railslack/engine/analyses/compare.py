@@ -13,10 +13,9 @@ from pydantic import Field
 from railslack.engine.analyses import tables
 from railslack.engine.analyses.bad_days import BadDays, bad_days
 from railslack.engine.analyses.check import Summary
-from railslack.engine.analyses.difference import Difference, is_too_small
+from railslack.engine.analyses.difference import Difference, facts_of_lead, is_too_small
 from railslack.engine.analyses.forecast import Forecast, forecast_together
 from railslack.engine.analyses.interventions import Intervention
-from railslack.engine.analyses.phrases import plus_minus
 from railslack.engine.analyses.ranking import more_legal, rules_broken_by, work_in_words, work_warnings
 from railslack.engine.analyses.rostered_standbys import standby_offers
 from railslack.engine.analyses.same_work import Work, WorkDifference, differences
@@ -274,12 +273,7 @@ def _difference(forecasts: Sequence[Forecast], index: int, less: int) -> Differe
 
 
 def _verdict(best: str, second: str, lead: Difference) -> tuple[ComparisonOutcome, Text]:
-    facts = {
-        "best": best,
-        "second": second,
-        "lead_s": lead.mean_delay_s,
-        "doubt": plus_minus(lead.mean_delay_uncertainty_s),
-    }
+    facts = facts_of_lead(best, second, lead)
     if lead.too_small_to_call:
         return "too_close", Text(
             "Too close to call: {best} and {second} differ by only {lead_s:.1f}{doubt} s in mean delay.", **facts

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import polars as pl
 
@@ -11,12 +11,18 @@ from railslack.engine.analyses.check import Summary
 from railslack.engine.analyses.compare import distinct_names
 from railslack.engine.analyses.dispatch_words import not_dispatched
 from railslack.engine.analyses.forecast import Forecast, forecast_together
-from railslack.engine.analyses.intention import Intention, Loss, intention
+from railslack.engine.analyses.intention import Intention, intention
 from railslack.engine.analyses.mending import Mending, MendingLimits, mended_variant
-from railslack.engine.analyses.passengers import PairLoss, PassengerRating, passengers
-from railslack.engine.analyses.phrases import Duration, Index
+from railslack.engine.analyses.passengers import PassengerRating, passengers
+from railslack.engine.analyses.recommendation import (
+    ReplacementOutcome,
+    ReplacementVariant,
+    Uncovered,
+    lacks_more,
+    recommendation,
+)
 from railslack.engine.analyses.running import Running, running, with_ruled_runs_stated
-from railslack.engine.analyses.stability import Stability, StabilitySummary, rated_period
+from railslack.engine.analyses.stability import Stability, rated_period
 from railslack.engine.clock import DAY_S, format_clock
 from railslack.engine.collector import collector_paused
 from railslack.engine.delays.model import DelayModel
@@ -30,44 +36,8 @@ from railslack.engine.propagation.methods import Method, Options
 from railslack.engine.text import Sentence, Text
 from railslack.engine.works.changes import Change
 from railslack.engine.works.draft import as_planned
-from railslack.engine.works.duties import units_and_crews
 from railslack.engine.works.measures import Measures
 from railslack.engine.works.variants import Baseline, Timetabled
-
-ReplacementOutcome = Literal["recommended", "none_stable", "no_variants"]
-
-
-class Uncovered(Summary):
-    """A train starts where the works have left no unit or crew for it."""
-
-    needs: str  # "unit", or the role of the crew member
-    duty: str  # that has this leg in the normal plan
-    train: str
-    station: str
-    time: str
-
-
-class ReplacementVariant(StabilitySummary):
-    """What it shares with `stability` is about the periodic core, but `cannot_run_as_planned` covers the whole day."""
-
-    service_intention_index: float
-    total_travel_time_s: float
-    worst_pairs: list[Loss]
-    punctuality: float | None  # over the day; None with a deadlock, or without trains
-    mean_delay_s: float | None
-    service_intention_uncertainty: float  # at 95 %, where stations were sampled
-    can_run: bool
-    passenger_index: float
-    passenger_index_uncertainty: float
-    mean_journey_s: float  # from setting out
-    lost_journeys: float  # the share that is lost, or more than an hour slower
-    losing_pairs: list[PairLoss]
-    day_trains: int
-    core_share: float  # of the day's trains, those that follow the core
-    affected_trains: list[str]
-    changes: dict[str, int]  # the trains with each kind of change
-    uncovered: list[Uncovered]
-    mending: Mending | None = None  # with `mend`; the normal plan has none
 
 
 class ReplacementSummary(Summary):
@@ -225,7 +195,7 @@ def replacement(
         if index in mendings:
             figures |= _mended(*mendings[index], figures)
         # A late train makes up time, which must not pass for a quicker timetable.
-        is_worse = index > 0 and (not figures["can_run"] or _lacking_s(figures) > _lacking_s(dict(rated[0])) + 1e-3)
+        is_worse = index > 0 and (not figures["can_run"] or lacks_more(figures["cannot_run_as_planned"], rated[0]))
         figures |= _journeys(in_core, all_day, index, 1 if is_worse else float("inf"))
         rated.append(ReplacementVariant(**dict(cores[index]) | figures | _changes(timetabled[index]) | {"name": name}))
     said = {d.code for d in all_day.diagnostics}
@@ -233,7 +203,7 @@ def replacement(
     found += [*all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
     cause = "The indices and the recommendation rest on undisturbed days, without the dispatching rules."
     found += not_dispatched(model, cause, "Each variant's punctuality and mean delay honour them.")
-    outcome, best, verdict = _recommendation(rated)
+    outcome, best, verdict = recommendation(rated)
     return Replacement(
         verdict,
         outcome,
@@ -281,10 +251,6 @@ def _mended(mending: Mending, notes: list[Diagnostic], figures: dict[str, Any]) 
         )
         notes = [*notes, warning("shortfall-left", Origin(None), cause, "Correct the normal plan.")]
     return {"mending": mending, "diagnostics": in_reading_order([*figures["diagnostics"], *notes])}
-
-
-def _lacking_s(figures: dict[str, Any]) -> float:
-    return -sum(step.slack_s for step in figures["cannot_run_as_planned"])
 
 
 def _journeys(in_core: Intention, all_day: PassengerRating, index: int, at_most: float) -> dict[str, Any]:
@@ -336,49 +302,3 @@ def _named(rated: list[ReplacementVariant], found: list[list[Diagnostic]]) -> li
         for d in own
         if d not in normal
     ]
-
-
-def _recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome, str | None, Text]:
-    if len(rated) == 1:
-        return "no_variants", None, Text("There is no variant to choose from.")
-    able = [variant for variant in rated[1:] if variant.can_run]
-    if not any(variant.state in ("stable", None) for variant in rated[1:]):
-        return "none_stable", None, Text("No variant is stable: none would recover from delay.")
-    if not able:
-        cause = Text(
-            "No variant can run: each is unstable, has trains that wait for one another in a circle, or needs a unit "
-            "or crew in two places."
-        )
-        return "none_stable", None, cause
-    best, *others = sorted(able, key=lambda v: (-round(v.passenger_index, 9), -(v.punctuality or 0)))
-    verdict = Text(
-        "Choose {name}, {rank}. Its passenger index is {index}, and its periodic core {reserve}.",
-        name=best.name,
-        rank=(
-            Text("the best for passengers of {count} variants that can run", count=len(able))
-            if others
-            else Text("the only variant that can run")
-        ),
-        index=Index(best.passenger_index),
-        reserve=(
-            Text("has no cycle to rate")
-            if best.reserve_s is None
-            else Text("keeps {reserve_s} in reserve", reserve_s=Duration(best.reserve_s))
-        ),
-    )
-    for other in others[:1]:
-        if (
-            best.passenger_index - other.passenger_index
-            < best.passenger_index_uncertainty + other.passenger_index_uncertainty
-        ):
-            verdict += Text(" Its lead over {name} is within the error of the sample.", name=other.name)
-    if best.mending and best.mending.outcome != "nothing_to_mend":
-        verdict += " " + best.mending.verdict
-    if best.uncovered:
-        crews = sum(own.needs != "unit" for own in best.uncovered)
-        who = units_and_crews(len(best.uncovered) - crews, crews)
-        verdict += Text(" It needs {who} brought to trains that the works cut off.", who=who)
-    if _lacking_s(dict(best)) > _lacking_s(dict(rated[0])) + 1e-3:
-        worst_s = Duration(-best.cannot_run_as_planned[0].slack_s)
-        verdict += Text(" Its times lack up to {worst_s}, so some trains will always be late.", worst_s=worst_s)
-    return "recommended", best.name, verdict

@@ -289,7 +289,10 @@ def _about_duties(name: str, day: Day, units: Relinked, crews: Relinked) -> Iter
         )
 
     if units.turns or crews.turns:
-        cause = Text("In {plan}, the next train back is given to {who}.", **facts(lambda own: own.turns))
+        cause = Text(
+            "In {plan}, the next train back is given to {who}, each counted as often as it turns.",
+            **facts(lambda own: own.turns),
+        )
         if lost := units.tasks_lost + crews.tasks_lost:
             cause += Text(" Left out with the legs that they led to: {tasks}.", tasks=counted(lost, "task"))
         yield info("turns-inferred", origin, cause, "Give a timetable of its own to turn them otherwise.")
