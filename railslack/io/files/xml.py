@@ -155,3 +155,24 @@ class Values:
             error("missing-value", self.at(element), cause, Text('Add {attribute}="…".', attribute=name))
         )
         return None
+
+
+class Memo(dict[Any, _T]):
+    """A function's results by argument. For the tags and spellings that a file repeats, this is the quickest cache."""
+
+    def __init__(self, function: Callable[[Any], _T], most: int = 1 << 17) -> None:
+        self._function, self._most = function, most
+
+    def __missing__(self, key: Any) -> _T:
+        if len(self) >= self._most:
+            self.clear()
+        self[key] = value = self._function(key)
+        return value
+
+
+NAMES: Memo[str] = Memo(lambda tag: str(tag).rpartition("}")[2], 4096)  # the local name of each tag
+
+
+def children(element: Element, name: str) -> list[Element]:
+    """Return the children with this name, in any namespace. lxml's own search is slow to start."""
+    return [child for child in element[:] if NAMES[child.tag] == name]

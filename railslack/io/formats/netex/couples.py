@@ -27,8 +27,8 @@ def _shared(one: Journey, other: Journey, station: str | None = None) -> tuple[S
     """
     timed = product(range(one.first, one.last + 1), range(other.first, other.last + 1))
     pairs = [(a, b) for a, b in timed if one.stations[a] == other.stations[b]]
-    starts = [(a, b) for a, b in pairs if abs(one.visits[a].leaves_s - other.visits[b].leaves_s) <= _TOGETHER_S]
-    ends = [(a, b) for a, b in pairs if abs(one.visits[a].arrives_s - other.visits[b].arrives_s) <= _TOGETHER_S]
+    starts = [(a, b) for a, b in pairs if abs(one.visits.leaves_s(a) - other.visits.leaves_s(b)) <= _TOGETHER_S]
+    ends = [(a, b) for a, b in pairs if abs(one.visits.arrives_s(a) - other.visits.arrives_s(b)) <= _TOGETHER_S]
     choices = [(s, e) for s in starts for e in ends[::-1] if s[0] < e[0] and s[1] < e[1]]
     if station:
         choices = [c for side in (0, 1) for c in choices if one.stations[c[side][0]] == station]

@@ -12,7 +12,7 @@ from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.notes import Notes
 from railslack.io.files.source import Source
-from railslack.io.formats.netex.calls import Call, calls_of, status_of
+from railslack.io.formats.netex.calls import CallReader, Calls, status_of
 from railslack.io.formats.netex.elements import Fault, Node
 from railslack.io.formats.netex.findings import Finding
 
@@ -81,7 +81,7 @@ class Delivery:
     # The newest version of each.
     by_id: defaultdict[str, dict[str, Node]] = field(default_factory=lambda: defaultdict(dict))
     listed: defaultdict[str, list[Node]] = field(default_factory=lambda: defaultdict(list))
-    calls: dict[Node, list[Call] | Fault] = field(default_factory=dict)
+    calls: dict[Node, Calls | Fault] = field(default_factory=dict)
     frames: dict[Node, tuple[Node, ...]] = field(default_factory=dict)  # of what has versions by day, innermost first
     ignored: list[tuple[str, Origin]] = field(default_factory=list)
     _versions: dict[Node, list[Node]] = field(default_factory=dict)  # by the newest, newest first
@@ -91,56 +91,53 @@ class Delivery:
         nested: dict[xml.Element, Node] = {}
         frames: dict[xml.Element | None, tuple[Node, ...]] = {}
         retired: dict[xml.Element | None, str | None] = {}
+        calls, file, names = CallReader(member.name), member.name, xml.NAMES
 
-        def node_of(element: xml.Element, only: tuple[str, ...] = ()) -> Node:
-            if element in nested:
+        def node_of(element: xml.Element, name: str, only: tuple[str, ...] = ()) -> Node:
+            if name in _KIND_OF and element in nested:
                 return nested[element]
-            children = [
-                node_of(child)
-                for child in element
-                if (name := xml.local_name(child)) not in _UNREAD and (not only or name in only)
-            ]
-            node = Node(
-                sys.intern(xml.local_name(element)),
-                "",
-                (element.text or "").strip(),
-                # What has an id elsewhere stays, so that its holder does not seem to lack it.
-                tuple([c for c in children if not c.status or not c.is_retired or c.name in _KIND_OF]),
-                member.at(xml.line_of(element) or None),
-            )
-            if element.keys():
-                node.id = sys.intern((element.get("ref") or element.get("id") or "").strip())
-                node.order, node.status = element.get("order"), status_of(element)
-                node.version = element.get("version") or element.get("versionRef")
+            children = []
+            for child in element[:] if len(element) else ():
+                if (own := names[child.tag]) not in _UNREAD and (not only or own in only):
+                    node = node_of(child, own)
+                    # What has an id elsewhere stays, so that its holder does not seem to lack it.
+                    if not node.status or not node.is_retired or own in _KIND_OF:
+                        children.append(node)
+            node = Node(name, "", (element.text or "").strip(), tuple(children), (file, xml.line_of(element) or None))
+            if marks := element.items():
+                get = dict(marks).get
+                node.id = sys.intern((get("ref") or get("id") or "").strip())
+                node.order, node.status = get("order"), status_of(get)
+                node.version = get("version") or get("versionRef")
             return node
 
         def frames_above(element: xml.Element) -> list[xml.Element]:
             return [above for above in element.iterancestors() if xml.local_name(above).endswith("Frame")]
 
         for element in xml.stream(member, _KIND_OF):
-            node, parent = node_of(element), element.getparent()
+            node, parent = node_of(element, names[element.tag]), element.getparent()
             kind = _KIND_OF[node.name]
             if parent not in retired:
-                statuses = map(status_of, frames_above(element))
+                statuses = (status_of(frame.get) for frame in frames_above(element))
                 retired[parent] = next((status for status in statuses if status in ("inactive", "deleted")), None)
             node.status = retired[parent] or node.status
             if kind in _NESTED:
                 nested[element] = node
-            has_calls = kind in ("journey", "dated") and self._has_calls(element, node)
+            has_calls = kind in ("journey", "dated") and self._has_calls(calls, element, node)
             if kind == "dated" and (has_calls or (node.get("DepartureTime") and not node.get(*JOURNEY_REFS))):
                 kind = "journey"
             if kind in _BY_DAY:
                 if parent not in frames:
-                    frames[parent] = tuple(node_of(frame, _OF_FRAMES) for frame in frames_above(element))
+                    frames[parent] = tuple(node_of(f, names[f.tag], _OF_FRAMES) for f in frames_above(element))
                 self.frames[node] = frames[parent]
             if node.id or kind in _LISTED:
                 self._seen[kind, node.id].append(node)
             elif kind in ("journey", "block", "duty"):
                 self.findings.add(Finding.NO_VALUE, Text("the id of a {element}", element=node.name), node.origin)
 
-    def _has_calls(self, element: xml.Element, node: Node) -> bool:
+    def _has_calls(self, reader: CallReader, element: xml.Element, node: Node) -> bool:
         try:
-            if calls := calls_of(element, node.origin.file):
+            if calls := reader.read(element):
                 self.calls[node] = calls
         except Fault as fault:
             self.calls[node] = fault.with_traceback(None)
@@ -151,6 +148,9 @@ class Delivery:
         for (kind, key), nodes in self._seen.items():
             if kind in _LISTED:
                 self._list(kind, nodes)
+                continue
+            if len(nodes) == 1:
+                self.by_id[kind][key] = nodes[0]
                 continue
             latest: dict[str | None, Node] = {}
             for node in nodes:

@@ -68,12 +68,13 @@ class Duties:
         found: dict[tuple[int, int], Relief] = {}
         for journey in self._journeys.linkable:
             visits, named = journey.visits, ""
-            for stop, here in enumerate(visits):
-                arriving = here.arrival_part if here.arrival_part != named else ""
-                onward = here.departure_part or visits[stop + 1].arrival_part if stop + 1 < len(visits) else ""
+            arrivals, departures = visits.arrival_parts, visits.departure_parts
+            for stop in range(len(arrivals)) if any(arrivals) or any(departures) else ():
+                arriving = arrivals[stop] if arrivals[stop] != named else ""
+                onward = departures[stop] or arrivals[stop + 1] if stop + 1 < len(arrivals) else ""
                 if (named := onward or arriving) in known:
                     part, duty, until_s = known[named]
-                    until_s += DAY_S * (until_s < here.leaves_s - HALF_DAY_S)  # the part gives only its clock times
+                    until_s += DAY_S * (until_s < visits.leaves_s(stop) - HALF_DAY_S)  # a part has only clock times
                     found[self._journeys.index[journey], stop] = Relief(duty, until_s, *_needed_s(part))
                 elif named:
                     if named not in self._retired:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import repeat
 
 from railslack.engine.clock import DAY_S, format_clock
 from railslack.engine.limits import within_limit
@@ -36,14 +37,14 @@ class Frequencies:
         return groups[0].time("FirstDepartureTime") if groups else None
 
     def expanded(self, template: Journey, groups: list[Node]) -> list[Journey]:
-        if not template.visits:
+        if not template.stations:
             return [template]
         starts_s = {s for group in groups if self._delivery.is_in_use(group) for s in self._starts_s(template, group)}
         trains = []
         for start_s in sorted(starts_s):
-            by_s = start_s - template.visits[template.first].leaves_s
+            by_s = start_s - template.visits.leaves_s(template.first)
             suffix = f"-{format_clock(start_s % DAY_S if start_s < 0 else start_s)}"
-            visits = [visit.moved(by_s, by_s) for visit in template.visits]
+            visits = template.visits.moved(repeat(by_s), repeat(by_s))
             trains.append(replace(template, id=template.id + suffix, number=template.number + suffix, visits=visits))
         return trains
 
@@ -63,12 +64,12 @@ class Frequencies:
         if span_s < 0:
             span_s %= DAY_S
             self._delivery.findings.add(Finding.MIDNIGHT, template.id, group.origin)
-        clock = template.visits[template.first].departure_clock
+        clock = template.visits.departure_clocks[template.first]
         if isinstance(clock, int) and first.utc_offset_s is not None:
             first_s += clock - first.utc_offset_s
         count = int(span_s // step_s) + 1
         self._trains += count
-        self._events += 2 * count * len(template.visits)
+        self._events += 2 * count * len(template.stations)
         within_limit("frequency_trains", self._trains, Text("trains made from frequencies"), group.origin)
         within_limit("events", self._events, Text("events"), group.origin)
         return [first_s + step * step_s for step in range(count)]

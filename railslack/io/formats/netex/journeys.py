@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 from railslack.engine.text import Text
 from railslack.io.formats.netex.calendars import NO_DAYS, Calendars, Days, united
@@ -45,7 +44,7 @@ class Journeys:
         found = [journey for node in delivery.by_id["journey"].values() for journey in self._of_versions(node)]
         self.all = self.zones.converted(found)
         self._make_numbers_unique()
-        self.linkable = [j for j in self.all if len(j.visits) > 1 and j.first < j.last]
+        self.linkable = [j for j in self.all if j.first < j.last]
         self.index = {journey: train for train, journey in enumerate(self.all)}
         self.by_id: defaultdict[str, list[Journey]] = defaultdict(list)
         for journey in self.linkable:
@@ -127,25 +126,23 @@ class Journeys:
         else:
             if self._modes and not mode:
                 self._findings.add(Finding.NO_MODE, number, node.origin)
-            journey = Journey(node, node.id, number, self._category(node, mode), mode, line, None, NO_DAYS, [], [])
-            return self._running(journey, newer)
+            return self._running(node, number, mode, line, newer)
         return []
 
-    def _running(self, journey: Journey, newer: list[Node]) -> list[Journey]:
-        node = journey.node
+    def _running(self, node: Node, number: str, mode: str, line: Node | None, newer: list[Node]) -> list[Journey]:
         try:
             days = self._days(node)
         except Fault:
             self._try_stops(node)
             raise
         if not days and node.id not in self._retimed:
-            self._findings.add(Finding.NEVER, journey.number, node.origin)
-        groups, trains = self._frequencies.of(node), []
+            self._findings.add(Finding.NEVER, number, node.origin)
+        groups, category, trains = self._frequencies.of(node), self._category(node, mode), []
         for pattern, of_pattern in self._in_force(node, PATTERN_REFS, "pattern", self._superseded(days, newer)):
             for demand, own in self._in_force(node, DEMAND_REFS, "demand", of_pattern):
                 visits = self._stops.of(node, pattern, demand, self._frequencies.start(groups))
-                stations = [self.stations.names[visit.point] for visit in visits]
-                train = replace(journey, pattern=pattern, days=own, visits=visits, stations=stations)
+                stations = list(map(self.stations.names.__getitem__, visits.points))
+                train = Journey(node, node.id, number, category, mode, line, pattern, own, visits, stations)
                 trains += self._frequencies.expanded(train, groups) if groups else [train]
         return trains
 

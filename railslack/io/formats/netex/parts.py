@@ -44,14 +44,14 @@ class Parts:
         """The part's times tell the visits of a loop apart, and stand in for stop points that it does not name."""
         visits = journey.local_visits or journey.visits
         start, end = part.time("StartTime", "StartTimeDayOffset"), part.time("EndTime", "EndTimeDayOffset")
-        first_day_s = visits[journey.first].leaves_s // DAY_S * DAY_S
+        first_day_s = visits.leaves_s(journey.first) // DAY_S * DAY_S
 
         def stops(name: str, time: Time | None, otherwise: int) -> list[int]:
             if point := part.get(name):
                 return journey.stops_at(point, self._journeys.stations.names.get(point))
             timed = range(journey.first, journey.last + 1)
             own = [
-                s for s in timed if time and time.clock_s in (visits[s].arrives_s % DAY_S, visits[s].leaves_s % DAY_S)
+                s for s in timed if time and time.clock_s in (visits.arrives_s(s) % DAY_S, visits.leaves_s(s) % DAY_S)
             ]
             return own or [otherwise]
 
@@ -64,6 +64,6 @@ class Parts:
         starts, ends = stops("FromStopPointRef", start, journey.first), stops("ToStopPointRef", end, journey.last)
         return min(
             (Stretch(journey, first, last, journey.days) for first in starts for last in ends if first < last),
-            key=lambda s: misfit_s(start, visits[s.start].leaves_s) + misfit_s(end, visits[s.end].arrives_s),
+            key=lambda s: misfit_s(start, visits.leaves_s(s.start)) + misfit_s(end, visits.arrives_s(s.end)),
             default=None,
         )

@@ -69,7 +69,7 @@ def _trains(delivery: Delivery, calendars: Calendars, journeys: Journeys) -> Tim
     for journey in journeys.all:
         builder.add(
             journey.number,
-            journey.rows() if len(files) == 1 else [(*row[:6], 0) for row in journey.rows()],
+            journey.rows(has_lines=len(files) == 1),
             category=journey.category,
             line=journey.label,
             calendar=calendars.calendar(journey.days),

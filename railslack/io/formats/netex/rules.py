@@ -144,8 +144,8 @@ class Rules:
         """The journeys that call at each stop point, stop place and stop area."""
         found: defaultdict[str, dict[Journey, None]] = defaultdict(dict)
         for journey in self._journeys.linkable:
-            for visit in journey.visits:
-                for place in self._places_of(visit.point):
+            for point in journey.visits.points:
+                for place in self._places_of(point):
                     found[place][journey] = None
         return found
 
@@ -163,14 +163,14 @@ class Rules:
         terminus, visit = end.get("EndStopPointRef"), end.value("Visit", parse_count)
         for journey, days in running:
             visits = journey.visits
-            if terminus not in ("", visits[0 if step < 0 else -1].point) or not self._fits(end, journey):
+            if terminus not in ("", visits.points[0 if step < 0 else -1]) or not self._fits(end, journey):
                 continue
             timed = range(journey.first, journey.last + 1)
-            stops = [stop for stop in timed if places.issubset(self._places_of(visits[stop].point))]
+            stops = [stop for stop in timed if places.issubset(self._places_of(visits.points[stop]))]
             for stop in stops[visit - 1 : visit] if visit and len(stops) > 1 else stops:
                 is_call = stop + step in timed and not journey.passes(stop)
-                if is_call and adjacent.issubset(self._places_of(visits[stop + step].point)):
-                    yield _Call(visits[stop].arrives_s if step < 0 else visits[stop].leaves_s, journey, stop, days)
+                if is_call and adjacent.issubset(self._places_of(visits.points[stop + step])):
+                    yield _Call(visits.arrives_s(stop) if step < 0 else visits.leaves_s(stop), journey, stop, days)
 
     def _fits(self, end: Node, journey: Journey) -> bool:
         lines = list(end.all("LineInDirectionRef", "linesInDirectionRefs/*"))

@@ -1,6 +1,6 @@
 """A journey as it runs on some of its days, and a stretch of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isnan, nan
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from railslack.io.assembly.stretches import visit_number
 from railslack.io.formats.netex.calendars import Days
 from railslack.io.formats.netex.calls import Use
 from railslack.io.formats.netex.elements import Node
-from railslack.io.formats.netex.stops import Visit
+from railslack.io.formats.netex.stops import Visits
 
 
 @dataclass(eq=False)
@@ -26,18 +26,16 @@ class Journey:
     line: Node | None
     pattern: Node | None
     days: Days
-    visits: list[Visit]
+    visits: Visits
     stations: list[str]
-    local_visits: list[Visit] | None = None  # as the file gives them, if they are converted to another zone
+    local_visits: Visits | None = None  # as the file gives them, if they are converted to another zone
+    first: int = field(init=False)  # the first stop that has a time
+    last: int = field(init=False)
 
-    @property
-    def first(self) -> int:
-        """The first stop that has a time."""
-        return int(isnan(self.visits[0].leaves_s))
-
-    @property
-    def last(self) -> int:
-        return len(self.visits) - 1 - isnan(self.visits[-1].leaves_s)
+    def __post_init__(self) -> None:
+        count = len(self.stations)
+        self.first = int(count > 0 and isnan(self.visits.leaves_s(0)))
+        self.last = count - 1 - (count > 0 and isnan(self.visits.leaves_s(-1)))
 
     @property
     def label(self) -> str:
@@ -50,26 +48,27 @@ class Journey:
 
     def stops_at(self, point: str, station: str | None) -> list[int]:
         """Return the timed stops at a point, or else at another platform of its station."""
-        timed = range(self.first, self.last + 1)
-        exact = [stop for stop in timed if self.visits[stop].point == point]
+        timed, points = range(self.first, self.last + 1), self.visits.points
+        exact = [stop for stop in timed if points[stop] == point]
         return exact or [stop for stop in timed if self.stations[stop] == station]
 
     def visit_number(self, stop: int) -> int | None:
         return visit_number(self.stations, stop)
 
     def passes(self, stop: int) -> bool:
-        visit = self.visits[stop]
-        return visit.use is Use.THROUGH or (visit.use is Use.CLOSED and visit.arrives_s == visit.leaves_s)
+        visits, use = self.visits, self.visits.uses[stop]
+        return use is Use.THROUGH or (use is Use.CLOSED and visits.arrives_s(stop) == visits.leaves_s(stop))
 
-    def rows(self) -> list[StopRow]:
-        rows: list[StopRow] = []
-        for stop, (station, visit) in enumerate(zip(self.stations, self.visits, strict=True)):
-            is_first, is_last = stop == 0, stop == len(self.visits) - 1
-            arrival_s = nan if is_first else visit.arrives_s if is_last else visit.arrival_s
-            departure_s = nan if is_last else visit.leaves_s if is_first else visit.departure_s
-            passing = bool(visit.use) and not (is_first or is_last) and self.passes(stop)
-            rows.append((station, arrival_s, departure_s, nan, nan, passing, visit.line))
-        return rows
+    def rows(self, *, has_lines: bool) -> list[StopRow]:
+        visits, count = self.visits, len(self.stations)
+        arrivals_s, departures_s, passing = list(visits.arrivals_s), list(visits.departures_s), [False] * count
+        if count:
+            arrivals_s[-1], departures_s[0] = visits.arrives_s(-1), visits.leaves_s(0)
+            arrivals_s[0] = departures_s[-1] = nan
+        if any(visits.uses[1:-1]):
+            passing[1:-1] = map(self.passes, range(1, count - 1))
+        lines, no_minima = visits.lines if has_lines else [0] * count, [nan] * count
+        return list(zip(self.stations, arrivals_s, departures_s, no_minima, no_minima, passing, lines, strict=True))
 
 
 class Stretch(NamedTuple):
@@ -86,11 +85,11 @@ class Stretch(NamedTuple):
 
     @property
     def start_s(self) -> float:
-        return self.journey.visits[self.start].leaves_s
+        return self.journey.visits.leaves_s(self.start)
 
     @property
     def end_s(self) -> float:
-        return self.journey.visits[self.end].arrives_s
+        return self.journey.visits.arrives_s(self.end)
 
 
 class Link(NamedTuple):

@@ -68,7 +68,7 @@ class Transfers:
         feeder, arrival, connector, departure = link.key
         starts, ends = (
             [point, *self._stations.places.get(point, ()), *sorted(self._stations.areas[point]), ""]
-            for point in (feeder.visits[arrival].point, connector.visits[departure].point)
+            for point in (feeder.visits.points[arrival], connector.visits.points[departure])
         )
         for key in ((start, end) for start in starts for end in ends):
             entries = sorted(

@@ -2,9 +2,10 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -50,13 +51,12 @@ class Zones:
 
     def converted(self, journeys: list[Journey]) -> list[Journey]:
         """Return the journeys in the most common zone; one for each group of days on which that takes other hours."""
-        clocks: defaultdict[tuple[Node, ...], Counter[Clock]] = defaultdict(Counter)
+        clocks: defaultdict[tuple[Node, ...], list[Sequence[Clock]]] = defaultdict(list)
         for journey in journeys:
-            frames = self._delivery.frames[journey.node]
-            clocks[frames].update([clock for visit in journey.visits for clock in visit[-2:]])
+            clocks[self._delivery.frames[journey.node]].append(journey.visits.clocks)
         uses: Counter[Zone] = Counter()
-        for frames, counts in clocks.items():
-            for clock, count in counts.items():
+        for frames, own in clocks.items():
+            for clock, count in Counter(chain.from_iterable(own)).items():
                 if zone := self._of_clock(clock, frames):
                     uses[zone] += count
         self.target = target = next((zone for zone, _ in uses.most_common(1)), None)
@@ -75,15 +75,13 @@ class Zones:
 
     def _in_zone(self, journey: Journey, target: Zone) -> Iterator[Journey]:
         frames = self._delivery.frames[journey.node]
-        own = [
-            (self._of_clock(v.arrival_clock, frames), self._of_clock(v.departure_clock, frames)) for v in journey.visits
-        ]
-        zones = tuple(dict.fromkeys(zone for pair in own for zone in pair))
+        own = [self._of_clock(clock, frames) for clock in journey.visits.clocks]
+        zones = tuple(dict.fromkeys(own))
         for shifts_s, days in self._groups(zones, target, journey.days).items():
             by_s = dict(zip(zones, shifts_s, strict=True))
             for zone in (zone for zone in zones if by_s[zone]):
                 self._delivery.findings.add(Finding.CONVERTED, f"{zone} → {target}", journey.node.origin)
-            visits = [v.moved(by_s[one], by_s[other]) for v, (one, other) in zip(journey.visits, own, strict=True)]
+            visits = journey.visits.moved(map(by_s.__getitem__, own[::2]), map(by_s.__getitem__, own[1::2]))
             yield replace(journey, days=days, visits=visits, local_visits=journey.visits)
 
     def _days_alike(self, zones: tuple[Zone | None, ...], target: Zone, days: Days) -> dict[tuple[float, ...], Days]:
