@@ -31,26 +31,19 @@ class _Call(NamedTuple):
     days: Calendar | None
 
 
-class _Change(NamedTuple):
+class _Change:
     """From an arrival to a departure of the same operating day, or of the next."""
 
-    arrival: _Call
-    departure: _Call
+    __slots__ = ("arrival", "days_later", "departure", "gap_s")
 
-    @property
-    def _times_s(self) -> tuple[float, float]:
-        return leaves_s(self.departure.run.rows[self.departure.stop]), arrives_s(
-            self.arrival.run.rows[self.arrival.stop]
-        )
+    def __init__(self, arrival: _Call, departure: _Call) -> None:
+        self.arrival, self.departure = arrival, departure
+        arrival_s, departure_s = arrives_s(arrival.run.rows[arrival.stop]), leaves_s(departure.run.rows[departure.stop])
+        self.days_later = days_behind(departure_s, arrival_s)
+        self.gap_s = departure_s + self.days_later * DAY_S - arrival_s
 
-    @property
-    def days_later(self) -> int:
-        return days_behind(*self._times_s)
-
-    @property
-    def gap_s(self) -> float:
-        departure_s, arrival_s = self._times_s
-        return departure_s + self.days_later * DAY_S - arrival_s
+    def __iter__(self) -> Iterator[_Call]:
+        return iter((self.arrival, self.departure))
 
     @property
     def days(self) -> Calendar | None:
@@ -148,10 +141,12 @@ class Links:
     def _calls(self, others: list[Placement], station: str, own: Run) -> Iterator[list[_Call]]:
         """Yield the calls at a station, train by train."""
         stops: defaultdict[Run, dict[int, None]] = defaultdict(dict)
-        whole = self._stations.whole
+        points = self._stations.points_of(station)
         for run, first, last, *_ in others:
             if run.number != own.number:
-                stops[run] |= {stop: None for stop in range(first, last + 1) if whole(run.rows[stop][0]) == station}
+                stops[run] |= {
+                    stop: None for stop, row in enumerate(run.rows[first : last + 1], first) if row[0] in points
+                }
         return ([_Call(run, stop, run.calendar) for stop in own_stops] for run, own_stops in stops.items())
 
     def _likeliest(self, meeting: Meeting, changes: list[_Change]) -> _Change | None:

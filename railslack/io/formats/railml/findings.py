@@ -1,13 +1,17 @@
 """What reading a railML file turns up, and how a fault is kept from sinking the file."""
 
+from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import partial
+from typing import Any
 
 from railslack.engine.diagnostics import Diagnostic, Origin, error, info, warning
 from railslack.engine.text import Text
 from railslack.io.files import xml
 from railslack.io.files.notes import Notes
 from railslack.io.files.source import Source
+
+Parsers = Mapping[str, Callable[[str], Any]]  # by attribute
 
 
 class Finding(Enum):
@@ -108,6 +112,15 @@ class Reading(xml.Values):
         super().__init__(source)
         self.notes = Notes()
         self.ignored: dict[str, Origin] = {}
+
+    def attributes(self, element: xml.Element, parsers: Parsers) -> dict[str, Any]:
+        """Return all attributes, parsed where they have a parser. Asking for each by name takes longer."""
+        values: dict[str, Any] = dict(element.items())
+        if not values.keys().isdisjoint(parsers):
+            for name, parser in parsers.items():
+                if name in values:
+                    values[name] = self.parse(element, name, values[name], parser)
+        return values
 
     def mark(self) -> int:
         return len(self.source.found)

@@ -1,10 +1,11 @@
 """railML train parts: the pieces that trains are joined from."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from math import isnan, nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.diagnostics import Diagnostic, Origin
@@ -14,12 +15,21 @@ from railslack.io.files import xml
 from railslack.io.files.values import parse_count, parse_flag, parse_integer, parse_iso_duration, parse_seconds
 from railslack.io.formats.railml.calendars import OperatingPeriods, parse_day_offset
 from railslack.io.formats.railml.extension import EXTRA
-from railslack.io.formats.railml.findings import Reading
+from railslack.io.formats.railml.findings import Parsers, Reading
 
 _ZONE = re.compile(r"(?:Z|([+-])([01]\d):([0-5]\d))$", re.ASCII)
 # In order of preference. Actual and expected times are no plan.
 _SCOPES = {"scheduled": 0, "published": 1, "calculated": 2}
 _NOT_RUNNING = ("cancelled", "canceled", "notavailable", "inactive", "deleted")
+parse_duration = lru_cache(maxsize=4096)(parse_iso_duration)
+_parse_sequence = lru_cache(maxsize=4096)(parse_integer)
+STATE: Parsers = {"onRequest": parse_flag, "cancellation": parse_flag}
+_CONNECTION: Parsers = {
+    "nonConnection": parse_flag,
+    **dict.fromkeys(("trainRef", "trainPartRef", "ocpRef", "operatingPeriodRef"), str),
+    **dict.fromkeys(("minConnTime", "maxConnTime"), parse_duration),
+    "notGuaranteed": parse_flag,
+}
 
 
 class Meeting(NamedTuple):
@@ -39,7 +49,7 @@ class Meeting(NamedTuple):
     origin: Origin
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Part:
     id: str
     number: str
@@ -72,124 +82,153 @@ def parse_zoned_clock(text: str) -> tuple[float, float | None]:
     return parse_clock(text[: zone.start()]), (-60 if sign == "-" else 60) * (60 * int(hours) + int(minutes))
 
 
-def is_cancelled(reading: Reading, element: xml.Element) -> bool:
-    states = (element.get("pathStatus"), element.get("processStatus"))
-    if reading.get(element, "onRequest", parse_flag):
+def is_cancelled(reading: Reading, element: xml.Element, values: Mapping[str, Any]) -> bool:
+    """The values are the element's attributes, with those of STATE parsed."""
+    if values.get("onRequest"):
         reading.ignore(f"{xml.local_name(element)}@onRequest", element)
-    return bool(reading.get(element, "cancellation", parse_flag)) or any(
-        state.strip().lower().removeprefix("other:") in _NOT_RUNNING for state in states if state
-    )
+    return bool(values.get("cancellation")) or _is_off(values.get("pathStatus")) or _is_off(values.get("processStatus"))
+
+
+def _is_off(state: str | None) -> bool:
+    return state is not None and state.strip().lower().removeprefix("other:") in _NOT_RUNNING
 
 
 def in_sequence(reading: Reading, elements: list[xml.Element]) -> list[xml.Element]:
     """Order by the sequence attribute where all have one, else keep the order of the file."""
-    if len(elements) < 2 or all(e.get("sequence") == str(place) for place, e in enumerate(elements, 1)):
+    if len(elements) < 2:
         return elements
-    numbers = [reading.get(element, "sequence", parse_integer) for element in elements]
+    texts = [element.get("sequence") for element in elements]
+    if not any(texts) or texts == list(map(str, range(1, len(texts) + 1))):
+        return elements
+    numbers = [reading.parse(e, "sequence", text, _parse_sequence) for e, text in zip(elements, texts, strict=True)]
     if None in numbers:
         return elements
     return [elements[index] for index in sorted(range(len(elements)), key=lambda index: numbers[index] or 0)]
 
 
+def _local_clock_s(text: str | None) -> float | None:
+    """Return a time as nearly all are given. None says that it has a zone or a fault."""
+    try:
+        return parse_clock(text) if text else nan
+    except ValueError:
+        return None
+
+
 class PartReader:
     def __init__(self, reading: Reading, periods: OperatingPeriods) -> None:
         self._reading, self._periods = reading, periods
-        self._clock = cache(parse_zoned_clock)
-        self._duration = cache(parse_iso_duration)
-        self._name = cache(lambda tag: str(tag).rpartition("}")[2])
+        # Each spelling is parsed once.
+        self._clock, self._local_s = xml.Memo(parse_zoned_clock).__getitem__, xml.Memo(_local_clock_s)
+        self._day_offset = xml.Memo(parse_day_offset).__getitem__
+        self._ranks = xml.Memo(lambda scope: _SCOPES.get((scope or "scheduled").strip().lower(), len(_SCOPES)))
+        self._passes = xml.Memo(lambda kind: (kind or "").lower() == "pass")
+        self._ocps = xml.Memo(lambda ref: (ref or "").strip())
 
     def read(self, element: xml.Element) -> Part:
         reading, mark = self._reading, self._reading.mark()
-        days = element.find("{*}operatingPeriodRef")
+        key, days = reading.required(element, "id") or "", xml.children(element, "operatingPeriodRef")
+        period = self._periods.narrowed(days[0], days[0].get("ref")) if days else self._periods.all_of(element)
+        values = reading.attributes(element, STATE)
         part = Part(
-            id=reading.required(element, "id") or "",
-            number=(element.get("trainNumber") or element.get("code") or element.get("name") or "").strip(),
-            category=element.get("categoryRef") or "",
-            line=(element.get("line") or element.get("trainLine") or "").strip(),
-            period=self._periods.all_of(element) if days is None else self._periods.narrowed(days, days.get("ref")),
+            id=key,
+            number=(values.get("trainNumber") or values.get("code") or values.get("name") or "").strip(),
+            category=values.get("categoryRef") or "",
+            line=(values.get("line") or values.get("trainLine") or "").strip(),
+            period=period,
             origin=reading.at(element),
-            cancelled=is_cancelled(reading, element),
+            cancelled=is_cancelled(reading, element, values),
         )
-        min_run_s = nan
-        points = in_sequence(reading, element.findall("{*}ocpsTT/{*}ocpTT"))
-        for point in points:
-            min_run_s = self._add(part, point, min_run_s, point is points[0] or point is points[-1])
+        points = [point for holder in xml.children(element, "ocpsTT") for point in xml.children(holder, "ocpTT")]
+        self._add(part, in_sequence(reading, points))
         part.fault = reading.fault_since(mark)
         return part
 
-    def _add(self, part: Part, point: xml.Element, min_run_s: float, is_end: bool) -> float:
-        """Add a point to the part, and return the least time from its last stop to the next point."""
-        times, rank, meetings, onward_s, min_dwell_s = None, len(_SCOPES), None, nan, nan
-        # Direct children only: an alternative section has running times too.
-        for child in point:
-            if (name := self._name(child.tag)) == "times":
-                own = _SCOPES.get((child.get("scope") or "scheduled").strip().lower(), rank)
-                if own < rank and (child.get("arrival") or child.get("departure")):
-                    times, rank = child, own
-            elif name == "sectionTT":
-                onward_s = self._minimum(child, "runTimes")
-            elif name == "stopDescription":
-                min_dwell_s = self._minimum(child, "stopTimes")
-                if child.get("operatingPeriodRef") not in (None, part.period):
-                    self._reading.ignore("stopDescription@operatingPeriodRef", child)
-            elif name == "connections":
-                meetings = child
-        passes = (point.get("ocpType") or "").lower() == "pass"
-        if passes and times is None and meetings is None and not is_end:
-            part.untimed += 1
-            return min_run_s + onward_s
-        stop = len(part.stops)
-        arrival_s = self._time(part, times, "arrival", "arrivalDay", 1)
-        departure_s = self._time(part, times, "departure", "departureDay", 2)
-        if passes:
-            column = 1 if isnan(departure_s) else 2
-            arrival_s = departure_s = arrival_s if column == 1 else departure_s
-            min_dwell_s = nan
-            if (stop, column) in part.utc_offsets_s:
-                part.utc_offsets_s[stop, 3 - column] = part.utc_offsets_s[stop, column]
-        ocp = self._reading.required(point, "ocpRef") or ""
-        part.stops.append((ocp, arrival_s, departure_s, min_run_s, min_dwell_s, passes, xml.line_of(point)))
-        if meetings is not None:
-            part.meetings += filter(None, [self._meeting(m, stop) for m in meetings.iterchildren("{*}connection")])
-        return onward_s
+    def _add(self, part: Part, points: list[xml.Element]) -> None:
+        """This loop sees most elements of a file, so it asks each as little as it can."""
+        names, ranks, local_s, stops = xml.NAMES, self._ranks, self._local_s, part.stops
+        min_run_s = nan  # from the last stop to this point
+        for point in points:
+            times = meetings = arrival = departure = None
+            rank, onward_s, min_dwell_s, is_plain = len(_SCOPES), nan, nan, True
+            # Direct children only: an alternative section has running times too.
+            for child in point[:]:
+                if (name := names[child.tag]) == "times":
+                    if (own := ranks[scope := child.get("scope")]) < rank:
+                        texts = child.get("arrival"), child.get("departure")
+                        if texts[0] or texts[1]:
+                            times, rank, (arrival, departure) = child, own, texts
+                            # If these are all its attributes, there is no day offset to look for.
+                            is_plain = len(child.attrib) == 3 - (scope, arrival, departure).count(None)
+                elif name == "sectionTT":
+                    onward_s = self._minimum(child, "runTimes")
+                elif name == "stopDescription":
+                    min_dwell_s = self._minimum(child, "stopTimes")
+                    if child.get("operatingPeriodRef") not in (None, part.period):
+                        self._reading.ignore("stopDescription@operatingPeriodRef", child)
+                elif name == "connections":
+                    meetings = child
+            passes = self._passes[point.get("ocpType")]
+            if passes and times is None and meetings is None and point is not points[0] and point is not points[-1]:
+                part.untimed += 1
+                min_run_s += onward_s
+                continue
+            stop, arrival_s, departure_s = len(stops), local_s[arrival], local_s[departure]
+            if arrival_s is None or departure_s is None or not is_plain:
+                arrival_s = self._time(part, times, "arrival", arrival, 1)
+                departure_s = self._time(part, times, "departure", departure, 2)
+            if passes:
+                column = 1 if isnan(departure_s) else 2
+                arrival_s = departure_s = arrival_s if column == 1 else departure_s
+                min_dwell_s = nan
+                if (stop, column) in part.utc_offsets_s:
+                    part.utc_offsets_s[stop, 3 - column] = part.utc_offsets_s[stop, column]
+            ocp = self._ocps[point.get("ocpRef")] or self._reading.required(point, "ocpRef") or ""
+            stops.append((ocp, arrival_s, departure_s, min_run_s, min_dwell_s, passes, xml.line_of(point)))
+            if meetings is not None:
+                part.meetings += filter(None, [self._meeting(m, stop) for m in xml.children(meetings, "connection")])
+            min_run_s = onward_s
 
     def _minimum(self, parent: xml.Element, name: str) -> float:
-        for child in parent:
-            if self._name(child.tag) == name:
+        for child in parent[:]:
+            if xml.NAMES[child.tag] == name:
                 for other in ("shuntingTime", "clearanceTime") if name == "stopTimes" else ():
                     if (child.get(other) or "").strip("PTDHMS0. "):
                         self._reading.ignore(f"stopTimes@{other}", child)
-                minimum_s = self._reading.get(child, "minimalTime", self._duration)
+                minimum_s = self._reading.parse(child, "minimalTime", child.get("minimalTime"), parse_duration)
                 return nan if minimum_s is None else minimum_s
         return nan
 
-    def _time(self, part: Part, times: xml.Element | None, name: str, day_name: str, column: int) -> float:
-        if times is None or (clock := self._reading.parse(times, name, times.get(name), self._clock)) is None:
+    def _time(self, part: Part, times: xml.Element | None, name: str, text: str | None, column: int) -> float:
+        if times is None or (clock := self._reading.parse(times, name, text, self._clock)) is None:
             return nan
         if clock[1] is not None:
             part.utc_offsets_s[len(part.stops), column] = clock[1]
-        if (day := times.get(day_name)) is None:
+        if (day := times.get(day_name := f"{name}Day")) is None:
             return clock[0]
-        return clock[0] + DAY_S * (self._reading.parse(times, day_name, day, parse_day_offset) or 0)
+        return clock[0] + DAY_S * (self._reading.parse(times, day_name, day, self._day_offset) or 0)
 
     def _meeting(self, element: xml.Element, stop: int) -> Meeting | None:
-        get, mark = self._reading.get, self._reading.mark()
-        ours, external = (
-            (element.find(EXTRA), element.find("{*}externalReference/{*}trainNumber")) if len(element) else (None, None)
-        )
-        is_offered = not get(element, "nonConnection", parse_flag)
+        reading, mark = self._reading, self._reading.mark()
+        get = reading.attributes(element, _CONNECTION).get
+        number = visit = None
+        max_wait_s: float | None = 0 if get("notGuaranteed") else None
+        if len(element):
+            ours = element.find(EXTRA)
+            number = reading.get(element.find("{*}externalReference/{*}trainNumber"), "trainNumber", str)
+            max_wait_s = reading.get(ours, "maxWait", parse_seconds) if max_wait_s is None else max_wait_s
+            visit = reading.get(ours, "fromVisit", parse_count)
         meeting = Meeting(
             stop,
-            (element.get("connOperation") or "").strip().lower() if is_offered else "",
-            get(element, "trainRef", str),
-            get(element, "trainPartRef", str),
-            get(external, "trainNumber", str),
-            get(element, "ocpRef", str),
-            get(element, "operatingPeriodRef", str),
-            get(element, "minConnTime", self._duration),
-            get(element, "maxConnTime", self._duration),
-            0 if get(element, "notGuaranteed", parse_flag) else get(ours, "maxWait", parse_seconds),
-            get(ours, "fromVisit", parse_count),
-            self._reading.at(element),
+            "" if get("nonConnection") else (get("connOperation") or "").strip().lower(),
+            get("trainRef"),
+            get("trainPartRef"),
+            number,
+            get("ocpRef"),
+            get("operatingPeriodRef"),
+            get("minConnTime"),
+            get("maxConnTime"),
+            max_wait_s,
+            visit,
+            reading.at(element),
         )
-        return None if self._reading.excuse_since(mark) else meeting
+        return None if reading.excuse_since(mark) else meeting

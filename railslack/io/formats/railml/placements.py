@@ -1,8 +1,6 @@
 """Where the parts of a file have gone: the trains that run, and the stretches of them that links refer to."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from functools import cached_property
 from math import isnan
 from typing import NamedTuple
 
@@ -15,20 +13,18 @@ from railslack.io.contents import Stretch
 from railslack.io.formats.railml.parts import arrives_s, leaves_s
 
 
-@dataclass(frozen=True, eq=False)
 class Run:
     """A train on the days when it is made up in one way."""
 
-    index: int  # in the timetable
-    number: str
-    calendar: Calendar | None
-    rows: list[StopRow]
+    __slots__ = ("calendar", "index", "number", "rows", "timed")
 
-    @cached_property
-    def timed(self) -> list[int] | range:
-        """The stops with a time. No other makes an event, so no link can name it."""
-        stops = [stop for stop, row in enumerate(self.rows) if not (isnan(row[1]) and isnan(row[2]))]
-        return stops if len(stops) < len(self.rows) else range(len(stops))
+    def __init__(self, index: int, number: str, calendar: Calendar | None, rows: list[StopRow]) -> None:
+        self.index = index  # in the timetable
+        self.number, self.calendar, self.rows = number, calendar, rows
+        # The stops with a time. No other makes an event, so no link can name it.
+        self.timed: list[int] | range = range(len(rows))
+        if any(isnan(row[1]) for row in rows if row[2] != row[2]):
+            self.timed = [stop for stop, row in enumerate(rows) if not isnan(leaves_s(row))]
 
     @property
     def stations(self) -> list[str]:
@@ -56,6 +52,8 @@ class Placement(NamedTuple):
     def with_times(self) -> "Placement | None":
         """Return the stretch without ends that have no time; None if no run is left."""
         timed = self.run.timed
+        if len(timed) == len(self.run.rows) and 0 <= self.first < self.last < len(timed):
+            return self
         first, last = bisect_left(timed, self.first), bisect_right(timed, self.last) - 1
         return Placement(self.run, timed[first], timed[last], *self[3:]) if first < last else None
 

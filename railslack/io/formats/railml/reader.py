@@ -23,7 +23,7 @@ from railslack.io.formats.railml.days import MovableDays
 from railslack.io.formats.railml.extension import EXTRA, records_in
 from railslack.io.formats.railml.findings import Finding, Reading, unknown_reference
 from railslack.io.formats.railml.infrastructure import Infrastructure
-from railslack.io.formats.railml.parts import Part, PartReader, in_sequence, is_cancelled
+from railslack.io.formats.railml.parts import STATE, Part, PartReader, in_sequence, is_cancelled
 from railslack.io.formats.railml.placements import turn_between
 from railslack.io.formats.railml.rostering import Rostering
 from railslack.io.formats.railml.stations import Stations, code_of
@@ -57,7 +57,7 @@ class _File:
         self._in_patterns: set[str | None] = set()
         reader = PartReader(reading, self.periods)
         for element in xml.stream(source, _READ + _IGNORED + _LET_GO):
-            match name := xml.local_name(element):
+            match name := xml.NAMES[element.tag]:
                 case "trainPart":
                     part = reader.read(element)
                     if self.parts.setdefault(part.id, part) is not part:
@@ -86,30 +86,38 @@ class _File:
 
     def _add_train(self, element: xml.Element) -> None:
         reading, mark = self.reading, self.reading.mark()
-        sections = in_sequence(reading, element.findall("{*}trainPartSequence"))
-        refs = [[ref.get("ref") or "" for ref in section.iterchildren("{*}trainPartRef")] for section in sections]
-        has_path = [not is_cancelled(reading, section) for section in sections]
-        ours = next(element.iter(EXTRA), None)
+        sequences, without_path, category = [], list[str](), ""
+        for section in in_sequence(reading, xml.children(element, "trainPartSequence")):
+            refs = [ref.get("ref") or "" for ref in xml.children(section, "trainPartRef")]
+            values = reading.attributes(section, STATE)
+            if is_cancelled(reading, section, values):
+                without_path += refs
+            else:
+                sequences.append(refs)
+            category = category or values.get("categoryRef") or ""
+        inner = list(element.iter(EXTRA, "{*}replacementOf"))
+        ours = next((own for own in inner if own.tag == EXTRA), None)
+        values = reading.attributes(element, STATE)
         train = TrainElement(
-            id=element.get("id") or "train",
-            number=(element.get("trainNumber") or "").strip(),
-            operational=(element.get("type") or "").strip().lower() != "commercial",
-            cancelled=is_cancelled(reading, element),
-            sequences=[own for own, runs in zip(refs, has_path, strict=True) if runs],
+            id=values.get("id") or "train",
+            number=values.get("trainNumber", "").strip(),
+            operational=values.get("type", "").strip().lower() != "commercial",
+            cancelled=is_cancelled(reading, element, values),
+            sequences=sequences,
             origin=reading.at(element),
-            scope=(element.get("scope") or "primary").strip().lower(),
-            variant=(element.get("additionalTrainNumber") or "").strip(),
-            category=next((ref for section in sections if (ref := section.get("categoryRef"))), ""),
-            line=(element.get("line") or "").strip(),
+            scope=(values.get("scope") or "primary").strip().lower(),
+            variant=values.get("additionalTrainNumber", "").strip(),
+            category=category,
+            line=values.get("line", "").strip(),
             headway_s=reading.get(ours, "headway", parse_seconds),
-            without_path=tuple(ref for own, runs in zip(refs, has_path, strict=True) if not runs for ref in own),
+            without_path=tuple(without_path),
             fault=reading.fault_since(mark),
         )
         self.trains.append(train)
         if ours is not None and len(ours):
             self.periods.settle()  # the periods stand before the trains
             self.records += records_in(ours, reading, self.periods.calendars)
-        for replaced in element.iter("{*}replacementOf"):
+        for replaced in (own for own in inner if own.tag != EXTRA):
             key, days = replaced.find("{*}uniqueTrainKey"), replaced.find("{*}operatingPeriodRef")
             if key is None or days is None:
                 reading.ignore("replacementOf", replaced)
@@ -123,12 +131,14 @@ class _File:
         if part.period is not None and period not in periods.calendars:
             unknown = unknown_reference("operatingPeriod", period.partition(" ")[0], part.origin)
             part.fault = part.fault or periods.faults.get(period, unknown)
-        if names and (stop := next((stop for stop in part.stops if stop[0] not in names), None)):
+        ocps = [stop[0] for stop in part.stops]
+        if names and not all(map(names.__contains__, ocps)):
+            stop = next(stop for stop in part.stops if stop[0] not in names)
             part.fault = part.fault or unknown_reference("ocp", stop[0], self.source.at(stop[6]))
         if not part.stops:
             cause = Text("<{element}> has no {attribute}.", element="trainPart", attribute="ocpTT")
             part.fault = part.fault or error("too-few-stops", part.origin, cause, "Add its stops, or remove it.")
-        part.stops, part.calendar = self.stations.named(part.stops), periods.calendars.get(period)
+        part.stops, part.calendar = self.stations.named(part.stops, ocps), periods.calendars.get(period)
         if shift_s := DAY_S * periods.day_offsets.get(period, 0):
             part.stops = [(s[0], s[1] + shift_s, s[2] + shift_s, *s[3:]) for s in part.stops]
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
@@ -37,6 +37,7 @@ class Stations:
         self._parents: dict[str, tuple[str, Origin]] = {}
         self._zones: dict[str, ZoneInfo] = {}
         self._whole: dict[str, str] = {}
+        self._points: dict[str, set[str]] = {}
         self.names: dict[str, str] = {}  # by id
 
     def add(self, element: xml.Element) -> None:
@@ -55,6 +56,8 @@ class Stations:
         uses = Counter(code for code, _ in {(code, tops[key]) for key, code in self._codes.items()})
         self.names = {key: code if uses[code] == 1 else key for key, code in self._codes.items()}
         self._whole = {self.names[key]: self.names[top] for key, top in tops.items() if top != key}
+        for point, station in self._whole.items():
+            self._points.setdefault(station, {station} - self._whole.keys()).add(point)
         self._zones = {key: z for key, top in tops.items() if (z := self._zones.get(key) or self._zones.get(top))}
 
     def _top(self, key: str) -> str:
@@ -73,9 +76,13 @@ class Stations:
         """Return the station that a point belongs to."""
         return self._whole.get(name, name)
 
-    def named(self, stops: list[StopRow]) -> list[StopRow]:
-        names = [self.names.get(stop[0], stop[0]) for stop in stops]
-        if not self._whole.keys().isdisjoint(names):
+    def points_of(self, station: str) -> Container[str]:
+        """Return the points that belong to a station."""
+        return self._points.get(station) or (station,)
+
+    def named(self, stops: list[StopRow], ocps: list[str]) -> list[StopRow]:
+        names = list(map(self.names.get, ocps, ocps))
+        if self._whole and not self._whole.keys().isdisjoint(names):
             # Of several points of one station in a row, one stands for it. The others stay places on the line.
             for station, group in groupby(range(len(stops)), lambda stop: self.whole(names[stop])):
                 row = list(group)
@@ -84,7 +91,9 @@ class Stations:
                     example = Text("{part} ({station})", part=names[chosen], station=station)
                     self._reading.notes.add(Finding.PARENT, example, self._reading.source.at(stops[chosen][6]))
                     names[chosen] = station
-        return [(name, *stop[1:]) for name, stop in zip(names, stops, strict=True)]
+        if names == ocps:
+            return stops
+        return list(zip(names, *list(zip(*stops, strict=True))[1:], strict=True))
 
     def on_one_clock(self, parts: Sequence[Part], date: dt.date) -> str | None:
         """Convert all times to the most common offset from UTC. Return the zone, if they are on a station's clock."""

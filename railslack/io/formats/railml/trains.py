@@ -15,7 +15,7 @@ from railslack.io.assembly.days import alike_days
 from railslack.io.formats.railml.days import MovableDays, days_behind, ever, on_both
 from railslack.io.formats.railml.findings import Finding, Reading
 from railslack.io.formats.railml.parts import Part, leaves_s
-from railslack.io.formats.railml.paths import Path, end_s, start_s
+from railslack.io.formats.railml.paths import Path, Span, end_s, start_s
 from railslack.io.formats.railml.placements import Placement, Run
 
 _SPLICED = ("secondarystart", "secondaryinner", "secondaryend")
@@ -108,6 +108,9 @@ class Trains:
         return next(times_s, nan) if train.scope in _SPLICED[1:] else nan
 
     def _add(self, family: list[TrainElement]) -> None:
+        if len(family) == 1 and len(refs := family[0].refs) == 1 and not self.replaced.get(family[0].id):
+            self._add_whole(family[0], self.parts[refs[0]])
+            return
         family = sorted(family, key=lambda train: train.scope.startswith("secondary"))
         routes: list[_Sections] = []
         for train in family:
@@ -121,6 +124,12 @@ class Trains:
             number = self._free_number(self.number_of(family[at]), [calendar for calendar, _ in makeups])
             for calendar, path in makeups:
                 self._place(family[at], number, calendar, path)
+
+    def _add_whole(self, train: TrainElement, part: Part) -> None:
+        """Most trains are a single part, which leaves no days to split and nothing to join."""
+        if not part.cancelled:
+            number = self._free_number(self.number_of(train), [part.calendar])
+            self._place(train, number, part.calendar, Path(part.stops, [Span(part, 0, 0, 0, len(part.stops) - 1)]))
 
     def _makeups(
         self, family: list[TrainElement], routes: list[_Sections]
