@@ -6,7 +6,7 @@ python -m benchmarks.whatif sums [DATA]    only the summed prices of whole crew 
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,46 @@ def candidates(plan: rs.Plan, count: int, longest_s: float, rng: np.random.Gener
     )
 
 
+def places(shifts: Iterable[rs.Shift]) -> dict[str, tuple[str, int]]:
+    """Return by train its shift, and the number of legs before it."""
+    return {
+        leg.train: (shift.id, index)
+        for shift in shifts
+        for index, leg in enumerate(item for item in shift.items if isinstance(item, rs.Leg))
+    }
+
+
+def swap(study: rs.Study, place: dict[str, tuple[str, int]], feeder: str, connector: str) -> rs.Trial:
+    (first, last_kept), (second, keeps) = place[feeder], place[connector]
+    return study.swap_tails(first, last_kept + 1, second, keeps)
+
+
+def loop(study: rs.Study, forecast_s: float, rng: np.random.Generator, changes: int = 5000) -> None:
+    """Accept every tail swap that is possible: so many that the graph is rebuilt and the store packed on the way."""
+    plan, first = study.plan, study.branch()
+    place, pairs = places(plan.shifts), zip(*candidates(plan, 10 * changes, 1800, rng), strict=True)
+    trials_s, accepts_s = [], []
+    while len(accepts_s) < changes:
+        feeder, connector = next(pairs)
+        start = time.perf_counter()
+        if (trial := swap(study, place, feeder, connector)).ok:
+            tried = time.perf_counter()
+            study.accept(trial)
+            trials_s.append(tried - start)
+            accepts_s.append(time.perf_counter() - tried)
+            swapped = place[feeder][0], place[connector][0]
+            place |= places(shift for shift in study.plan.shifts if shift.id in swapped)
+    (summary_s,) = best_s(study.summary, rounds=1)
+    for count in (changes // 10, changes):
+        trial_s, accept_s = np.median(trials_s[:count]), np.mean(accepts_s[:count])
+        print(f"{count:,} swaps in turn: median trial {trial_s * 1000:.1f} ms;", end=" ")
+        print(f"mean accept {accept_s * 1000:.1f} ms, {accept_s / forecast_s:.4f} of the forecast;", end=" ")
+        print(f"longest {max(accepts_s[:count]):.2f} s")
+    print(f"the summary after them: {summary_s:.2f} s, {summary_s / forecast_s:.2f} of the forecast")
+    fresh_s = rs.Study(replace(study.plan), method=study.method).mean_delay_s
+    print(f"mean delay from {first.mean_delay_s:.4f} s to {study.mean_delay_s:.4f} s; a new study has {fresh_s:.4f} s")
+
+
 def speed(trains: int) -> None:
     plan, rng = national(trains).plan(cheap=True), np.random.default_rng(1)
     (forecast_s,) = best_s(lambda: rs.forecast(plan), rounds=2)
@@ -40,16 +80,10 @@ def speed(trains: int) -> None:
     study = rs.Study(plan)
     print(f"{plan.day.events:,} events; forecast of the checked plan {forecast_s:.2f} s")
     print(f"study by {study.method}: {time.perf_counter() - start:.1f} s, {study.memory_bytes / 2**30:.1f} GiB")
-    place = {
-        leg.train: (shift.id, index)
-        for shift in plan.shifts
-        for index, leg in enumerate(item for item in shift.items if isinstance(item, rs.Leg))
-    }
-    times_s, reached = [], []
+    place, times_s, reached = places(plan.shifts), [], []
     for feeder, connector in zip(*candidates(plan, 3000, 1800, rng), strict=True):
-        (first, last_kept), (second, keeps) = place[feeder], place[connector]
         start = time.perf_counter()
-        trial = study.swap_tails(first, last_kept + 1, second, keeps)
+        trial = swap(study, place, feeder, connector)
         if trial.ok:
             times_s.append(time.perf_counter() - start)
             reached.append(trial.events_recomputed)
@@ -63,10 +97,7 @@ def speed(trains: int) -> None:
         (prices_s,) = best_s(lambda: study.price_links(*links, 300), rounds=1)
         print(f"100,000 prices {title}: {prices_s:.2f} s, {prices_s / forecast_s:.2f} of the forecast")
     accuracy(study, "national day")
-    (accept_s,) = best_s(
-        lambda: study.accept(study.remove_link(*study.prices().filter(kind="crew").row(0)[2:4], kind="crew")), rounds=1
-    )
-    print(f"accepting a trial: {accept_s:.1f} s")
+    loop(study, forecast_s, rng)
 
 
 def accuracy(study: rs.Study, title: str) -> None:
@@ -117,7 +148,7 @@ def sums(title: str, plan: rs.Plan, delays: rs.DelayModel) -> None:
     legs = [item for shift in plan.shifts for item in shift.items if isinstance(item, rs.Leg)]
     unlinked = plan.with_crew([rs.Shift(str(number), [leg]) for number, leg in enumerate(legs)])
     bare, relieved, study = (rs.Study(own, delays, method="simulation") for own in (plan.with_crew([]), unlinked, plan))
-    arrivals, days = plan.day.counted.sum(), study._now.computed.sensitivities.samples
+    arrivals, days = plan.day.counted.sum(), study._now.pricing.sensitivities.samples
     low, high = (rs.forecast(own, delays, method="simulation", samples=days) for own in (unlinked, plan))
     links_s = (high.mean_delay_s - low.mean_delay_s) * arrivals
     crews_s, added_s = ((study.mean_delay_s - own.mean_delay_s) * arrivals for own in (bare, relieved))

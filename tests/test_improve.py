@@ -1,12 +1,18 @@
 import datetime as dt
 from collections import Counter
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from numba.core import event
 
 import railslack as rs
 from benchmarks import improve_gap
+from railslack.engine import compiled
+from railslack.engine.optimise import improve as improving
 from railslack.engine.optimise.crews import BREACH_S, Crews
 from railslack.engine.optimise.pieces import habits_of, movable
 from tests.support import bengaluru, cli, cli_json, codes, demo_plan, model, ordinary_day, said, train, work, write
@@ -212,3 +218,22 @@ def test_a_break_that_stood_for_the_walk_leaves_a_walk_behind_when_it_moves():
         "x": ["1 A-B", "walk 60", "4 B-A", "break 1200", "5 A-B"],
         "y": ["2 A-B", "walk 60", "3 B-A", "walk 60", "6 A-B"],
     }
+
+
+def test_compiling_does_not_count_towards_the_time_limit(monkeypatch):
+    now_s, prices = [0.0], improving._prices
+
+    def after_an_hour(spent_on):
+        def slow_prices(*given):
+            with spent_on():
+                now_s[0] += 3600
+            return prices(*given)
+
+        monkeypatch.setattr(improving, "_prices", slow_prices)
+        return improved(FOUR, TIGHT).outcome
+
+    monkeypatch.setattr(compiled, "time", SimpleNamespace(monotonic=lambda: now_s[0]))
+    compiling = partial(event.trigger_event, "numba:compile", {"dispatcher": SimpleNamespace(py_func=work)})
+    monkeypatch.setattr(compiled._compile_time, "spent_s", 0.0)
+
+    assert (after_an_hour(compiling), after_an_hour(nullcontext)) == ("improved", "none")

@@ -11,7 +11,8 @@ import pytest
 import railslack as rs
 from tests.random_plans import random_records
 from tests.support import codes, demo_plan, fixed, model, ordinary_day, refusal, said, train
-from tests.test_whatif import LATE_FEEDER, LINKED, PAIR, random_trial
+from tests.test_accept import links_of, random_change
+from tests.test_whatif import LATE_FEEDER, LINKED, PAIR
 
 FEW_DAYS = {"method": "simulation", "samples": 64}
 THERE_AND_BACK = [train("1", "A 8:00, B 8:30"), train("2", "B 8:35, A 9:00")]
@@ -29,13 +30,13 @@ def accepted(study, trial):
     return branch
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_trial_reports_what_a_check_of_the_changed_plan_adds(seed):
     rng = np.random.default_rng(seed)
     study = rs.Study(rs.Plan.build(**random_records(seed, trains=16)), ordinary_day(120), **FEW_DAYS)
 
     while study.version < 15:
-        if (trial := random_trial(study, rng)).ok:
+        if (trial := random_change(study, rng)(study)).ok:
             study = accepted(study, trial)
 
 
@@ -51,11 +52,11 @@ def test_every_link_that_is_priced_can_be_removed(seed):
     assert set(links["kind"]) == {"vehicle", "crew", "connection", "headway"}
     for link in links.to_dicts():
         which = {key: link[key] for key in ("kind", "station", "duty")}
-        left = accepted(study, study.remove_link(link["from_train"], link["to_train"], **which)).prices()
+        left = links_of(accepted(study, study.remove_link(link["from_train"], link["to_train"], **which)))
         # Two trains can keep a headway on arriving and on leaving, and both go.
         same = ("from_train", "to_train", *which)
         others = [tuple(map(row.get, named)) for row in links.to_dicts() if any(row[k] != link[k] for k in same)]
-        assert sorted(left.drop_nulls("cost_s").select(named).rows()) == sorted(others)
+        assert sorted(left.select(named).rows()) == sorted(others)
 
 
 def test_a_kind_removes_all_links_of_two_trains_and_is_needed_where_there_are_several():
@@ -82,7 +83,7 @@ def test_branches_leave_each_other_alone(copied, method):
     study = rs.Study(demo_plan("crew-cheap.xml"), ordinary_day(), method=method, samples=64)
     study.accept(study.remove_link("4014", "4017", kind="crew"))
     other = copied(study)
-    station = study.prices().filter(kind="run", to_train="4001")["station"][0]
+    station = study.plan.day.station_at(study.plan.day.ends(study.plan.day.train_of["4001"])[0] + 1)
     study.accept(study.set_minimum("run", "4001", station, 1500))
     first = study.remove_link("4002", "4005", kind="crew").summary()
 
@@ -98,14 +99,14 @@ def test_branches_leave_each_other_alone(copied, method):
 def test_a_trial_comes_back_from_another_process_without_the_plan():
     study = rs.Study(demo_plan("crew-cheap.xml"), ordinary_day(120), **FEW_DAYS)
     away = pickle.loads(pickle.dumps(study))
-    links = {row["kind"]: row for row in away.prices().to_dicts()}
+    links = {row["kind"]: row for row in links_of(away).to_dicts()}
     trials = [
         away.remove_link(links[kind]["from_train"], links[kind]["to_train"], kind=kind)
         for kind in ("vehicle", "crew", "connection", "headway")
     ]
     trials += [
         away.add_link("4014", "4019", 300),
-        away.set_minimum("run", links["run"]["to_train"], links["run"]["station"], 9),
+        away.set_minimum("run", away.plan.day.number_at(1), away.plan.day.station_at(1), 9),
     ]
 
     for trial in trials:

@@ -2,15 +2,12 @@ import math
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
 import railslack as rs
-from railslack.engine.propagation.convolution import convolve
-from railslack.engine.propagation.network import Request
 from tests.random_plans import random_records
 from tests.support import DEMO, cli, cli_json, codes, demo_plan, fixed, model, ordinary_day, refusal, train
-from tests.test_propagation import RANDOM_DAY
+from tests.test_accept import crew_links
 
 PAIR = rs.Plan.build([train("in", "A 8:00, B 8:10"), train("out", "B 8:14, C 8:24 8:25, D 8:35")])
 LINKED = PAIR.with_crew([rs.Shift("s", [rs.Leg("in"), rs.Leg("out", prepare_s=120)])])
@@ -18,56 +15,9 @@ LATE_FEEDER = model({"on": "entry", "train": "in", "mean_s": 300})
 PASSED_ON_S = 300 * math.exp(-120 / 300)
 
 
-def random_trial(study, rng):
-    plan = study.plan
-    day = plan.day
-    numbers, event = day.timetable.numbers, int(rng.integers(day.events))
-    row = rng.choice(np.flatnonzero(plan.links.source >= 0))
-    link = day.number_at(plan.links.source[row]), day.number_at(plan.links.target[row])
-    first, second = (plan.shifts[index] for index in rng.choice(len(plan.shifts), 2, replace=False))
-    relief = day.station_at(day.ends(day.train_of[link[1]])[0] + 1)
-    return [
-        lambda: study.add_link(*rng.choice(numbers, 2).tolist(), rng.integers(300), max_wait_s=rng.choice([None, 100])),
-        lambda: study.remove_link(*link, kind=rng.choice(["vehicle", "crew", "connection"])),
-        lambda: study.swap_tails(first.id, 1, second.id, 1),
-        lambda: study.set_minimum(
-            rng.choice(["run", "dwell", "turn"]), day.number_at(event), day.station_at(event), rng.integers(400)
-        ),
-        lambda: study.replace_shifts([first.id], [rs.Shift(first.id, [rs.Leg(link[1], relief, prepare_s=80)])]),
-        lambda: study.replace_shifts(
-            [], [rs.Shift(f"n{study.version}", [rs.Leg(link[1], None, relief, finish_s=150)])]
-        ),
-    ][rng.integers(6)]()
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize(
-    ("method", "delays"),
-    [("convolution", ordinary_day()), ("simulation", RANDOM_DAY), ("simulation", ordinary_day(120))],
-)
-def test_a_sequence_of_accepted_what_ifs_equals_a_rebuild(seed, method, delays):
-    rng, options = np.random.default_rng(seed), {"method": method, "samples": 512}
-    study = rs.Study(rs.Plan.build(**random_records(seed, trains=24)), delays, **options)
-
-    while study.version < 12:
-        before_s = study.mean_delay_s
-        trial = random_trial(study, rng)
-        assert study.mean_delay_s == before_s
-        if trial.ok:
-            study.accept(trial)
-            rebuilt = rs.forecast(study.plan, delays, **options)
-            mean_s, punctuality = rebuilt.mean_delay_s, rebuilt.punctuality
-            if "dependence-measured" in codes(rebuilt):
-                # A study that is forced to convolve makes no such correction, and says so.
-                assert "convolution-unreliable" in codes(rs.Study(study.plan, delays, **options).summary())
-                mean_s, punctuality = convolve(rebuilt._network, Request()).figures(study.plan.day.counted)
-            assert (trial.mean_delay_s, study.mean_delay_s) == pytest.approx((mean_s, mean_s), rel=5e-4)
-            assert trial.punctuality == pytest.approx(punctuality, abs=1e-4)
-
-
 def test_a_trial_stops_where_its_effect_dies_out_and_is_safe_from_threads():
     study = rs.Study(demo_plan("crew-cheap.xml"), ordinary_day())
-    links = study.prices().filter(kind="crew").head(24).select("from_train", "to_train").rows()
+    links = crew_links(study, 24)
 
     def attempt(link):
         return study.remove_link(*link, kind="crew").summary()

@@ -5,6 +5,7 @@ delete the __pycache__ folders.
 """
 
 import logging
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, TypeVar, cast
@@ -98,4 +99,23 @@ class _FirstCompile(event.Listener):
             self._stage.close()
 
 
+class _CompileTime(event.Listener):
+    def __init__(self) -> None:
+        self.spent_s, self._since_s = 0.0, list[float]()
+
+    def on_start(self, started: Any) -> None:
+        self._since_s.append(time.monotonic())
+
+    def on_end(self, ended: Any) -> None:
+        since_s = self._since_s.pop()
+        if not self._since_s:
+            self.spent_s += time.monotonic() - since_s
+
+
+def working_clock_s() -> float:
+    """Like `time.monotonic`, less the compiling that has been done, which a time limit is not meant for."""
+    return time.monotonic() - _compile_time.spent_s
+
+
 event.register("numba:compile", _FirstCompile())
+event.register("numba:compile", _compile_time := _CompileTime())

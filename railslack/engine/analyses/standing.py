@@ -1,6 +1,7 @@
 """The delay that a plan has with no disturbance at all. Much of it usually means that a file was misread."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from heapq import heappop, heappush
 from math import fsum
@@ -47,8 +48,11 @@ class Undisturbed:
 
     def __init__(self, graph: EventGraph, rank: np.ndarray) -> None:
         self._graph, self._rank = graph, rank
-        self._starts = set(graph.activities.target[graph.slack_s < -TOLERANCE_S].tolist())
-        self.late = self.after({})
+        # What `with_patch` has laid over the graph, and by source the events that this leads to.
+        self._patch: _Patch = {}
+        self._led_to: dict[int, set[int]] = {}
+        self.late = Late()
+        self.late = self._followed(graph.activities.target[graph.slack_s < -TOLERANCE_S].tolist(), {})
 
     @cached_property
     def _onward(self) -> tuple[np.ndarray, np.ndarray]:
@@ -57,6 +61,8 @@ class Undisturbed:
         return np.searchsorted(a.source[rows], np.arange(len(self._rank) + 1)), a.target[rows]
 
     def _into(self, event: int) -> Iterable[_Activity]:
+        if event in self._patch:
+            return self._patch[event]
         graph, a = self._graph, self._graph.activities
         rows = slice(*graph.first_activity[event : event + 2].tolist())
         return zip(*(own[rows].tolist() for own in (a.source, a.kind, graph.slack_s, a.max_wait_s)), strict=True)
@@ -68,16 +74,34 @@ class Undisturbed:
 
     def after(self, patch: _Patch) -> Late:
         """The patch must keep to the order of the ranks."""
-        seen, late = self._starts | patch.keys(), Late()
+        return self._followed(patch, patch)
+
+    def with_patch(self, patch: _Patch) -> "Undisturbed":
+        late = self.after(patch) if self.is_moved_by(patch) else self.late
+        later = copy(self)
+        later.late, later._patch, later._led_to = late, {**self._patch, **patch}, dict(self._led_to)
+        for event, own in patch.items():
+            for source, *_ in own:
+                if source >= 0:
+                    later._led_to[source] = {event, *later._led_to.get(source, ())}
+        return later
+
+    def _followed(self, starts: Iterable[int], patch: _Patch) -> Late:
+        seen, late = set(starts), dict(self.late)
         waiting = sorted((self._rank.item(event), event) for event in seen)
         while waiting:
             _, event = heappop(waiting)
-            if found := _latest(late, patch[event] if event in patch else self._into(event)):
-                late[event], (first, targets) = found, self._onward
-                for later in set(targets[first[event] : first[event + 1]].tolist()) - seen:
+            found = _latest(late, patch[event] if event in patch else self._into(event))
+            if found:
+                late[event] = found
+            else:
+                late.pop(event, None)
+            if found != self.late.get(event):
+                first, targets = self._onward
+                for later in {*targets[first[event] : first[event + 1]].tolist(), *self._led_to.get(event, ())} - seen:
                     seen.add(later)
                     heappush(waiting, (self._rank.item(later), later))
-        return late
+        return {event: late[event] for event in sorted(late, key=self._rank.item)}
 
 
 def standing_delay(day: Day, events: Late) -> tuple[float, list[Diagnostic]]:

@@ -1,6 +1,5 @@
 """Makes a crew plan legal, and then more punctual, by dealing its work out anew."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -12,6 +11,7 @@ from railslack.engine.analyses.compare import Comparison, compare
 from railslack.engine.analyses.dispatch_words import about_search
 from railslack.engine.analyses.fit import Figures
 from railslack.engine.analyses.phrases import plus_minus
+from railslack.engine.compiled import working_clock_s
 from railslack.engine.delays.model import DelayModel, assumed_delays
 from railslack.engine.diagnostics import (
     NOWHERE,
@@ -108,12 +108,12 @@ def _prices(plan: Plan, shifts: list[int], rules: WorkingRules, delays: DelayMod
     ]
     alone += [plan.shifts[index] for index in sorted(plan.crew.legs.keys() - set(shifts))]
     bare = replace(plan, rules=None).with_crew(replace(shift, id=str(at)) for at, shift in enumerate(alone))
-    computed = first_version(bare, delays, options)[0].computed
+    pricing = first_version(bare, delays, options)[0].pricing
 
     def prices_s(arrivals: np.ndarray, departures: np.ndarray, slack_s: np.ndarray) -> np.ndarray:
         # A link that is too short as given makes its train late every day.
-        late_s = np.maximum(-slack_s, 0) * computed.sensitivities.per_second[departures].mean(axis=1)
-        return computed.prices_s(arrivals, departures, np.maximum(slack_s, 0).astype(float)) + late_s
+        late_s = np.maximum(-slack_s, 0) * pricing.sensitivities.per_second[departures].mean(axis=1)
+        return pricing.prices_s(arrivals, departures, np.maximum(slack_s, 0).astype(float)) + late_s
 
     return prices_s
 
@@ -228,7 +228,7 @@ def improve(
         plan: A plan with shifts.
         delays: The delay model. Without one, primary delays are assumed.
         rules: Working-time rules, in place of any that the plan has.
-        time_limit_s: Stop searching after this many seconds.
+        time_limit_s: Stop searching after this many seconds. Compiling on the first run does not count.
         longest_shift_s, longest_spell_s: These limits, in seconds, in place of the rules'. Without rules they are by
             default the longest in the plan.
         sign_off_anywhere: Whether a shift may end at another station than before.
@@ -249,7 +249,7 @@ def improve(
     >>> rs.improve(plan, rs.read_delays(demo / "delays.toml"), method="simulation", samples=200).outcome
     'improved'
     """
-    started = time.monotonic()
+    started_s = working_clock_s()
     options = Options(
         method=method,
         samples=samples,
@@ -271,9 +271,9 @@ def improve(
     original = original.with_rules(limits if original.rules or stated else None)
 
     def seconds_left() -> float:
-        left_s = started + time_limit_s - time.monotonic()
-        advance(int(min(time.monotonic() - started, time_limit_s)), int(min(time_limit_s, 1e9)))
-        return left_s
+        spent_s = max(working_clock_s() - started_s, 0)  # another thread may have begun compiling before the start
+        advance(int(min(spent_s, time_limit_s)), int(min(time_limit_s, 1e9)))
+        return time_limit_s - spent_s
 
     shifts, unsteady = movable(original)
     given = original, limits, habits_of(original, limits), shifts, _prices(original, shifts, limits, delays, options)

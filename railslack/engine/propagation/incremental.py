@@ -21,7 +21,7 @@ WAITING, TOUCHED, USED = range(3)
 
 
 class Rows(NamedTuple):
-    """By event for the stored plan; by `Scratch.place` for a trial."""
+    """By `Model.row_of` for the stored plan; by `Scratch.place` for a trial."""
 
     values: np.ndarray
     start: np.ndarray
@@ -46,6 +46,7 @@ class Model(NamedTuple):
     step_s: float
     smooth: float
     late_from: float  # in seconds when simulating, in steps when convolving
+    row_of: np.ndarray  # by event
 
 
 class Order(NamedTuple):
@@ -58,10 +59,11 @@ class Order(NamedTuple):
 class Patched(NamedTuple):
     """Activities that replace the plan's own into some events."""
 
-    events: np.ndarray
     graphs: Graphs
-    first: np.ndarray
-    source: np.ndarray
+    events: np.ndarray  # in rising order; of an event that is there twice, the later holds
+    place: np.ndarray  # of each in the graphs
+    source: np.ndarray  # of the activities, in rising order
+    target: np.ndarray
 
 
 class Queue(NamedTuple):
@@ -73,9 +75,8 @@ class Queue(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Between trials, `patch_of` and `place` are all -1 and the queue is empty."""
+    """Between trials, `place` is all -1 and the queue is empty."""
 
-    patch_of: np.ndarray
     place: np.ndarray
     touched: np.ndarray
     queue: Queue
@@ -112,8 +113,8 @@ def pop(queue: Queue) -> int:
 
 
 @inlined
-def _state(stored: Rows, trial: Rows, place: np.ndarray, event: int) -> np.ndarray:
-    values, start, length = stored.values, stored.start[event], stored.length[event] * (event >= 0)
+def _state(stored: Rows, row_of: np.ndarray, trial: Rows, place: np.ndarray, event: int) -> np.ndarray:
+    values, start, length = stored.values, stored.start[row_of[event]], stored.length[row_of[event]] * (event >= 0)
     if event >= 0 and place[event] >= 0:
         values, start, length = trial.values, trial.start[place[event]], trial.length[place[event]]
     return values[start : start + length]
@@ -125,7 +126,7 @@ def convolved(
 ) -> tuple[int, float, float]:
     grid, source = scratch.grid, graph.source[graph.first[index] : graph.first[index + 1]]
     for row in range(len(source)):
-        before, copy = _state(stored, trial, scratch.place, source[row]), grid.pool[row]
+        before, copy = _state(stored, model.row_of, trial, scratch.place, source[row]), grid.pool[row]
         for k in range(len(before)):
             copy[k] = before[k]
         grid.pool_length[row] = len(before)
@@ -145,7 +146,7 @@ def simulated(
 ) -> tuple[int, float, float]:
     lanes, source = model.samples, graph.source[graph.first[index] : graph.first[index + 1]]
     for row in range(len(source)):
-        before, copy = _state(stored, trial, scratch.place, source[row]), scratch.block.pool[row]
+        before, copy = _state(stored, model.row_of, trial, scratch.place, source[row]), scratch.block.pool[row]
         for lane in range(len(before)):
             copy[lane] = before[lane]
         if not len(before):
@@ -170,38 +171,68 @@ def _distance(old: np.ndarray, new: np.ndarray) -> float:
 
 
 @kernel
-def recompute(
-    model: Model, order: Order, patch: Patched, seeds: np.ndarray, stored: Rows, trial: Rows, scratch: Scratch
-) -> bool:
-    """Recompute the seeds and whatever changes because of them. The events must not wait in a circle.
+def compute(model: Model, events: np.ndarray, rows: Rows, scratch: Scratch) -> int:
+    """Fill in the rows of these events, in this order. Returns how many were done before `rows.values` was full."""
+    counters, widest = scratch.queue.counters, max(model.samples, scratch.grid.pool.shape[1])
+    for done in range(len(events)):
+        if counters[USED] + widest > len(rows.values):
+            return done
+        at, out = events[done], rows.values[counters[USED] :]
+        if model.samples:
+            length, mean_s, late = simulated(model, model.graphs.sampled, at, rows, rows, scratch, out)
+        else:
+            length, mean_s, late = convolved(model, model.graphs.grid, at, rows, rows, scratch, out)
+        rows.start[at], rows.length[at], rows.mean_s[at], rows.late[at] = counters[USED], length, mean_s, late
+        counters[USED] += length
+    return len(events)
 
-    Returns false if `trial.values` is full; call again with more room and no seeds.
+
+@kernel
+def _last_up_to(rising: np.ndarray, event: int) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] <= event else (low, middle)
+    return low - 1
+
+
+@kernel
+def recompute(
+    model: Model, order: Order, patches: tuple[Patched, Patched], stored: Rows, trial: Rows, scratch: Scratch
+) -> bool:
+    """Recompute the events of the last patch, and whatever changes because of them. They must not wait in a circle.
+
+    Returns false if `trial.values` is full; call again with more room.
     """
     queue, counters = scratch.queue, scratch.queue.counters
     widest = max(model.samples, scratch.grid.pool.shape[1])
     unit_s = 1 / model.samples if model.samples else model.step_s
-    for event in seeds:
-        push(queue, order.rank, event)
+    if not counters[TOUCHED]:
+        for event in patches[1].events:
+            push(queue, order.rank, event)
     while counters[WAITING]:
         if counters[USED] + widest > len(trial.values):
             return False
         event = order.by_rank[pop(queue)]
         queue.queued[event] = False
-        is_patched, out = scratch.patch_of[event] >= 0, trial.values[counters[USED] :]
-        index = scratch.patch_of[event] if is_patched else event
+        graphs, index, out = model.graphs, event, trial.values[counters[USED] :]
+        for patch in patches:
+            entry = _last_up_to(patch.events, event)
+            if entry >= 0 and patch.events[entry] == event:
+                graphs, index = patch.graphs, patch.place[entry]
         if model.samples:
-            sampled = patch.graphs.sampled if is_patched else model.graphs.sampled
-            length, mean_s, late = simulated(model, sampled, index, stored, trial, scratch, out)
+            length, mean_s, late = simulated(model, graphs.sampled, index, stored, trial, scratch, out)
         else:
-            gridded = patch.graphs.grid if is_patched else model.graphs.grid
-            length, mean_s, late = convolved(model, gridded, index, stored, trial, scratch, out)
-        if _distance(_state(stored, trial, scratch.place, event), out[:length]) * unit_s > DIED_OUT_S:
+            length, mean_s, late = convolved(model, graphs.grid, index, stored, trial, scratch, out)
+        if _distance(_state(stored, model.row_of, trial, scratch.place, event), out[:length]) * unit_s > DIED_OUT_S:
+            # A link that has gone still leads to its event, which then turns out as it was.
             for entry in range(order.first_out[event], order.first_out[event + 1]):
                 push(queue, order.rank, order.successor[entry])
-            for own in range(len(patch.events)):
-                for activity in range(patch.first[own], patch.first[own + 1]):
-                    if patch.source[activity] == event:
-                        push(queue, order.rank, patch.events[own])
+            for patch in patches:
+                entry = _last_up_to(patch.source, event)
+                while entry >= 0 and patch.source[entry] == event:
+                    push(queue, order.rank, patch.target[entry])
+                    entry -= 1
         if scratch.place[event] < 0:
             scratch.place[event], scratch.touched[counters[TOUCHED]] = counters[TOUCHED], event
             counters[TOUCHED] += 1
@@ -212,9 +243,18 @@ def recompute(
 
 
 @kernel
-def daily_change_s(stored: Rows, trial: Rows, events: np.ndarray, counted: np.ndarray, out: np.ndarray) -> None:
-    for at in range(len(events)):
-        if counted[events[at]]:
-            old, new = stored.values[stored.start[events[at]] :], trial.values[trial.start[at] :]
+def daily_change_s(stored: Rows, rows: np.ndarray, trial: Rows, counted: np.ndarray, out: np.ndarray) -> None:
+    """`rows` and `counted` go by the rows of the trial."""
+    for at in range(len(rows)):
+        if counted[at]:
+            old, new = stored.values[stored.start[rows[at]] :], trial.values[trial.start[at] :]
             for lane in range(len(out)):
                 out[lane] += new[lane] - old[lane]
+
+
+@kernel
+def copy_values(old: Rows, new: Rows) -> None:
+    for row in range(len(old.start)):
+        source, target = old.values[old.start[row] :], new.values[new.start[row] :]
+        for k in range(old.length[row]):
+            target[k] = source[k]

@@ -13,16 +13,16 @@ from railslack.engine.plan.links import OUTSIDE
 from railslack.engine.plan.plan import Plan
 from railslack.engine.text import Text
 from railslack.engine.whatif.changes import refused
-from railslack.engine.whatif.computed import Computed
+from railslack.engine.whatif.prices import Pricing
 
 # Train numbers, and the station for each unless it is the train's end.
 Calls = tuple[Sequence[str | None], Sequence[str | None] | None]
 
 
 def candidate_prices_s(
-    computed: Computed, arrivals: Calls, departures: Calls, minimum_s: ArrayLike, handover_s: ArrayLike | None
+    pricing: Pricing, arrivals: Calls, departures: Calls, minimum_s: ArrayLike, handover_s: ArrayLike | None
 ) -> np.ndarray:
-    graph, lengths = computed.network.graph, {len(own) for own in (*arrivals, *departures) if own is not None}
+    graph, lengths = pricing.passes.network.graph, {len(own) for own in (*arrivals, *departures) if own is not None}
     day, least_s = graph.day, _durations_s(minimum_s, lengths)
     if len(lengths) > 1 or least_s is None:
         cause = "The candidates' columns differ in length, or a minimum is no duration."
@@ -36,7 +36,7 @@ def candidate_prices_s(
     else:
         raise refused("A handover is missing or is no duration.", "Give seconds from 0 up, once or for each link.")
     slack_s = np.where(source == OUTSIDE, 0, day.gap_s(source, target) - least_s)
-    cost_s = computed.boarding_prices_s(source, target, np.maximum(slack_s, 0), np.where(in_mid_run, needed_s, 0))
+    cost_s = pricing.boarding_prices_s(source, target, np.maximum(slack_s, 0), np.where(in_mid_run, needed_s, 0))
     return np.where(slack_s < 0, np.inf, cost_s)
 
 

@@ -1,18 +1,21 @@
 """What a change to the plan consists of, and the plan as all kinds of change look it up."""
 
-from collections.abc import Callable, Iterable, Sequence
+import datetime as dt
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from railslack.engine.delays.model import DelayModel, DelayRule
 from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, error
 from railslack.engine.graph.build import EventGraph
+from railslack.engine.graph.inheritance import inherited
 from railslack.engine.graph.minima import minimum_rules, timed
+from railslack.engine.plan.day import Day
 from railslack.engine.plan.links import Links
 from railslack.engine.plan.plan import Plan
-from railslack.engine.plan.records import Leg, Shift
+from railslack.engine.plan.records import Circulation, Leg, Shift
 from railslack.engine.text import Text
+from railslack.engine.whatif.duties import Duties, Exchange
 
 
 class Activity(NamedTuple):
@@ -38,14 +41,32 @@ class Change:
     applied_to: Callable[[Plan], Plan]
     diagnostics: list[Diagnostic] = field(default_factory=list)
     needs_whole_check: bool = False  # where it may bring findings about other parts of the plan
+    shifts: Exchange[Shift] | None = None
+    units: Exchange[Circulation] | None = None
+    # By departure, where they change.
+    handover_s: dict[int, float] = field(default_factory=dict)
+    dwell_s: dict[int, float] = field(default_factory=dict)
 
 
 def refused(cause: str, fix: str) -> InputError:
     return InputError(error("bad-change", NOWHERE, cause, fix))
 
 
-def with_timetable(plan: Plan, **columns: Any) -> Plan:
-    return replace(plan, timetable=replace(plan.timetable, **columns), date=plan.day.date)
+def newly(found: Iterable[Diagnostic], before: Callable[[], Iterable[Diagnostic]]) -> list[Diagnostic]:
+    """Leave out what the same look at the plan found before the change. Most changes bring nothing to leave out."""
+    known = set(before()) if (found := list(found)) else set()
+    return [finding for finding in found if finding not in known]
+
+
+def keeping(plan: Plan, names: Collection[str], **changes: Any) -> Plan:
+    """Hand on those of these parts that the plan has worked out already, and work out none."""
+    changed = replace(plan, **changes)
+    vars(changed).update({name: vars(plan)[name] for name in names if name in vars(plan)})
+    return changed
+
+
+def with_timetable(plan: Plan, date: dt.date | None, **columns: Any) -> Plan:
+    return replace(plan, timetable=replace(plan.timetable, **columns), date=date)
 
 
 def tail_swap(first: Shift, first_keeps: int, second: Shift, second_keeps: int) -> tuple[Shift, Shift]:
@@ -65,23 +86,44 @@ def tail_swap(first: Shift, first_keeps: int, second: Shift, second_keeps: int) 
     )
 
 
+@dataclass(frozen=True, eq=False)
 class Base:
-    """The plan before a change. Finds the activities that a change touches, without going over the rest."""
+    """The plan before a change. Finds what a change touches, without going over the rest.
 
-    def __init__(self, graph: EventGraph, delays: DelayModel) -> None:
-        self.graph, self.delays = graph, delays
-        self.plan, self.day = graph.plan, graph.day
+    The graph may be that of an earlier plan. Of `plan`, only the records are read: the rest would be worked out anew.
+    """
 
-    @cached_property
-    def _known(self) -> set[Diagnostic]:
-        return set(self.plan.diagnostics)
+    graph: EventGraph
+    delays: DelayModel
+    minimum_rules: list[DelayRule]
+    plan: Plan
+    shifts: Duties[Shift]
+    units: Duties[Circulation]
+    handover_s: dict[int, float]
+    # Where the plan differs from the graph.
+    patched: Patch = field(default_factory=dict)
+    dwell_s: dict[int, float] = field(default_factory=dict)
 
-    @cached_property
-    def minimum_rules(self) -> list[DelayRule]:
-        return minimum_rules(self.delays)
+    @classmethod
+    def of(cls, graph: EventGraph, delays: DelayModel) -> "Base":
+        plan, rules = graph.plan, minimum_rules(inherited(delays, graph.day))
+        shifts, units = Duties(plan.shifts, plan.crew.legs), Duties(plan.circulations, plan.vehicles.legs)
+        return cls(graph, delays, rules, plan, shifts, units, plan.crew.handover_s)
 
-    def new(self, found: Iterable[Diagnostic]) -> list[Diagnostic]:
-        return [finding for finding in found if finding not in self._known]
+    def after(self, change: Change) -> "Base":
+        return replace(
+            self,
+            plan=change.applied_to(self.plan),
+            shifts=self.shifts.after(change.shifts) if change.shifts else self.shifts,
+            units=self.units.after(change.units) if change.units else self.units,
+            handover_s=self.handover_s | change.handover_s if change.handover_s else self.handover_s,
+            patched=self.patched | change.patch,
+            dwell_s=self.dwell_s | change.dwell_s,
+        )
+
+    @property
+    def day(self) -> Day:
+        return self.graph.day
 
     def train(self, number: str) -> int:
         if number not in self.day.train_of:
@@ -89,6 +131,8 @@ class Base:
         return self.day.train_of[number]
 
     def activities_into(self, event: int) -> list[Activity]:
+        if event in self.patched:
+            return self.patched[event]
         rows = slice(self.graph.first_activity[event], self.graph.first_activity[event + 1])
         a = self.graph.activities
         return list(map(Activity, *(c[rows].tolist() for c in (a.source, a.kind, self.graph.slack_s, a.max_wait_s))))

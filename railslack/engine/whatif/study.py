@@ -22,11 +22,11 @@ from railslack.engine.plan.unroll import unroll
 from railslack.engine.propagation.convolution import HORIZON_S
 from railslack.engine.propagation.methods import Z_95, Method, Options
 from railslack.engine.text import Text
-from railslack.engine.whatif import link_changes
+from railslack.engine.whatif import link_changes, shift_changes
 from railslack.engine.whatif.candidates import candidate_prices_s
-from railslack.engine.whatif.changes import Change, refused
+from railslack.engine.whatif.changes import Base, Change, refused
 from railslack.engine.whatif.computed import Recomputed
-from railslack.engine.whatif.version import Version, first_version
+from railslack.engine.whatif.version import first_version
 
 
 class StudySummary(Summary):
@@ -136,7 +136,7 @@ class Study:
         vars(self).update(state, _lock=threading.Lock())
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Study":
-        return self.branch()  # nothing that it holds is ever changed
+        return self.branch()  # what it holds is only ever added to
 
     def branch(self) -> "Study":
         """Copy the study at no cost. What one of the two accepts leaves the other as it is.
@@ -157,7 +157,7 @@ class Study:
 
     @property
     def plan(self) -> Plan:
-        return self._now.computed.network.graph.plan
+        return self._now.base.plan
 
     @property
     def version(self) -> int:
@@ -166,20 +166,20 @@ class Study:
 
     @property
     def method(self) -> str:
-        return "simulation" if self._now.computed.samples else "convolution"
+        return "simulation" if self._now.computed.passes.samples else "convolution"
 
     @property
     def mean_delay_s(self) -> float:
-        return self._now.figures[0]
+        return self._now.computed.mean_delay_s
 
     @property
     def punctuality(self) -> float:
-        return self._now.figures[1]
+        return self._now.computed.punctuality
 
     @property
     def memory_bytes(self) -> int:
         """Roughly."""
-        return 4 * self._now.computed.used + 600 * self._now.report.events
+        return 4 * self._now.computed.store.used + 600 * self._now.base.day.events
 
     def summary(self) -> StudySummary:
         """Describe the study as plain data.
@@ -197,40 +197,35 @@ class Study:
         now = self._now
         return StudySummary(
             method=self.method,
-            samples=now.computed.samples or None,
+            samples=now.computed.passes.samples or None,
             version=now.number,
-            punctuality=now.figures[1],
-            mean_delay_s=now.figures[0],
+            punctuality=now.computed.punctuality,
+            mean_delay_s=now.computed.mean_delay_s,
             trains=now.report.trains,
             events=now.report.events,
             diagnostics=in_reading_order([*now.report.diagnostics, *self._notes]),
         )
 
-    def _try(self, make: Callable[[Version], Change]) -> Trial:
+    def _try(self, make: Callable[[Base], Change]) -> Trial:
         now = self._now
         try:
-            change = make(now)
+            change = make(now.base)
             found = now.findings(change)
         except InputError as failure:
             return Trial(ok=False, diagnostics=failure.diagnostics)
         except ValidationError as problems:
             cause = Text("{problem}.", problem=problems.errors()[0]["msg"])
             return Trial(ok=False, diagnostics=refused(cause, "Correct the value.").diagnostics)
-        computed = now.computed
-        events, rows = recomputed = computed.recomputed(change.patch)
-        counted, (mean_s, punctuality, arrivals) = computed.network.graph.day.counted[events], now.figures
-        total_s, doubt_s = (
-            float((rows.mean_s - computed.rows.mean_s[events]) @ counted),
-            computed.uncertainty_s(recomputed),
-        )
+        recomputed = now.computed.recomputed(change.patch)
+        doubt_s = now.computed.uncertainty_s(recomputed)
         trial = Trial(
             ok=True,
-            mean_delay_s=mean_s + total_s / arrivals,
-            punctuality=punctuality - (rows.late - computed.rows.late[events]) @ counted / arrivals,
-            change_s=total_s / arrivals,
-            total_change_s=total_s,
+            mean_delay_s=recomputed.mean_delay_s,
+            punctuality=recomputed.punctuality,
+            change_s=recomputed.total_change_s / now.computed.passes.arrivals,
+            total_change_s=recomputed.total_change_s,
             uncertainty_s=doubt_s and Z_95 * doubt_s,
-            events_recomputed=len(events),
+            events_recomputed=len(recomputed.events),
             diagnostics=found,
         )
         trial._made_on, trial._change, trial._recomputed = now.token, change, recomputed
@@ -263,9 +258,7 @@ class Study:
             >>> study.add_link("4014", "4019", 300).total_change_s >= 0
             True
         """
-        return self._try(
-            lambda now: link_changes.add_link(now.base, from_train, to_train, minimum_s, station, max_wait_s)
-        )
+        return self._try(lambda base: link_changes.add_link(base, from_train, to_train, minimum_s, station, max_wait_s))
 
     def remove_link(
         self,
@@ -294,7 +287,7 @@ class Study:
             >>> study.remove_link("4014", "4017", kind="crew").total_change_s <= 0
             True
         """
-        return self._try(lambda now: link_changes.remove_link(now.roster, from_train, to_train, kind, station, duty))
+        return self._try(lambda base: link_changes.remove_link(base, from_train, to_train, kind, station, duty))
 
     def swap_tails(self, first: str, first_keeps: int, second: str, second_keeps: int) -> Trial:
         """Try letting two shifts exchange the rest of their work.
@@ -314,7 +307,7 @@ class Study:
             >>> study.swap_tails(first.id, 0, second.id, 0).ok
             True
         """
-        return self._try(lambda now: now.roster.swap_tails(first, first_keeps, second, second_keeps))
+        return self._try(lambda base: shift_changes.swap_tails(base, first, first_keeps, second, second_keeps))
 
     def replace_shifts(self, remove: Sequence[str] = (), add: Sequence[Shift] = ()) -> Trial:
         """Try any change to the crew plan.
@@ -334,7 +327,7 @@ class Study:
             >>> "section-without-driver" in {finding.code for finding in trial.diagnostics}
             True
         """
-        return self._try(lambda now: now.roster.replace_shifts(list(remove), list(add)))
+        return self._try(lambda base: shift_changes.replace_shifts(base, list(remove), list(add)))
 
     def set_minimum(self, kind: Literal["run", "dwell", "turn"], train: str, station: str, minimum_s: float) -> Trial:
         """Try another least time.
@@ -356,7 +349,7 @@ class Study:
             >>> study.set_minimum("run", run["to_train"], run["station"], 0).total_change_s < 0
             True
         """
-        return self._try(lambda now: link_changes.set_minimum(now.base, kind, train, station, minimum_s))
+        return self._try(lambda base: link_changes.set_minimum(base, kind, train, station, minimum_s))
 
     def accept(self, trial: Trial) -> None:
         """Make a trial the study's plan. Trials made before this must be made again.
@@ -400,8 +393,8 @@ class Study:
             >>> study.prices().columns[-3:]
             ['slack_s', 'price', 'cost_s']
         """
-        computed = self._now.computed
-        graph, found = computed.network.graph, computed.sensitivities
+        pricing = self._now.pricing
+        graph, found = pricing.passes.network.graph, pricing.sensitivities
         rows = np.flatnonzero(graph.activities.source >= 0)
         columns = pl.DataFrame({"price": found.price[rows], "cost_s": found.cost_s[rows]}, nan_to_null=True)
         return tables.activity_labels(graph, rows).drop("minimum_s", "inferred").hstack(columns)
@@ -439,4 +432,4 @@ class Study:
             [inf]
         """
         ends = (from_trains, from_stations), (to_trains, to_stations)
-        return candidate_prices_s(self._now.computed, *ends, minimum_s, handover_s)
+        return candidate_prices_s(self._now.pricing, *ends, minimum_s, handover_s)

@@ -17,9 +17,10 @@ from railslack.engine.plan.plan import Plan
 from railslack.engine.propagation.methods import Options, chosen, control_simulation, dependence, disagreement
 from railslack.engine.propagation.network import Network, Outcome
 from railslack.engine.text import Text
-from railslack.engine.whatif.changes import Base, Change, Patch
+from railslack.engine.whatif.changes import Base, Change, Patch, newly
 from railslack.engine.whatif.computed import Computed, Recomputed
-from railslack.engine.whatif.shift_changes import Roster
+from railslack.engine.whatif.passes import Passes
+from railslack.engine.whatif.prices import Pricing
 
 
 def checked(plan: Plan, delays: DelayModel) -> tuple[Check, Network]:
@@ -31,60 +32,69 @@ def checked(plan: Plan, delays: DelayModel) -> tuple[Check, Network]:
 
 @dataclass(frozen=True, eq=False)
 class Version:
+    """Accepted changes lie over the graph as it was last built. The present one is built only if somebody asks."""
+
     number: int
+    base: Base = field(repr=False)
     computed: Computed = field(repr=False)
-    report: Check = field(repr=False)
+    undisturbed: Undisturbed = field(repr=False)
     # Copies keep it, so that a trial made in a branch or in another process is known to fit.
     token: uuid.UUID = field(default_factory=uuid.uuid4)
 
+    @classmethod
+    def of(cls, number: int, report: Check, computed: Computed, token: uuid.UUID | None = None) -> "Version":
+        """Return a version whose graph has just been built."""
+        passes, graph = computed.passes, computed.passes.network.graph
+        base, undisturbed = Base.of(graph, passes.delays), Undisturbed(graph, passes.order.rank)
+        version = cls(number, base, computed, undisturbed, token or uuid.uuid4())
+        vars(version)["_built"] = report, computed
+        return version
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Version, (self.number, self.computed, self.report, self.token)
+        return Version.of, (self.number, *self._built, self.token)
 
     @cached_property
-    def base(self) -> Base:
-        return Base(self.computed.network.graph, self.computed.delays)
+    def _built(self) -> tuple[Check, Computed]:
+        report, network = checked(self.base.plan, self.base.delays)
+        return report, self.computed.on(network)
+
+    @property
+    def report(self) -> Check:
+        return self._built[0]
 
     @cached_property
-    def roster(self) -> Roster:
-        return Roster(self.base)
-
-    @cached_property
-    def figures(self) -> tuple[float, float, int]:
-        """The mean delay, the punctuality, and the number of arrivals that they are taken over."""
-        return *self.computed.figures(), int(self.base.day.counted.sum())
+    def pricing(self) -> Pricing:
+        computed = self._built[1]
+        return Pricing(computed.passes, computed.store.taken(computed.row_of))
 
     def after(self, change: Change, recomputed: Recomputed) -> "Version":
-        report, network = checked(change.applied_to(self.base.plan), self.computed.delays)
-        return Version(self.number + 1, self.computed.after(network, recomputed), report)
+        base, computed = self.base.after(change), self.computed.after(change.patch, recomputed)
+        if change.needs_whole_check or self._may_circle(change.patch) or computed.is_overgrown:
+            report, network = checked(base.plan, base.delays)
+            return Version.of(self.number + 1, report, computed.on(network))
+        return Version(self.number + 1, base, computed, self.undisturbed.with_patch(change.patch))
 
     def findings(self, change: Change) -> list[Diagnostic]:
         """Return what a check of the changed plan finds that it does not find now. Raises InputError for errors."""
-        found = change.diagnostics
+        found, day, undisturbed = change.diagnostics, self.base.day, self.undisturbed
         if change.needs_whole_check or self._may_circle(change.patch) or self._may_idle_a_rule(change.patch):
-            report, _ = checked(change.applied_to(self.base.plan), self.computed.delays)
-            known = set(self.report.diagnostics)
-            found = [*found, *(finding for finding in report.diagnostics if finding not in known)]
-        elif self._undisturbed.is_moved_by(change.patch):
-            _, about = standing_delay(self.base.day, self._undisturbed.after(change.patch))
-            found = [*found, *(finding for finding in about if finding not in self.report.diagnostics)]
+            report, _ = checked(change.applied_to(self.base.plan), self.base.delays)
+            found = found + newly(report.diagnostics, lambda: self.report.diagnostics)
+        elif undisturbed.is_moved_by(change.patch):
+            found = found + newly(standing_delay(day, undisturbed.after(change.patch))[1], lambda: self._standing)
         return in_reading_order(found) if found else []
 
     @cached_property
-    def _leads_backwards(self) -> bool:
-        a, rank = self.base.graph.activities, self.computed.order.rank
-        return bool(np.any((a.source >= 0) & (rank[a.source] >= rank[a.target])))
+    def _standing(self) -> list[Diagnostic]:
+        return standing_delay(self.base.day, self.undisturbed.late)[1]
 
     def _may_circle(self, patch: Patch) -> bool:
         """There is no circle as long as every activity leads to an event of higher rank."""
-        rank = self.computed.order.rank
+        passes, rank = self.computed.passes, self.computed.passes.order.rank
         return bool(patch) and (
-            self._leads_backwards
+            passes.leads_backwards
             or any(a.source >= 0 and rank[a.source] >= rank[event] for event, own in patch.items() for a in own)
         )
-
-    @cached_property
-    def _undisturbed(self) -> Undisturbed:
-        return Undisturbed(self.base.graph, self.computed.order.rank)
 
     def _may_idle_a_rule(self, patch: Patch) -> bool:
         """A check warns of a delay rule whose scope holds nothing, as when its last link goes."""
@@ -100,8 +110,7 @@ class Version:
 
     @cached_property
     def _scoped_link_rules(self) -> list[DelayRule]:
-        delays = self.computed.delays
-        return [] if delays.fitted else [rule for rule in self.computed.link_rules if is_scoped(rule)]
+        return [] if self.base.delays.fitted else [rule for rule in self.computed.passes.link_rules if is_scoped(rule)]
 
 
 def first_version(plan: Plan, delays: DelayModel, options: Options) -> tuple[Version, list[Diagnostic]]:
@@ -111,9 +120,10 @@ def first_version(plan: Plan, delays: DelayModel, options: Options) -> tuple[Ver
     report, network = checked(plan, delays)
 
     def convolved() -> tuple[Computed, str]:
-        own = Computed.of(network, delays, options, 0)
+        own = Computed.of(Passes(network, delays, options, 0))
         if options.method == "auto":
-            outcome = Outcome(own.rows.mean_s, 1 - own.rows.late, np.empty(0), np.empty(0))
+            rows = own.store.taken(own.row_of)
+            outcome = Outcome(rows.mean_s, 1 - rows.late, np.empty(0), np.empty(0))
             return own, disagreement([network], [outcome], control_simulation([network], options))
         reason = dependence([network])
         return own, reason and Text(
@@ -130,4 +140,4 @@ def first_version(plan: Plan, delays: DelayModel, options: Options) -> tuple[Ver
         computed, notes = chosen([network], options, convolved, obstacle)
     # Every event keeps all its days, so a larger plan gets fewer.
     samples = options.samples or 256 * int(np.clip(8e4 / len(network.order), 1, 16))
-    return Version(0, computed or Computed.of(network, delays, options, samples), report), notes
+    return Version.of(0, report, computed or Computed.of(Passes(network, delays, options, samples))), notes
