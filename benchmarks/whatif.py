@@ -18,6 +18,7 @@ from benchmarks.measure import best_s, print_machine
 from benchmarks.networks import corridor, national, regional
 from railslack.engine.delays.model import Defaults, assumed_delays
 from railslack.engine.plan.links import OUTSIDE
+from railslack.engine.whatif.study import Trial
 
 
 def candidates(plan: rs.Plan, count: int, longest_s: float, rng: np.random.Generator) -> tuple[list[str], list[str]]:
@@ -42,7 +43,7 @@ def places(shifts: Iterable[rs.Shift]) -> dict[str, tuple[str, int]]:
     }
 
 
-def swap(study: rs.Study, place: dict[str, tuple[str, int]], feeder: str, connector: str) -> rs.Trial:
+def swap(study: rs.Study, place: dict[str, tuple[str, int]], feeder: str, connector: str) -> Trial:
     (first, last_kept), (second, keeps) = place[feeder], place[connector]
     return study.swap_tails(first, last_kept + 1, second, keeps)
 

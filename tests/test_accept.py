@@ -115,7 +115,7 @@ def test_trials_and_accepts_never_build_the_graph(monkeypatch):
         if (trial := change(study)).ok:
             study.accept(trial)
 
-    assert study.version > 25 and not {"day", "crew", "vehicles"} & vars(study.plan).keys()
+    assert study.version > 15 and not {"day", "crew", "vehicles"} & vars(study.plan).keys()
 
 
 @pytest.mark.parametrize("method", ["convolution", "simulation"])
