@@ -8,7 +8,7 @@ import polars as pl
 
 from railslack.engine.analyses.backtesting import pooling
 from railslack.engine.analyses.backtesting.result import Backtest, BacktestSummary, Reordering
-from railslack.engine.analyses.backtesting.split import LEAST_EARLIER_DAYS, Scored, is_measured_arrival, score_split
+from railslack.engine.analyses.backtesting.split import LEAST_EARLIER_DAYS, Scored, score_split
 from railslack.engine.analyses.backtesting.verdict import on_reordering, verdict
 from railslack.engine.analyses.fit import Estimator, Figures, Fit, fit
 from railslack.engine.delays.model import DelayModel
@@ -23,7 +23,7 @@ from railslack.engine.text import Text
 
 def _windows(records: Records, split: dt.date, every_days: int | None) -> list[tuple[int, int]]:
     """Return the first day and the end of each span that has an arrival to score, as ordinals."""
-    first, days = split.toordinal(), np.unique(records.day[is_measured_arrival(records)]).tolist()
+    first, days = split.toordinal(), np.unique(records.day[records.is_measured_arrival]).tolist()
     if not days or days[0] >= first:
         records.before(split).require_some(Text("a measurement before {split}", split=split), "Choose a later split.")
     if not days or days[-1] < first:

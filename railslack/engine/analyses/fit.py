@@ -302,12 +302,14 @@ def fit(
     )
     observations = observe(records, plan and _without_estimates(plan), half_life_days)
     turns = learn_turns(records, observations, (delays or DelayModel()).defaults)
-    observations = replace(observations, plan=turns.plan)
     order_changes = _order_changes(records, observations.records)
-    plan, records, days, dates = observations.plan, observations.records, observations.days, observations.dates
-    records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
-        Text("an arrival"), "Punctuality is taken at arrivals."
-    )
+    records = observations.records
+    if not records.is_measured_arrival.any():
+        records.only(records.is_arrival & ~records.passing, "no arrival").require_some(
+            Text("an arrival"), "Punctuality is taken at arrivals."
+        )
+    observations = replace(observations, plan=turns.plan, records=(records := records.without_events()))
+    plan, days, dates = observations.plan, observations.days, observations.dates
     delay_s = knock_on.bridged_s(observations)
     about = Fitted(
         estimator=estimator,

@@ -1,15 +1,19 @@
 """Each event's delay curve, as Fabijanic (2013, sections 5.1 and 6.1) fits it to the records."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 import polars as pl
 from pydantic import Field
+from scipy.sparse import csr_array, vstack
 
 from railslack.engine.delays.distributions import Law, quantile_table
+from railslack.engine.learning.knock_on import blocks_of
 from railslack.engine.learning.observations import Observations
+from railslack.engine.learning.scoring import histograms
 from railslack.engine.settings import Settings
 
 _MEANS_S = np.geomspace(3, 7200, 260)
@@ -33,13 +37,38 @@ class CurveSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Rows are curves; `curve` says which one each event has."""
+    """Rows are curves; `curve` says which one each event has. They are fitted on demand, to save memory."""
 
     curve: np.ndarray
     borrowed: np.ndarray  # by event: it has its category's curve
-    counts: np.ndarray  # days by minute of delay
-    chances: np.ndarray  # fitted, by minute
-    table: pl.DataFrame  # distribution, share, mean_s, shape, observations, max_gap
+    _counts: csr_array
+    _settings: CurveSettings
+
+    def _fitted(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, dict[str, np.ndarray]]]:
+        for start in range(0, len(rows), _CURVES_AT_ONCE):
+            counts = self._counts[rows[start : start + _CURVES_AT_ONCE]].toarray()
+            yield _best_curves(counts.astype(np.float32), self._settings)
+
+    def chances_of(self, rows: np.ndarray) -> np.ndarray:
+        """Return these curves' fitted chances, by minute."""
+        chances = np.empty((len(rows), self._counts.shape[1]))
+        for block, (own, _) in enumerate(self._fitted(rows)):
+            chances[block * _CURVES_AT_ONCE :][: len(own)] = own
+        return chances
+
+    @cached_property
+    def chances(self) -> np.ndarray:
+        return self.chances_of(np.arange(self._counts.shape[0]))
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """Days by minute of delay."""
+        return np.asarray(self._counts.astype(np.float32).toarray())
+
+    @property
+    def table(self) -> pl.DataFrame:
+        """Distribution, share, mean_s, shape, observations and max_gap."""
+        return pl.concat(pl.DataFrame(own) for _, own in self._fitted(np.arange(self._counts.shape[0])))
 
 
 def _by_minute(survival: np.ndarray) -> np.ndarray:
@@ -59,7 +88,7 @@ def _candidates(round_up_from_s: int, horizon_min: int) -> tuple[np.ndarray, np.
     return chances, np.log(chances).T.astype(np.float32, order="C")
 
 
-def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, pl.DataFrame]:
+def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Fit every family to the binned days by maximum likelihood, and choose by the Bayesian information criterion."""
     days, minutes = counts.sum(axis=1), np.arange(counts.shape[1])
     penalty = 0.5 * np.log(np.maximum(days, 1))
@@ -67,7 +96,9 @@ def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, pl.D
     has_shape = np.arange(len(candidates)) >= len(_MEANS_S)
     # Minutes without a day add nothing to any likelihood.
     seen = np.flatnonzero(counts.any(axis=0))
-    best = (counts[:, seen] @ logs[seen] - penalty[:, None] * has_shape).argmax(axis=1)
+    likelihood = counts[:, seen] @ logs[seen]
+    likelihood[:, len(_MEANS_S) :] -= penalty[:, None]
+    best = likelihood.argmax(axis=1)
     # 1 - a·exp(-λx) has its estimate in closed form: the late days are geometric.
     late = np.maximum(days - counts[:, 0], 1e-9)
     ratio = np.clip(1 - late / np.maximum(counts @ minutes, 1e-9), 1e-3, 0.999)
@@ -86,15 +117,22 @@ def _best_curves(counts: np.ndarray, s: CurveSettings) -> tuple[np.ndarray, pl.D
         "observations": days.astype(np.int64),
         "max_gap": np.abs(np.cumsum(chances - counts / np.maximum(days, 1)[:, None], axis=1)).max(axis=1),
     }
-    return chances, pl.DataFrame(table)
+    return chances, table
+
+
+def _days_by_minute(observations: Observations, s: CurveSettings) -> csr_array:
+    types = np.array([("weekday", "saturday", "sunday")[max(date.weekday() - 4, 0)] for date in observations.dates])
+    is_wanted, parts = (types == s.day_type) | (s.day_type == "all"), []
+    for block in blocks_of(observations.delay_s):
+        minute = (observations.delay_s[block][:, is_wanted] + 60 - s.round_up_from_s) // 60
+        events, days = np.nonzero(minute <= s.horizon_min)
+        parts.append(histograms(events, minute[events, days], len(minute), s.horizon_min))
+    return vstack(parts, format="csr")
 
 
 def fit_curves(observations: Observations, s: CurveSettings) -> Curves:
     day, t = observations.plan.day, observations.plan.day.timetable
-    types = np.array([("weekday", "saturday", "sunday")[max(date.weekday() - 4, 0)] for date in observations.dates])
-    minute = (observations.delay_s[:, (types == s.day_type) | (s.day_type == "all")] + 60 - s.round_up_from_s) // 60
-    events, days = np.nonzero(minute <= s.horizon_min)
-    minute = minute[events, days].astype(np.int64)
+    by_event = _days_by_minute(observations, s)
     leaves = np.arange(day.events) // 2 * 2
     labels = pl.DataFrame(
         {
@@ -102,8 +140,8 @@ def fit_curves(observations: Observations, s: CurveSettings) -> Curves:
             "is_arrival": day.is_arrival,
             "from": day.station[leaves],
             "to": day.station[leaves + 1],
-            "line": np.array(t.lines)[day.train],
-            "category": np.array(t.categories)[day.train],
+            "line": pl.Series(t.lines).gather(day.train),
+            "category": pl.Series(t.categories).gather(day.train),
             "hour": day.planned_s // 3600,
         }
     )
@@ -114,21 +152,16 @@ def fit_curves(observations: Observations, s: CurveSettings) -> Curves:
     levels = [pools("is_arrival", "from", "to", *s.model_trains) if s.model_trains else pools("event")]
     levels += [pools("is_arrival", "category"), np.zeros(day.events, np.int64)]
     curve = np.full(day.events, -1)
-    first_of_level, cells = [0], []
+    first_of_level, counts, days = [0], [], by_event.sum(axis=1)
     for level in levels:
-        enough = (np.bincount(level[events], minlength=level.max() + 1) >= s.least_days) | (level is levels[-1])
+        enough = (np.bincount(level, days) >= s.least_days) | (level is levels[-1])
         takes = (curve < 0) & enough[level]
         used = np.unique(level[takes])
         row = np.full(level.max() + 1, -1)
         row[used] = first_of_level[-1] + np.arange(len(used))
         curve[takes] = row[level[takes]]
-        cells.append((row[level[events]] * (s.horizon_min + 1) + minute)[row[level[events]] >= 0])
+        events = np.flatnonzero(row[level] >= 0)
+        members = np.ones(len(events), np.int32), (row[level[events]] - first_of_level[-1], events)
+        counts.append(csr_array(members, shape=(len(used), day.events)) @ by_event)
         first_of_level.append(first_of_level[-1] + len(used))
-    counts = np.zeros((first_of_level[-1], s.horizon_min + 1), np.float32)
-    np.add.at(counts.ravel(), np.concatenate(cells), np.float32(1))
-    chances, tables = np.empty(counts.shape), []
-    for start in range(0, len(counts), _CURVES_AT_ONCE):
-        block = slice(start, start + _CURVES_AT_ONCE)
-        chances[block], table = _best_curves(counts[block], s)
-        tables.append(table)
-    return Curves(curve, curve >= first_of_level[1], counts, chances, pl.concat(tables))
+    return Curves(curve, curve >= first_of_level[1], vstack(counts, format="csr"), s)

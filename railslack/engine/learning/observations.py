@@ -20,7 +20,7 @@ from railslack.engine.plan.unroll import unroll
 from railslack.engine.progress import stage
 from railslack.engine.text import Text
 
-_RUNS_AT_ONCE = 20_000
+_RUNS_AT_ONCE, _RECORDS_AT_ONCE = 20_000, 1 << 18
 
 
 def derive_plan(records: Records) -> Plan:
@@ -75,9 +75,10 @@ def derive_plan(records: Records) -> Plan:
 @dataclass(frozen=True, eq=False)
 class Observations:
     plan: Plan
-    records: Records  # those that fit the plan
+    records: Records  # those that fit the plan; a fit keeps only their counts and findings
     dates: list[dt.date]
     delay_s: np.ndarray  # by event and day; early counts as 0; NaN where not measured
+    resolution_s: float  # 60 for records in whole minutes
     half_life_days: float | None = None
 
     @cached_property
@@ -92,14 +93,6 @@ class Observations:
         """How often each event was measured."""
         return np.count_nonzero(~np.isnan(self.delay_s), axis=1)
 
-    @cached_property
-    def resolution_s(self) -> float:
-        """60 for records in whole minutes."""
-        sample = self.records.delay_s[:: len(self.records.delay_s) // 100_000 + 1]
-        actual_s = sample + self.records.planned_s[:: len(self.records.delay_s) // 100_000 + 1]
-        on_grid = [step for step in (60, 30) if np.mean(actual_s[~np.isnan(sample)] % step == 0) > 0.97]
-        return float(on_grid[0]) if on_grid else 1.0
-
     def statistics(self, *thresholds_s: float, days: slice | np.ndarray = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Return each event's days, and in rows its mean delay and its share of days at or beyond each threshold."""
         delay_s, weight = self.delay_s[:, days], self.day_weight[days]
@@ -109,6 +102,12 @@ class Observations:
             parts = [~np.isnan(own_s), np.nan_to_num(own_s), *(own_s >= s for s in thresholds_s)]
             sums[:, start : start + step] = [part @ weight.astype(float) for part in parts]
         return count, sums[1:] / np.maximum(sums[0], 1e-9)
+
+
+def _resolution_s(records: Records) -> float:
+    step = len(records.delay_s) // 100_000 + 1
+    actual_s = records.delay_s[::step] + records.planned_s[::step]
+    return next((grid for grid in (60.0, 30.0) if np.mean(actual_s[~np.isnan(actual_s)] % grid == 0) > 0.97), 1.0)
 
 
 def events_of(records: Records, plan: Plan) -> np.ndarray:
@@ -121,8 +120,8 @@ def events_of(records: Records, plan: Plan) -> np.ndarray:
     order = np.argsort(key, kind="stable")
     ordered = np.append(key[order], np.full(int(day.visit.max()), np.iinfo(np.int64).max))
     events = np.full(len(records.day), -1, np.int32)
-    for first in range(0, len(events), 1 << 20):
-        part = slice(first, first + (1 << 20))
+    for first in range(0, len(events), _RECORDS_AT_ONCE):
+        part = slice(first, first + _RECORDS_AT_ONCE)
         train, station = train_of[records.train[part]], station_of[records.station[part]]
         wanted = np.where(
             (train >= 0) & (station >= 0), (train * len(t.stations) + station) * 2 + records.is_arrival[part], -1
@@ -149,7 +148,7 @@ def observe(records: Records, plan: Plan | None = None, half_life_days: float | 
         records = replace(records, planned_s=local_s, is_in_utc=False, diagnostics=others)
     # Knock-on delay is told by the plan's links, so a day on which other duties ran cannot be used.
     calendars = {duty.calendar for duty in plan.circulations} | {duty.calendar for duty in plan.shifts}
-    marks = {day: [runs_on(c, dt.date.fromordinal(day)) for c in calendars] for day in np.unique(records.day).tolist()}
+    marks = {day: [runs_on(c, dt.date.fromordinal(day)) for c in calendars] for day in records.days.tolist()}
     if other := [
         day for day, own in marks.items() if any(own) and own != [runs_on(c, plan.day.date) for c in calendars]
     ]:
@@ -160,7 +159,7 @@ def observe(records: Records, plan: Plan | None = None, half_life_days: float | 
     records.require_some(
         Text("a measurement at a train and station of the timetable"), "Check that both use the same names."
     )
-    days = np.unique(records.day)
+    days = records.days
     within_limit(
         "observations",
         len(days) * plan.day.events,
@@ -169,4 +168,5 @@ def observe(records: Records, plan: Plan | None = None, half_life_days: float | 
     )
     delay_s = np.full((plan.day.events, len(days)), np.nan, np.float32)
     delay_s[events, np.searchsorted(days, records.day)] = np.maximum(records.delay_s, 0)
-    return Observations(plan, records, [dt.date.fromordinal(day) for day in days.tolist()], delay_s, half_life_days)
+    dates = [dt.date.fromordinal(day) for day in days.tolist()]
+    return Observations(plan, records, dates, delay_s, _resolution_s(records), half_life_days)

@@ -53,6 +53,15 @@ class Records:
         changes = (self.train[1:] != self.train[:-1]) | (self.day[1:] != self.day[:-1])
         return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(self.day)]])
 
+    @cached_property
+    def days(self) -> np.ndarray:
+        return np.unique(self.day[self.run_starts[:-1]] if len(self.day) else self.day)
+
+    def without_events(self) -> "Records":
+        """Return the names, counts and findings alone."""
+        columns: dict[str, Any] = {name: getattr(self, name)[:0].copy() for name in _EVENT_COLUMNS}
+        return replace(self, formation=None, **columns)
+
     def rows_with(self, events: np.ndarray) -> int:
         marks = np.zeros(self.rows + 1, bool)
         marks[self.row[events]] = True
@@ -66,6 +75,10 @@ class Records:
         if self.formation is not None:
             columns["formation"] = self.formation[keep]
         return replace(self, left_out=dict(Counter(self.left_out) + Counter({reason: lost})), **columns)
+
+    @property
+    def is_measured_arrival(self) -> np.ndarray:
+        return np.asarray(self.is_arrival & ~self.passing & ~np.isnan(self.delay_s))
 
     def before(self, date: dt.date) -> "Records":
         return self.only(self.day < date.toordinal(), Text("from {date} on", date=date))

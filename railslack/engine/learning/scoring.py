@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 MINUTES = 240
 LATE_MIN = (1, 3, 6, 15)
@@ -25,11 +26,15 @@ def cumulated(counts: np.ndarray) -> np.ndarray:
     return np.asarray(np.cumsum(counts, axis=1)[:, :MINUTES] / np.maximum(counts.sum(axis=1, keepdims=True), 1))
 
 
-def histograms(row: np.ndarray, minute: np.ndarray, rows: int) -> AtMost:
+def histograms(row: np.ndarray, minute: np.ndarray, rows: int, minutes: int = MINUTES) -> csr_array:
+    """Count the delays by row and minute. Few of a row's minutes ever occur, so only those are kept."""
+    cells = row.astype(np.int32, copy=False), minute.astype(np.int32)
+    return csr_array((np.ones(len(row), np.int32), cells), shape=(rows, minutes + 1)).copy()  # without the spare room
+
+
+def as_before(counts: csr_array) -> AtMost:
     """Return the forecast that each row's delays will be as they were."""
-    counts = np.zeros((rows, MINUTES + 1), np.int32)
-    np.add.at(counts, (row, minute), 1)
-    return lambda wanted: cumulated(counts[wanted])
+    return lambda rows: cumulated(counts[rows].toarray())
 
 
 def scores_s(at_most: AtMost, pooled: np.ndarray, row: np.ndarray, minute: np.ndarray) -> np.ndarray:

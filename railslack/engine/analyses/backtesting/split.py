@@ -42,19 +42,18 @@ class Scored:
     diagnostics: list[Diagnostic]
 
 
-def is_measured_arrival(records: Records) -> np.ndarray:
-    return np.asarray(records.is_arrival & ~records.passing & ~np.isnan(records.delay_s))
-
-
 class _History:
     """The earlier arrivals, which are all that the baselines know."""
 
     def __init__(self, records: Records, split: dt.date, late_s: float) -> None:
-        own = is_measured_arrival(records) & (records.day < split.toordinal())
+        own = records.is_measured_arrival & (records.day < split.toordinal())
         delay_s, self._stations = np.maximum(records.delay_s[own], 0), len(records.stations)
-        self._minute, self._station = scoring.whole_minutes(delay_s), records.station[own]
-        self._calls, self._call = np.unique(self._call_of(records.train[own], self._station), return_inverse=True)
-        self.pooled = scoring.cumulated(np.bincount(self._minute, minlength=MINUTES + 1)[None])
+        minute, station = scoring.whole_minutes(delay_s), records.station[own]
+        self._calls = np.unique(call := self._call_of(records.train[own], station))
+        call = np.searchsorted(self._calls, call).astype(np.int32)
+        self._by_call = scoring.histograms(call, minute, len(self._calls))
+        self._by_station = scoring.histograms(station, minute, self._stations)
+        self.pooled = scoring.cumulated(self._by_station.sum(axis=0)[None])
         self.figures = Figures(punctuality=np.mean(delay_s < late_s), mean_delay_s=delay_s.mean(dtype=float))
         self.days = observed_days(records.day[own], delay_s, late_s)
 
@@ -65,19 +64,17 @@ class _History:
         """Return each arrival's own histogram, or -1 where it would have too few days."""
         wanted = self._call_of(train, station)
         row = np.minimum(np.searchsorted(self._calls, wanted), len(self._calls) - 1)
-        return np.where((self._calls[row] == wanted) & (np.bincount(self._call)[row] >= LEAST_EARLIER_DAYS), row, -1)
+        is_known = self._by_call.sum(axis=1) >= LEAST_EARLIER_DAYS
+        return np.where((self._calls[row] == wanted) & is_known[row], row, -1)
 
     def scores_s(self, call: np.ndarray, station: np.ndarray, minute: np.ndarray) -> dict[str, np.ndarray]:
-        is_known = np.bincount(self._station, minlength=self._stations) >= LEAST_EARLIER_DAYS
-        rows = {
-            "histogram": (self._call, len(self._calls), call),
-            "station": (self._station, self._stations, np.where(is_known[station], station, -1)),
-            "pooled": (np.zeros_like(self._minute), 1, np.zeros_like(minute)),
+        is_known = self._by_station.sum(axis=1) >= LEAST_EARLIER_DAYS
+        forecasts = {
+            "histogram": (scoring.as_before(self._by_call), call),
+            "station": (scoring.as_before(self._by_station), np.where(is_known[station], station, -1)),
+            "pooled": (lambda _: self.pooled, np.zeros_like(minute)),
         }
-        return {
-            name: scoring.scores_s(scoring.histograms(earlier, self._minute, count), self.pooled, later, minute)
-            for name, (earlier, count, later) in rows.items()
-        }
+        return {name: scoring.scores_s(own, self.pooled, row, minute) for name, (own, row) in forecasts.items()}
 
 
 class _Foretold:
@@ -95,30 +92,32 @@ class _Foretold:
     def add(self, forecast: Forecast, events: np.ndarray) -> None:
         """Take the arrivals that have an event in this forecast's plan."""
         own = events >= 0
-        if not own.any():
-            return
-        event, run = events[own], forecast._propagation
+        if own.any():
+            self._take(forecast, own, events[own])
+            self.days.add(forecast._network, self._day[own], events[own])
+
+    def _take(self, forecast: Forecast, own: np.ndarray, event: np.ndarray) -> None:
+        run = forecast._propagation
         outcome = run.again(forecast._network, Request(run.options.punctual_under_s, knots_s=scoring.KNOTS_S))
         later = outcome.curves[:, 2:]
         self.score_s[own] = scoring.scores_s(lambda rows: 1 - later[rows], self._pooled, event, self._minute[own])
-        self.chance_late[own] = later[:, np.array(LATE_MIN) - 1][event]
+        self.chance_late[own] = later[event[:, None], np.array(LATE_MIN) - 1]
         self.punctuality[own], self.mean_delay_s[own] = outcome.punctual[event], outcome.mean_s[event]
         self.is_forecast |= own
-        self.days.add(forecast._network, self._day[own], event)
 
 
 def _curve_scores_s(fitted: Fit, pooled: np.ndarray, event: np.ndarray, minute: np.ndarray) -> np.ndarray:
     settings = CurveSettings(round_up_from_s=60 if fitted._observations.resolution_s < 60 else 30)
     curves = fit_curves(fitted._observations, settings)
     row = np.append(curves.curve, -1)[event]
-    return scoring.scores_s(lambda rows: np.cumsum(curves.chances[rows], axis=1)[:, :MINUTES], pooled, row, minute)
+    return scoring.scores_s(lambda rows: np.cumsum(curves.chances_of(rows), axis=1)[:, :MINUTES], pooled, row, minute)
 
 
 def _add_later_plans(
     foretold: _Foretold, fitted: Fit, later: Records, wanted: np.ndarray, split: dt.date
 ) -> list[Diagnostic]:
     """Forecast the wanted arrivals on the timetables that really ran, and say what that showed."""
-    is_arrival, found = is_measured_arrival(later), list[Diagnostic]()
+    is_arrival, found = later.is_measured_arrival, list[Diagnostic]()
     marks = np.zeros(len(is_arrival), bool)
     marks[is_arrival] = wanted
     for index, (plan, event) in enumerate(later_plans(later, marks, fitted.forecast.plan)):
@@ -147,7 +146,7 @@ def score_split(
     options = fitted.forecast._propagation.options
     history = _History(records, split, options.punctual_under_s)
     later = records.only((records.day >= split.toordinal()) & (records.day < end), "no arrival")
-    own = is_measured_arrival(later)
+    own = later.is_measured_arrival
     day, station, delay_s = later.day[own], later.station[own], np.maximum(later.delay_s[own], 0)
     minute, call = scoring.whole_minutes(delay_s), history.call(later.train[own], station)
     event, unseen = events_of(later, fitted.forecast.plan)[own], call < 0
