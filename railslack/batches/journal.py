@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,30 +19,39 @@ class Journal:
         self.path = Path(path)
         self.done: dict[str, CaseResult] = {}
         self.diagnostics: list[Diagnostic] = []
+        self._said: dict[Diagnostic, Diagnostic] = {}
         with self._writing():
             if self.path.exists() and not self.path.is_file():
                 raise OSError(0, Text("it is a folder or a device"))
-            content = self.path.read_bytes() if self.path.exists() else b""
-        header, *lines = content.split(b"\n")
-        if content and header.strip() != _HEADER.strip():
-            cause = "This file is not the result of a batch, so it is left alone."
-            raise InputError(error("wrong-kind-of-file", Origin(str(path), 1), cause, "Choose another name."))
-        for number, line in enumerate(lines, start=2):
-            if line.strip():
-                self._read(line, Origin(str(path), number))
-        self._append(_HEADER if not content else b"" if content.endswith(b"\n") else b"\n")
+            last = self._read_all() if self.path.exists() else b""
+        self._append(_HEADER if not last else b"" if last.endswith(b"\n") else b"\n")
+
+    def _read_all(self) -> bytes:
+        """Return the last line."""
+        with self.path.open("rb") as file:
+            if (line := file.readline(2 * len(_HEADER))) and line.strip() != _HEADER.strip():
+                cause = "This file is not the result of a batch, so it is left alone."
+                raise InputError(error("wrong-kind-of-file", Origin(str(self.path), 1), cause, "Choose another name."))
+            for number, line in enumerate(file, start=2):
+                if line.strip():
+                    self._read(line, Origin(str(self.path), number))
+        return line
 
     def _read(self, line: bytes, origin: Origin) -> None:
         try:
             row = json.loads(line)
             if (result := CaseResult.model_validate(row)).ok:  # a failed case gets another try
+                # A year's cases say the same few things, which are kept once.
+                result.diagnostics[:] = [self._said.setdefault(d, d) for d in result.diagnostics]
                 self.done[str(row["key"])] = result
         except (ValueError, KeyError, RecursionError):
             cause = "This line is incomplete, as after an interruption, and is not used."
             self.diagnostics.append(warning("batch-line-skipped", origin, cause, "Its case is computed again."))
 
-    def add(self, key: str, result: CaseResult) -> None:
-        self._append(json.dumps({"key": key} | result.model_dump(mode="json")).encode() + b"\n")
+    def add(self, results: Iterable[tuple[str, CaseResult]]) -> None:
+        """Write results under their keys, and wait for the disk once."""
+        lines = (json.dumps({"key": key} | result.model_dump(mode="json")) + "\n" for key, result in results)
+        self._append("".join(lines).encode())
 
     def _append(self, content: bytes) -> None:
         with self._writing():

@@ -42,6 +42,9 @@ def batch(
     out: Annotated[str | None, o.file_option("Keep each result here as it comes, and resume from it.")] = None,
     method: o.MethodName = o.Method.AUTO,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    patience: Annotated[
+        int, typer.Option(min=1, metavar="SECONDS", help="Give up when the cluster has had no worker for so long.")
+    ] = 60,
     workers: Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Local cores to use.")] = None,
 ) -> None:
     """Forecast every combination of crew plans, dates and delay models."""
@@ -56,6 +59,7 @@ def batch(
                 delays=delays or (),
                 out=out,
                 scheduler=scheduler,
+                patience_s=patience,
                 workers=workers,
                 reading=reading.for_readers() | {"infer_turns": reading.infer_turns},
                 method=method.value,
