@@ -127,7 +127,7 @@ def fooling(tmp_path):
 def test_dates_share_a_forecast_only_if_links_and_duties_are_the_same_too(fooling):
     result = as_if_alone(**fooling, dates=days("2026-03-02", 12))
 
-    # For each crew plan: the plain days, the connection's, the headway's, the unit's, the shift's, those without trains.
+    # By crew plan: the plain days, the connection's, the headway's, the unit's, the shift's, those without trains.
     assert (result.computed, result.failed) == (2 * 6, 2 * 2)
     assert len({case.mean_delay_s for case in result.cases if case.ok}) == 6
     tuesday, plan = (
@@ -144,7 +144,8 @@ def test_dates_share_a_forecast_only_if_links_and_duties_are_the_same_too(foolin
 def test_reading_and_writing_do_not_grow_with_the_dates(fooling, tmp_path, monkeypatch):
     calls = []
     for module, name in ((formats, "read"), (os, "fsync")):
-        monkeypatch.setattr(module, name, lambda *given, real=getattr(module, name): calls.append(1) or real(*given))
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given, real=real: calls.append(1) or real(*given))
 
     def count(dates):
         calls.clear()

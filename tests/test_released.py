@@ -32,8 +32,16 @@ def test_stored_settings_open_whole(tmp_path):
     assert [throat.name for throat in rs.read_layout(RELEASED / "layout.toml").throat] == ["north", "south"]
 
 
-def test_a_stored_journal_is_resumed(tmp_path, monkeypatch):
+def test_a_stored_journal_is_kept_whole_and_its_cases_are_computed_again(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(RELEASED, tmp_path / "copy"))
     files = ["xml/timetable.xml", "--vehicles", "xml/vehicles.xml", "--crew", "xml/crew.xml", "--delays", "fitted.toml"]
+    stored = (RELEASED / "journal.jsonl").read_text()
+    with monkeypatch.context() as earlier:
+        earlier.setattr(rs, "__version__", "0.1.0")
+        assert cli_json("batch", *files, "--out", "journal.jsonl")["resumed"] == 1
 
-    assert cli_json("batch", *files, "--out", "journal.jsonl")["resumed"] == 1
+    first, second = (cli_json("batch", *files, "--out", "journal.jsonl") for _ in range(2))
+
+    assert (first["resumed"], [d["code"] for d in first["diagnostics"]]) == (0, ["batch-of-earlier-version"])
+    assert (second["resumed"], second["diagnostics"]) == (1, [])
+    assert (tmp_path / "copy/journal.jsonl").read_text().startswith(stored)

@@ -231,6 +231,7 @@ def test_a_changed_argument_is_found_and_an_added_one_passes(function, broken):
 
 def test_a_journal_knows_a_case_by_the_key_that_was_released(tmp_path, monkeypatch):
     # Version 0.1.0 keyed a default step as 6, and a given one as 6.0.
+    monkeypatch.setattr(rs, "__version__", "0.1.0")
     monkeypatch.chdir(shutil.copytree(FIXTURES / "released" / "xml", tmp_path / "xml"))
     for options in ({}, {"step_s": 6, "punctual_under_s": 360}):
         rs.batch("timetable.xml", out="journal.jsonl", samples=200, workers=1, **options)

@@ -14,7 +14,7 @@ from railslack.batches.journal import Journal
 from railslack.batches.runners import Runner, WorkersLostError, on_cluster, on_cores
 from railslack.engine.analyses.check import Summary
 from railslack.engine.clock import format_duration
-from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, counted, error, in_reading_order
+from railslack.engine.diagnostics import NOWHERE, Diagnostic, InputError, Origin, counted, error, in_reading_order, info
 from railslack.engine.display import Shown
 from railslack.engine.plan.railway import TrackSettings
 from railslack.engine.progress import stage
@@ -26,6 +26,7 @@ from railslack.io.files.output import refuse_inputs
 from railslack.io.files.source import PathLike
 from railslack.io.plans import File, as_date
 
+_EARLIER_RELEASES = ("0.1.0",)
 BatchOutcome = Literal["complete", "some_failed", "all_failed"]
 
 
@@ -89,6 +90,17 @@ def _computed(run: Runner, shared: Shared, waiting: dict[int, Case], cores: int)
     for at, own in run(partial(evaluate, threads=max(cores // len(cases), 1)), cases):
         result = cases[at].crashed(own) if isinstance(own, BaseException) else own
         yield {index: result._on(waiting[index].date) for index in groups[at]}
+
+
+def _outdated(journal: Journal, shared: Shared, waiting: dict[int, Case]) -> Iterator[Diagnostic]:
+    for version in _EARLIER_RELEASES if journal.done else ():
+        if count := sum(case.key(shared, version) in journal.done for case in waiting.values()):
+            cause = Text(
+                "Version {version} wrote {cases} here. Results have been corrected since, so those are computed again.",
+                version=version,
+                cases=counted(count, "case"),
+            )
+            yield info("batch-of-earlier-version", Origin(str(journal.path)), cause, "The old lines stay in the file.")
 
 
 def _given_up(patience_s: float, out: PathLike | None) -> Diagnostic:
@@ -199,7 +211,7 @@ def batch(
                     if progress:
                         progress(len(results), len(cases))
                 advance(len(results), len(cases))
-    found = list(journal.diagnostics) if journal else []
+    found = [*journal.diagnostics, *_outdated(journal, shared, waiting)] if journal else []
     if len(results) < len(cases):
         found.append(lost := _given_up(patience_s, out))
         results |= {at: case.result(ok=False, diagnostics=[lost]) for at, case in waiting.items() if at not in results}

@@ -157,9 +157,10 @@ class Case:
     crew: Packed | None
     delays: Packed | None
 
-    def key(self, shared: Shared) -> str:
+    def key(self, shared: Shared, version: str | None = None) -> str:
         """Changes with anything that could change the result."""
-        parts = [railslack.__version__, shared.timetable, shared.vehicles, self.date, self.crew, self.delays]
+        version = version or railslack.__version__
+        parts = [version, shared.timetable, shared.vehicles, self.date, self.crew, self.delays]
         parts += [part for pair in sorted((shared.reading | shared.options).items()) for part in pair]
         return hashlib.sha256(repr([p.digest if isinstance(p, Packed) else p for p in parts]).encode()).hexdigest()
 

@@ -44,7 +44,7 @@ def on_cores(shared: Shared, cores: int) -> Iterator[Runner]:
 
 def _on_workers(client: Any, shared: Any, work: Any, jobs: Sequence[Any], patience_s: float) -> Results:
     """A few jobs for each thread keep the workers busy, in the given order and without filling the scheduler."""
-    waiting, running, finished = enumerate(jobs), {}, queue.SimpleQueue[Any]()
+    waiting, running, finished = enumerate(jobs), dict[Any, int](), queue.SimpleQueue[Any]()
     threads, looked_at, seen_at = 0, -float("inf"), time.monotonic()
     while True:
         if (now := time.monotonic()) - looked_at >= _LOOK_EVERY_S:
@@ -79,9 +79,10 @@ def on_cluster(shared: Shared, scheduler: str, patience_s: float) -> Iterator[Ru
 
     @contextmanager
     def connected(*more: type[Exception]) -> Iterator[None]:
+        failures: tuple[type[BaseException], ...] = (OSError, CancelledError, RuntimeError, *more)
         try:
             yield
-        except (OSError, CancelledError, RuntimeError, *more) as problem:
+        except failures as problem:
             raise unreachable(problem) from None
 
     def run(work: Callable[[Shared, Any], Any], jobs: Sequence[Any]) -> Results:

@@ -53,8 +53,8 @@ class Duties(Generic[_Duty]):
                 on[leg.leg.train] = tuple(other for other in on[leg.leg.train] if other != name)
         for placed in exchange.new:
             by_id[placed.duty.id] = placed
-            for leg in placed.legs:
-                on[leg.leg.train] = (*on.get(leg.leg.train, ()), placed.duty.id)
+            for boarded in placed.legs:
+                on[boarded.leg.train] = (*on.get(boarded.leg.train, ()), placed.duty.id)
         later: Duties[_Duty] = Duties((), {})
         vars(later).update(by_id=by_id, _on=on)
         return later

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
-from typing import Any, Literal, TypeVar
+from operator import itemgetter
+from typing import Any, Literal, TypeVar, cast
 
 from lxml import etree
 
@@ -171,8 +172,10 @@ class Memo(dict[Any, _T]):
 
 
 NAMES: Memo[str] = Memo(lambda tag: str(tag).rpartition("}")[2], 4096)  # the local name of each tag
+# A slice is quicker than an iterator.
+all_children = cast(Callable[[Element], list[Element]], itemgetter(slice(None)))
 
 
 def children(element: Element, name: str) -> list[Element]:
     """Return the children with this name, in any namespace. lxml's own search is slow to start."""
-    return [child for child in element[:] if NAMES[child.tag] == name]
+    return [child for child in all_children(element) if NAMES[child.tag] == name]

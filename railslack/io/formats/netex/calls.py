@@ -99,7 +99,7 @@ class CallReader:
 
     def read(self, journey: xml.Element) -> Calls | None:
         for name in ("calls", "passingTimes"):
-            if elements := [call for holder in xml.children(journey, name) for call in holder[:]]:
+            if elements := [call for holder in xml.children(journey, name) for call in xml.all_children(holder)]:
                 break
         if not (rows := self._rows(elements)):
             return None
@@ -121,12 +121,12 @@ class CallReader:
                     continue
                 if "order" in marks:
                     row[1] = call.get("order")
-            for child in call[:]:
+            for child in xml.all_children(call):
                 place, inner_places = places[child.tag]
                 if place:
                     row[place] = (place in _REFS and child.get("ref")) or child.text or ""
                 elif inner_places is not None:
-                    for inner in child[:]:
+                    for inner in xml.all_children(child):
                         if place := inner_places[inner.tag]:
                             row[place] = (place in _REFS and inner.get("ref")) or inner.text or ""
             row[0] = xml.line_of(call)

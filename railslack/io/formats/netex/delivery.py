@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from railslack.engine.diagnostics import Origin
 from railslack.engine.text import Text
@@ -97,7 +98,7 @@ class Delivery:
             if name in _KIND_OF and element in nested:
                 return nested[element]
             children = []
-            for child in element[:] if len(element) else ():
+            for child in xml.all_children(element) if len(element) else ():
                 if (own := names[child.tag]) not in _UNREAD and (not only or own in only):
                     node = node_of(child, own)
                     # What has an id elsewhere stays, so that its holder does not seem to lack it.
@@ -105,7 +106,7 @@ class Delivery:
                         children.append(node)
             node = Node(name, "", (element.text or "").strip(), tuple(children), (file, xml.line_of(element) or None))
             if marks := element.items():
-                get = dict(marks).get
+                get = dict[Any, Any](marks).get
                 node.id = sys.intern((get("ref") or get("id") or "").strip())
                 node.order, node.status = get("order"), status_of(get)
                 node.version = get("version") or get("versionRef")

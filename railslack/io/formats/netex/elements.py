@@ -89,7 +89,7 @@ class Node:
 
     def all(self, *paths: str) -> list["Node"]:
         """Return what lies at these paths, such as "dayTypes/*"."""
-        found = []
+        found: list[Node] = []
         for at, rest in self._steps[paths]:
             found += self.children[at].all(rest) if rest else (self.children[at],)
         return found

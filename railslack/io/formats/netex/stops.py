@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from itertools import filterfalse, repeat
 from math import isnan, nan
 from operator import add
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from railslack.engine.clock import DAY_S
 from railslack.engine.text import Text
@@ -66,7 +66,7 @@ _Columns = TypeVar("_Columns", Calls, Visits)
 
 
 def _taken(columns: _Columns, stops: Sequence[int]) -> _Columns:
-    return columns._make([column[stop] for stop in stops] for column in columns)
+    return type(columns)(*cast(Any, ([column[stop] for stop in stops] for column in columns)))
 
 
 class _Point(NamedTuple):

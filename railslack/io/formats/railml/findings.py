@@ -115,7 +115,7 @@ class Reading(xml.Values):
 
     def attributes(self, element: xml.Element, parsers: Parsers) -> dict[str, Any]:
         """Return all attributes, parsed where they have a parser. Asking for each by name takes longer."""
-        values: dict[str, Any] = dict(element.items())
+        values: dict[str, Any] = dict[Any, Any](element.items())
         if not values.keys().isdisjoint(parsers):
             for name, parser in parsers.items():
                 if name in values:

@@ -151,7 +151,7 @@ class PartReader:
             times = meetings = arrival = departure = None
             rank, onward_s, min_dwell_s, is_plain = len(_SCOPES), nan, nan, True
             # Direct children only: an alternative section has running times too.
-            for child in point[:]:
+            for child in xml.all_children(point):
                 if (name := names[child.tag]) == "times":
                     if (own := ranks[scope := child.get("scope")]) < rank:
                         texts = child.get("arrival"), child.get("departure")
@@ -189,7 +189,7 @@ class PartReader:
             min_run_s = onward_s
 
     def _minimum(self, parent: xml.Element, name: str) -> float:
-        for child in parent[:]:
+        for child in xml.all_children(parent):
             if xml.NAMES[child.tag] == name:
                 for other in ("shuntingTime", "clearanceTime") if name == "stopTimes" else ():
                     if (child.get(other) or "").strip("PTDHMS0. "):
