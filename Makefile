@@ -18,7 +18,7 @@ lint: $(VENV)/.installed-lint
 docs: $(VENV)/.installed-docs
 	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build --strict
 
-pictures: $(VENV)/.installed-docs
+pictures: $(VENV)/.installed-docs $(VENV)/.installed-test
 	$(VENV)/bin/python -m docs.scripts.pictures
 
 examples: $(VENV)/.installed

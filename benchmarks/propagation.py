@@ -1,15 +1,23 @@
 """Both methods beside mc-dagprop, on the same graph, grid and distributions. Needs Python 3.12.
 
-python -m benchmarks.propagation [TRAINS]
+python -m benchmarks.propagation [TRAINS | DATA]    DATA holds the third-party folder bengaluru
+
+Both sides start from a graph that is built and ordered. The peer's distributions are on its grid beforehand; ours are
+put there, and all working memory is made, within the time. The peer convolves on one core as if all delays were
+independent, and returns every distribution. We add the pilot, also on one core, and return means and punctuality. The
+control simulation of the method `auto` is not included. The peer simulates on one core and returns every time; we
+tally means, punctuality and the figures of each day.
 """
 
 import sys
+from pathlib import Path
 
 import mc_dagprop as peer
 import numpy as np
 from mc_dagprop.analytic import AnalyticActivity, DiscretePMF
 
 import railslack as rs
+from benchmarks.accuracy import ordinary
 from benchmarks.measure import best_s, print_machine
 from benchmarks.networks import national
 from railslack.engine.analyses.check import prepare
@@ -21,12 +29,14 @@ from railslack.engine.propagation.pilot import pilot
 from railslack.engine.propagation.simulation import simulate
 
 STEP_S = 6
+# A short run is over in milliseconds, so preparing it and waking its threads count. The peer is prepared beforehand.
+SHORT_RUN, SAMPLES = 4096, 65_536
 # The peer needs a fixed end to its grid, so both get the same.
 PEER_HORIZON_S = 3600
 
 
 class PeerGraph:
-    """The peer has no longest wait and one activity per pair of events, so the plan has no connections."""
+    """The peer has no longest wait, so the plan has no connections. Of parallel activities it gets the tightest."""
 
     def __init__(self, network: Network) -> None:
         a, day, primary = network.graph.activities, network.graph.day, network.primary
@@ -89,53 +99,64 @@ class PeerGraph:
         return peer.MonteCarloPropagator(context, generator)
 
 
-def run(trains: int, headway_s: float) -> None:
-    plan = national(trains).plan(cheap=True)
-    object.__setattr__(plan.timetable, "connections", ())
-    model = rs.DelayModel(defaults=Defaults(headway_s=headway_s), delay=assumed_delays().delay)
-    network = prepare(plan, model)[1]
-    assert network is not None
-    graph, events, counted = PeerGraph(network), plan.day.events, plan.day.counted
-    print(f"\n{events:,} events, {len(graph.activities):,} activities, headway {headway_s} s")
-
+def _convolution(network: Network, graph: PeerGraph) -> None:
     def convolved() -> Outcome:
         own = pilot(network)
         return convolve(network, Request(), STEP_S, PEER_HORIZON_S, own if own.matters else None)
 
-    analytic, results = graph.analytic(), []
-    ours_s, theirs_s = best_s(convolved, lambda: results.append(analytic.run()), rounds=2)
-    ours_s = min(ours_s, *best_s(convolved))
-    (alone_s,) = best_s(lambda: convolve(network, Request(), STEP_S, PEER_HORIZON_S))
-    theirs = np.array([event.pmf.values @ event.pmf.probabilities for event in results[0][:-1]])[counted].mean()
-    ours = convolved().figures(counted)[0]
-    independent = convolve(network, Request(), STEP_S, PEER_HORIZON_S).figures(counted)[0]
+    def independent() -> Outcome:
+        return convolve(network, Request(), STEP_S, PEER_HORIZON_S)
+
+    analytic, results, events = graph.analytic(), [], graph.outside
+    ours, alone = (run().figures(graph.counted)[0] for run in (convolved, independent))
+    ours_s, alone_s, theirs_s = best_s(convolved, independent, lambda: results.append(analytic.run()))
+    theirs = np.array([event.pmf.values @ event.pmf.probabilities for event in results[0][:-1]])[graph.counted].mean()
     print(
         f"convolution  {events / ours_s:13,.0f} events/s, peer {events / theirs_s:9,.0f}: {theirs_s / ours_s:6.1f} "
-        "times",
-        end="",
+        f"times   (mean delay {ours:.1f} s, peer {theirs:.1f} s)"
     )
-    print(f"   (mean delay {ours:.1f} s, peer {theirs:.1f} s)")
-    print(f"  without the pilot, like the peer: {theirs_s / alone_s:.1f} times   (mean delay {independent:.1f} s)")
+    print(f"  without the pilot, like the peer: {theirs_s / alone_s:.1f} times   (mean delay {alone:.1f} s)")
 
-    sampler, samples, peer_samples = graph.sampled(), 4096, max(8, 10_000_000 // events)
-    ours_s, one_s, theirs_s = best_s(
-        lambda: simulate([network], [Request()], samples),
-        lambda: simulate([network], [Request()], samples, threads=1),
-        lambda: sampler.run_many(range(peer_samples)),
+
+def _simulation(network: Network, graph: PeerGraph) -> None:
+    sampler, seeds = graph.sampled(), range(max(8, 10_000_000 // graph.outside))
+    ours = simulate([network], [Request()], SAMPLES).outcomes[0].figures(graph.counted)[0]
+    theirs = np.mean([(day.realized[:-1] - graph.planned_s)[graph.counted].mean() for day in sampler.run_many(seeds)])
+    short_s, all_s, one_s, theirs_s = best_s(
+        lambda: simulate([network], [Request()], SHORT_RUN),
+        lambda: simulate([network], [Request()], SAMPLES),
+        lambda: simulate([network], [Request()], SAMPLES, threads=1),
+        lambda: sampler.run_many(seeds),
     )
-    theirs = np.mean(
-        [(day.realized[:-1] - graph.planned_s)[counted].mean() for day in sampler.run_many(range(peer_samples))]
-    )
-    ours = simulate([network], [Request()], samples).outcomes[0].figures(counted)[0]
-    rate = peer_samples / theirs_s
+    rate = len(seeds) / theirs_s
     print(
-        f"simulation   {samples / ours_s:13,.0f} days/s,   peer {rate:9,.0f}: {samples / ours_s / rate:6.1f} times",
-        end="",
+        f"simulation   {SAMPLES / all_s:13,.0f} days/s,   peer {rate:9,.0f}: {SAMPLES / all_s / rate:6.1f} times   "
+        f"(mean delay {ours:.1f} s, peer {theirs:.1f} s)"
     )
-    print(f"   (mean delay {ours:.1f} s, peer {theirs:.1f} s); {samples / one_s / rate:.1f} times on one core")
+    print(f"  on one core, like the peer: {SAMPLES / one_s / rate:.1f} times")
+    print(f"  {SHORT_RUN:,} days only: {SHORT_RUN / short_s / rate:.1f} times")
+
+
+def run(name: str, plan: rs.Plan, model: rs.DelayModel) -> None:
+    object.__setattr__(plan.timetable, "connections", ())
+    network = prepare(plan, model)[1]
+    assert network is not None
+    graph = PeerGraph(network)
+    print(
+        f"\n{name}, headway {model.defaults.headway_s:g} s: {graph.outside:,} events, "
+        f"{len(network.graph.slack_s):,} activities ({len(graph.activities):,} for the peer)"
+    )
+    _convolution(network, graph)
+    _simulation(network, graph)
 
 
 if __name__ == "__main__":
     print_machine()
-    for headway in (0, 120):
-        run(int(sys.argv[1]) if len(sys.argv) > 1 else 200, headway)
+    given = sys.argv[1] if len(sys.argv) > 1 else "200"
+    for has_headways in (False, True):
+        if given.isdecimal():
+            delays = rs.DelayModel(defaults=Defaults(headway_s=120 * has_headways), delay=assumed_delays().delay)
+            run("Generated", national(int(given)).plan(cheap=True), delays)
+        else:
+            files = (Path(given, "bengaluru", f"{name}.xml") for name in ("timetable", "vehicles", "crew"))
+            run("Bengaluru", rs.read_plan(*files), ordinary(150 * has_headways))

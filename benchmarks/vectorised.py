@@ -1,4 +1,4 @@
-"""Counts the arithmetic on whole vectors in the machine code of the inner loops. For x86.
+"""Counts the arithmetic on whole vectors in the machine code of the passes. For x86.
 
 python -m benchmarks.vectorised
 """
@@ -7,21 +7,21 @@ import os
 import re
 import tempfile
 
+FUNCTION = re.compile(r"^_ZN9railslack6engine11propagation(\S+):$(.*?)^\.Lfunc_end", re.M | re.S)
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:  # cached code cannot be inspected
         import railslack as rs
         from benchmarks.accuracy import ordinary
         from benchmarks.networks import corridor
-        from railslack.engine.propagation import grid_pass, pilot, sampling, survival
+        from railslack.engine.propagation import grid_pass, pilot, sample_pass
 
         rs.forecast(corridor(200).plan(), ordinary(120), method="convolution")
-        for module, names in (
-            (survival, "_accumulate _add_table _less_slack later_of area _add_stage"),
-            (grid_pass, "_later_as_measured"),
-            (sampling, "asked_of _draw_by_stretch raise_to"),
-            (pilot, "_compare"),
-        ):
-            for name in names.split():
-                code = "".join(getattr(module, name).inspect_asm().values())
-                packed = re.findall(r"\bv(?:add|sub|mul|div|min|max|fn?m\w+)p[sd]\b.*%[yz]mm", code)
-                print(f"{name:20} {len(packed):4}")
+        for kernel in (grid_pass.convolve_events, pilot._fly, sample_pass.simulate_events):
+            code = "".join(kernel.compiled.inspect_asm().values())
+            for name, body in re.findall(
+                r"^_ZN9railslack6engine11propagation(\S+):$(.*?)^\.Lfunc_end", code, re.M | re.S
+            ):
+                packed = re.findall(r"\bv(?:add|sub|mul|div|min|max|fn?m\w+)p[sd]\b.*%[yz]mm", body)
+                called = re.sub(r"\d+", " ", re.split(r"B\d", name)[0])
+                print(f"{kernel.__name__:16} {called:36} {len(packed):4}")

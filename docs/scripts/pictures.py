@@ -12,6 +12,7 @@ from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
 from docs.scripts.steps import DOCS, Step, run, steps_on
+from tests.test_service import service
 
 WIDTH_PX = 1080
 MARGIN_PX = 12
@@ -49,9 +50,25 @@ def take(browser: Browser, picture: Picture) -> None:
     first, last = (page.locator(selector).first.bounding_box() for selector in (picture.first, picture.last))
     top = max(0, first["y"] + (MARGIN_PX if picture.first.startswith("#") else -MARGIN_PX))
     clip = {"x": 0, "y": top, "width": WIDTH_PX, "height": last["y"] + last["height"] - top}
-    shot = Image.open(io.BytesIO(page.screenshot(clip=clip, full_page=True)))
+    _save(page.screenshot(clip=clip, full_page=True), target)
     page.close()
-    shot.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
+
+
+def take_the_page(browser: Browser) -> None:
+    run(Step("sh", "railslack demo --copy plan", False, ""), {})
+    with service() as call:
+        page = browser.new_page(viewport={"width": 1280, "height": 800}, locale="en-GB")
+        page.set_default_timeout(120_000)
+        page.goto(call.url)
+        page.set_input_files("input[type=file]", sorted(Path("plan").iterdir()))
+        page.get_by_role("button", name="Compare", exact=True).click()
+        page.frame_locator("iframe").locator("body[data-drawn]").wait_for()
+        page.wait_for_selector("#understood[aria-busy=false]")
+        _save(page.screenshot(), DOCS / "page.png")
+
+
+def _save(shot: bytes, target: Path) -> None:
+    Image.open(io.BytesIO(shot)).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
 
 
 if __name__ == "__main__":
@@ -63,3 +80,5 @@ if __name__ == "__main__":
         for wanted in PICTURES:
             with tempfile.TemporaryDirectory() as folder, chdir(folder):
                 take(chromium, wanted)
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            take_the_page(chromium)

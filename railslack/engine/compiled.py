@@ -5,16 +5,19 @@ delete the __pycache__ folders.
 """
 
 import logging
+import os
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import intrinsic
 
+from railslack.engine.collector import collector_paused
 from railslack.engine.progress import stage
 from railslack.engine.text import Text
 
@@ -22,7 +25,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-_ARITHMETIC = {"fastmath": _FAST_MATH, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# With any other numba, its own compiler gives the same results and takes twice as long over the first run.
+_LEAN_WITH = {(0, 68)}
+if numba.version_info.short in _LEAN_WITH and not os.environ.get("RAILSLACK_PLAIN_NUMBA"):
+    from railslack.engine.lean_compiler import LeanCompiler
+
+    _OPTIONS["pipeline_class"] = LeanCompiler
 
 
 def kernel(function: _Function) -> _Function:
@@ -31,11 +40,30 @@ def kernel(function: _Function) -> _Function:
     A kernel allocates nothing: its caller hands it all working memory. That allows reference
     counting to be switched off, which otherwise costs more than the arithmetic on short rows.
     """
-    options = {"nogil": True, "no_cfunc_wrapper": True, **_ARITHMETIC}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder is writable, so every process compiles afresh
-        return cast(_Function, numba.njit(**options)(function))
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+
+    @wraps(function)
+    def from_python(*arguments: Any) -> Any:
+        return compiled(*arguments)
+
+    vars(from_python)["compiled"] = compiled
+    _in_kernels(from_python, function)
+    return cast(_Function, from_python)
+
+
+def _in_kernels(called: Callable[..., Any], function: Callable[..., Any]) -> None:
+    """Where a kernel calls `called`, link `function` without the wrapper for Python, which takes long to compile."""
+    part = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    vars(called).update(_numba_type_=numba.typeof(part), _part=part)  # the type alone would not keep it alive
+
+
+def interleaved(function: _Function) -> _Function:
+    """Have a kernel's loops take four vectors at a time. LLVM does not where they are long, and the processor waits."""
+    vars(function)["is_interleaved"] = True
+    return function
 
 
 def inlined(function: _Function) -> _Function:
@@ -45,7 +73,8 @@ def inlined(function: _Function) -> _Function:
 
 def formula(function: _Function) -> _Function:
     """Leave a function as it is for arrays in Python, and let kernels call it on single numbers."""
-    return cast(_Function, register_jitable(**_ARITHMETIC)(function))
+    _in_kernels(function, function)
+    return function
 
 
 def larger(first: Any, second: Any) -> Any:
@@ -65,8 +94,8 @@ def _smaller(first: Any, second: Any) -> Any:
     return first if first < second else second
 
 
-overload(larger, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _larger)
-overload(smaller, jit_options=_ARITHMETIC, strict=False)(lambda first, second: _smaller)
+_in_kernels(larger, _larger)
+_in_kernels(smaller, _smaller)
 
 
 @intrinsic
@@ -87,6 +116,7 @@ class _FirstCompile(event.Listener):
             return
         if self._depth == 1:
             self._stage.enter_context(stage(Text("Compiling (first run only)")))
+            self._stage.enter_context(collector_paused())
         if not self.announced:
             self.announced = True
             logging.getLogger("railslack").info(

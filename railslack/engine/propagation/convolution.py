@@ -33,9 +33,10 @@ def convolve(
     links = np.zeros((3, len(graph.source)))
     curves = np.empty((events, len(knots)), np.float32)
     reading = how_to_read(network, request.punctual_under_s, step_s)
-    tallies = GridTallies(*reading, request.link_mask(network), knots, figures, links, curves)
+    tallies = GridTallies(*reading, knots, figures, links, curves)
     grid = grid_for(walk.rows, network.widest, points)
-    at_horizon = convolve_events(graph, laws, pilot_on_the_grid(pilot, step_s, points), walk, grid, tallies)
+    wanted = None if pilot else request.link_mask(network)
+    at_horizon = convolve_events(graph, laws, pilot_on_the_grid(pilot, step_s, points), walk, grid, tallies, wanted)
     links[PASSED_ON] *= step_s
     return Outcome(figures[0] * step_s, np.clip(1 - figures[1], 0, 1), links, curves, at_horizon)
 
@@ -70,7 +71,7 @@ def pilot_on_the_grid(pilot: Pilot | None, step_s: float, points: int) -> GridPi
     days, _, row, alone = pilot or Pilot(0, 0, np.empty(0, np.int64), np.empty((0, BANDS), np.float32))
     place = np.interp((np.arange(points) + 0.5) * step_s, (EDGES_S[1:] + EDGES_S[:-1]) / 2, np.arange(BANDS))
     edge = np.round(EDGES_S / step_s).astype(np.int64)
-    return GridPilot(row, alone, float(days), edge, place.astype(np.uint8), place % 1)
+    return GridPilot(row, alone, float(days), edge, np.searchsorted(place, np.arange(BANDS + 1)), place % 1)
 
 
 def grid_graph(columns: Columns, step_s: float) -> GridGraph:

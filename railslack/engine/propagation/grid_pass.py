@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel
+from railslack.engine.compiled import kernel, larger, smaller
 from railslack.engine.propagation.network import BINDS, MISSED, PASSED_ON, Walk
 from railslack.engine.propagation.survival import (
     NOTHING,
@@ -46,8 +46,8 @@ class GridPilot(NamedTuple):
     alone: np.ndarray
     days: float
     edge: np.ndarray
-    band: np.ndarray  # by grid point: the band whose middle lies at or before it
-    onward: np.ndarray  # and how far it is on the way to the next middle
+    middle: np.ndarray  # by band: the first grid point from its middle on; 0 for the first
+    onward: np.ndarray  # by grid point: how far it is on the way from one middle to the next
 
 
 class Grid(NamedTuple):
@@ -65,11 +65,21 @@ class GridTallies(NamedTuple):
 
     smooth: float  # 0 where delays only take exact values, else 1
     late_from: float
-    wanted: np.ndarray  # by activity
     knots: np.ndarray
     events: np.ndarray  # mean and share of late days, by event
     links: np.ndarray
     curves: np.ndarray
+
+
+@kernel
+def _never_rising(s: np.ndarray, length: int) -> None:
+    """Looking for a rise takes whole vectors, and there seldom is one."""
+    rises = 0
+    for k in range(length - 1):
+        rises += s[k + 1] > s[k]
+    lowest = 1.0
+    for k in range(length if rises else 0):
+        s[k] = lowest = smaller(s[k], lowest)
 
 
 @kernel
@@ -93,14 +103,18 @@ def _later_as_measured(
             own = (alone + _PRIOR_DAYS * min(own, 1.0)) / ((in_lower - by_chance) * days + _PRIOR_DAYS)
             own = min(own, _MOST_SCALE)
         scale[band] = scale[band + 1] = own
-    previous = 1.0
-    for k in range(both):
-        high, low = (total[k], s[k]) if total[k] > s[k] else (s[k], total[k])
-        below, beyond = scale[pilot.band[k]], scale[pilot.band[k] + 1]
-        later = high + min((below + pilot.onward[k] * (beyond - below)) * low, 1.0) * (1 - high)
-        total[k] = previous = later if later < previous else previous
-    for k in range(both, length):
-        total[k] = s[k]
+        if start >= both:
+            break
+    for band in range(bands):
+        start, below, rise = pilot.middle[band], scale[band], scale[band + 1] - scale[band]
+        first, second, onward = total[start:], s[start:], pilot.onward[start:]
+        for k in range(min(pilot.middle[band + 1], both) - start):
+            high, low = larger(first[k], second[k]), smaller(first[k], second[k])
+            first[k] = high + smaller((below + onward[k] * rise) * low, 1.0) * (1 - high)
+    _never_rising(total, both)
+    first, second = total[both:], s[both:]
+    for k in range(length - both):
+        first[k] = second[k]
     return max(have, length)
 
 
@@ -109,17 +123,19 @@ def _merge_as_measured(source: np.ndarray, first: int, pilot: GridPilot, grid: G
     total = grouped = NOTHING
     group, scale = grid.work[0], grid.work[1]
     for index in range(len(source)):
-        grouped = later_of(group, grouped, grid.rows[index], grid.lengths[index], 1.0)
-        if index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]:
-            if pilot.row[first + index] < 0:
-                total = later_of(out, total, group, grouped, 0.0)
-            else:
-                total = _later_as_measured(out, total, group, grouped, pilot, pilot.row[first + index], scale)
-            grouped = NOTHING
+        own, length = grid.rows[index], grid.lengths[index]
+        closes = index + 1 == len(source) or source[index] < 0 or source[index + 1] != source[index]
+        if grouped or not closes:
+            own, length = group, later_of(group, grouped, own, length, 1.0)
+        grouped = NOTHING if closes else length
+        if closes and pilot.row[first + index] < 0:
+            total = later_of(out, total, own, length, 0.0)
+        elif closes:
+            total = _later_as_measured(out, total, own, length, pilot, pilot.row[first + index], scale)
     return total
 
 
-@inlined
+@kernel
 def step(
     graph: GridGraph, laws: GridLaws, pilot: GridPilot, event: int, before: np.ndarray, grid: Grid, out: np.ndarray
 ) -> int:
@@ -172,17 +188,26 @@ def _measure_link(
 
 @kernel
 def convolve_events(
-    graph: GridGraph, laws: GridLaws, pilot: GridPilot, walk: Walk, grid: Grid, tallies: GridTallies
+    graph: GridGraph,
+    laws: GridLaws,
+    pilot: GridPilot,
+    walk: Walk,
+    grid: Grid,
+    tallies: GridTallies,
+    wanted: np.ndarray | None,
 ) -> float:
-    """Fill in the tallies, and return the largest mass that reached the end of the grid."""
+    """Fill in the tallies, and return the largest mass that reached the end of the grid.
+
+    `wanted` marks the activities to measure. With None, the code for that is not even compiled.
+    """
     at_horizon = 0.0
     for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
         out = grid.pool[walk.slot[event]]
         length = grid.pool_length[walk.slot[event]] = step(graph, laws, pilot, event, walk.before[first:end], grid, out)
-        if end > first + 1 and not len(pilot.row):
+        if wanted is not None:
             for activity in range(first, end):
-                if tallies.wanted[activity]:
+                if end > first + 1 and wanted[activity]:
                     _measure_link(graph, laws, event, activity, walk.before[activity], grid, tallies)
         tallies.events[0, event] = area(out, length)
         tallies.events[1, event] = above(out, length, tallies.late_from, tallies.smooth)

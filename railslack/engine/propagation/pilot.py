@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel
+from railslack.engine.compiled import inlined, interleaved, kernel, larger, smaller
 from railslack.engine.progress import stage
 from railslack.engine.propagation.network import Network, Walk
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, clear, raise_to, step
@@ -43,23 +43,22 @@ class Pilot(NamedTuple):
 
 
 @kernel
+@interleaved
 def _compare(x: np.ndarray, y: np.ndarray, alone: np.ndarray) -> tuple[float, float]:
     """Fill in `alone`, and return how clearly the two coincide, and the seconds that independence would add."""
     days, zero = len(x), _f32(0)
     clearest = added_s = 0.0
-    alone.fill(0)
+    clear(alone, BANDS)
     for band in range(BANDS):
         low_s, high_s = EDGES_S[band], EDGES_S[band + 1]
         sum_x = sum_y = sum_both = zero
         for day in range(days):
-            a, b = x[day] - low_s, y[day] - low_s
-            a, b = (a if a > zero else zero), (b if b > zero else zero)
-            a, b = (a if a < high_s - low_s else high_s - low_s), (b if b < high_s - low_s else high_s - low_s)
-            sum_x, sum_y, sum_both = sum_x + a, sum_y + b, sum_both + (a if a < b else b)
-        if sum_x == 0 or sum_y == 0:
+            a, b = smaller(larger(x[day], low_s), high_s), smaller(larger(y[day], low_s), high_s)
+            sum_x, sum_y, sum_both = sum_x + a, sum_y + b, sum_both + smaller(a, b)
+        below_s, width_s = days * low_s, float(high_s - low_s)  # the edges are round, so their sums are exact
+        if sum_x <= below_s or sum_y <= below_s:
             break
-        width_s = float(high_s - low_s)
-        in_x, in_y, in_both = sum_x / width_s, sum_y / width_s, sum_both / width_s
+        in_x, in_y, in_both = (sum_x - below_s) / width_s, (sum_y - below_s) / width_s, (sum_both - below_s) / width_s
         alone[band] = max(min(in_x, in_y) - in_both, 0.0)
         by_chance = in_x * in_y / days
         spread = np.sqrt(abs(by_chance * (1 - in_x / days) * (1 - in_y / days)) + 0.25)

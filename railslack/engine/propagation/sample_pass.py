@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel
+from railslack.engine.compiled import kernel
 from railslack.engine.graph.forward import waited_s
 from railslack.engine.propagation.network import BINDS, MISSED, PASSED_ON, Walk
 from railslack.engine.propagation.sampling import Block, SampledGraph, SampledLaws, step, without
@@ -46,7 +46,7 @@ def _measure_link(
     links[MISSED, activity] += int(missed)
 
 
-@inlined
+@kernel
 def add_event(
     graph: SampledGraph, event: int, block: Block, out: np.ndarray, tallies: Tallies, totals: np.ndarray, left: int
 ) -> None:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel
+from railslack.engine.compiled import interleaved, kernel, larger, smaller
 from railslack.engine.delays.distributions import TABLE_STEPS_PER_UNIT
 from railslack.engine.graph.forward import asked_s, later_s, waited_s
 
@@ -45,6 +45,12 @@ class SampledLaws(NamedTuple):
     delay_s: np.ndarray
 
 
+def _aligned_zeros(rows: int, lanes: int) -> np.ndarray:
+    """A vector that straddles two lines of the cache takes twice as long to load and store."""
+    memory = np.zeros(rows * lanes + 16, np.float32)
+    return memory[-memory.ctypes.data % 64 // 4 :][: rows * lanes].reshape(rows, lanes)
+
+
 class Block(NamedTuple):
     """Working memory, with a column for each sampled day."""
 
@@ -55,7 +61,7 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, lanes: int, events: int, widest: int) -> "Block":
-        return cls(np.zeros(lanes, np.uint32), *(np.zeros((rows, lanes), np.float32) for rows in (events, widest, 3)))
+        return cls(np.zeros(lanes, np.uint32), *(_aligned_zeros(rows, lanes) for rows in (events, widest, 3)))
 
 
 @kernel
@@ -77,6 +83,25 @@ def _minus_log(x: float) -> float:
     z2 = z * z
     series = _f32(2) + z2 * (_f32(2 / 3) + z2 * (_f32(2 / 5) + z2 * _f32(2 / 7)))
     return _f32(power) * _f32(-0.6931471805599453) - z * series
+
+
+@kernel
+@interleaved
+def _draw_chances(days: np.ndarray, first_key: int, second_key: int, scale: float, out: np.ndarray) -> None:
+    for lane in range(len(days)):
+        out[lane] = _uniform(days[lane], first_key, second_key) * scale
+
+
+@kernel
+@interleaved
+def _ask_exponential(
+    mean_s: float, max_s: float, slack_s: float, before: np.ndarray, out: np.ndarray, lanes: int
+) -> None:
+    """Replace each chance with what the activity asks."""
+    zero = _f32(0)
+    for lane in range(lanes):
+        own_s = smaller(larger(mean_s * _minus_log(out[lane]), zero), max_s)
+        out[lane] = later_s(asked_s(before[lane], own_s, slack_s), zero)
 
 
 @kernel
@@ -116,23 +141,12 @@ def asked_of(
             out[lane] = later_s(asked_s(before[lane], zero, slack_s), zero)
         return
     law, scale = graph.law[activity], _f32(1) / share
-    first_key, second_key = graph.key[activity, 0], graph.key[activity, 1]
-    mean_s, max_s = laws.exponential_mean_s[law], laws.max_s[law]
-    # Short loops let the processor overlap their iterations; fused into one they take twice as long.
-    if len(graph.per_factor):
-        for lane in range(len(days)):
-            out[lane] = _uniform(days[lane], first_key, second_key)
+    has_factor = len(graph.per_factor) > 0
+    _draw_chances(days, graph.key[activity, 0], graph.key[activity, 1], _f32(1) if has_factor else scale, out)
+    if has_factor:
         _on_their_days(graph.per_factor, graph.evened, days, scale, out)
-    else:
-        for lane in range(len(days)):
-            out[lane] = _uniform(days[lane], first_key, second_key) * scale
-    if mean_s > 0:
-        for lane in range(len(days)):
-            out[lane] = _minus_log(out[lane])
-        for lane in range(len(days)):
-            own_s = mean_s * out[lane]
-            own_s = own_s if own_s > zero else zero
-            out[lane] = later_s(asked_s(before[lane], own_s if own_s < max_s else max_s, slack_s), zero)
+    if laws.exponential_mean_s[law] > 0:
+        _ask_exponential(laws.exponential_mean_s[law], laws.max_s[law], slack_s, before, out, len(days))
         return
     if laws.guide_row[law] < 0:
         _draw_by_stretch(laws, law, out, len(days))
@@ -163,21 +177,29 @@ def raise_to(delay_s: np.ndarray, asked: np.ndarray, max_wait_s: float, lanes: i
         delay_s[lane] = later_s(delay_s[lane], waited_s(asked[lane], max_wait_s))
 
 
-@inlined
+@kernel
 def step(graph: SampledGraph, laws: SampledLaws, event: int, before: np.ndarray, block: Block, out: np.ndarray) -> None:
     """Write an event's delay. `before` names the row of the pool that each activity into it starts from.
 
     Where there are several activities, `block.asked` is left with what each one asks.
     """
-    first, lanes = graph.first[event], len(block.days)
+    first, lanes, zero = graph.first[event], len(block.days), _f32(0)
     is_alone = len(before) == 1  # then it is the train's own, which never has a longest wait
-    if not is_alone:
-        clear(out, lanes)
     for index in range(len(before)):
+        activity, before_s = first + index, block.pool[before[index]]
         asked = out if is_alone else block.asked[index]
-        asked_of(graph, laws, first + index, block.days, block.pool[before[index]], asked)
-        if not is_alone:
-            raise_to(out, asked, graph.max_wait_s[first + index], lanes)
+        slack_s, max_wait_s = graph.slack_s[activity], graph.max_wait_s[activity]
+        if index and graph.share[activity] == 0:  # as most links and headways are, in one pass
+            for lane in range(lanes):
+                asked[lane] = own_s = later_s(asked_s(before_s[lane], zero, slack_s), zero)
+                out[lane] = later_s(out[lane], waited_s(own_s, max_wait_s))
+            continue
+        asked_of(graph, laws, activity, block.days, before_s, asked)
+        if index:
+            raise_to(out, asked, max_wait_s, lanes)
+        elif not is_alone:
+            for lane in range(lanes):
+                out[lane] = later_s(waited_s(asked[lane], max_wait_s), zero)
 
 
 @kernel

@@ -36,8 +36,8 @@ def slopes(
             for lane in range(lanes):
                 own_s += out[lane]
             total_s += own_s
-    for row in block.pool:
-        clear(row, lanes)
+    for row in range(len(block.pool)):
+        clear(block.pool[row], lanes)
     for event in walk.order[::-1]:
         hanging, own_cause, own = block.pool[walk.slot[event]], cause[event], _f32(counted[event])
         for activity in range(graph.first[event], graph.first[event + 1]):

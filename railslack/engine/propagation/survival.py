@@ -7,9 +7,14 @@ In this form the total mass is 1 by construction, so rounding cannot make it dri
 """
 
 import math
+from functools import reduce
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from railslack.engine.compiled import kernel
 
@@ -39,11 +44,48 @@ def _trimmed(s: np.ndarray, length: int) -> int:
     return length
 
 
+@intrinsic
+def _by_fours(_: Any, row: Any, out: Any, fours: Any, weights: Any) -> Any:
+    """The loop of `_add_stage` on whole vectors, which LLVM cannot find since each step needs the one before.
+
+    `weights` are stays, occurs, ratio and rest. Returns what is pending after so many times four steps.
+    """
+
+    def write(context: Any, code: Any, signature: Any, given: Any) -> Any:
+        s, to = (context.make_array(signature.args[at])(context, code, given[at]).data for at in (0, 1))
+        stays, occurs, ratio, rest = cgutils.unpack_tuple(code, given[3])
+        vector, zero, one = ir.VectorType(ratio.type, 4), ratio.type(0), ratio.type(1)
+        power = list(accumulate([one, *[ratio] * 4], code.fmul))
+
+        def packed(items: list[Any]) -> Any:
+            return reduce(lambda v, at: code.insert_element(v, items[at], ir.IntType(32)(at)), range(4), vector(None))
+
+        def dot(values: list[Any], weights: list[Any]) -> Any:
+            return reduce(code.fadd, map(code.fmul, values, weights))
+
+        # What each of four points, and last what was pending before them, adds to the results and to what is pending.
+        later = [code.fmul(code.fmul(occurs, rest), own) for own in power]
+        to_out = [packed([*[zero] * at, stays, *later]) for at in range(4)]
+        to_out.append(packed([code.fmul(occurs, own) for own in power]))
+        to_pending = [packed([own] * 4) for own in (*(code.fmul(rest, own) for own in power[3::-1]), power[4])]
+        pending = cgutils.alloca_once_value(code, packed([one] * 4))
+        with cgutils.for_range(code, given[2]) as loop:
+            first = code.mul(loop.index, loop.index.type(4))
+            values = [packed([code.load(code.gep(s, [code.add(first, first.type(at))]))] * 4) for at in range(4)]
+            values.append(code.load(pending))
+            code.store(dot(values, to_out), code.bitcast(code.gep(to, [first]), vector.as_pointer()), align=8)
+            code.store(dot(values, to_pending), pending)
+        return code.extract_element(code.load(pending), ir.IntType(32)(0))
+
+    return weights.dtype(row, out, fours, weights), write
+
+
 @kernel
 def _add_stage(s: np.ndarray, length: int, occurs: float, ratio: float, out: np.ndarray) -> int:
     """Add an exponential stage in linear time, by recursion over its geometric masses. `out` may be `s`."""
-    pending, rest, stays = 1.0, 1 - ratio, 1 - occurs
-    for k in range(length):
+    rest, stays = 1 - ratio, 1 - occurs
+    pending = _by_fours(s, out, length // 4, (stays, occurs, ratio, rest))
+    for k in range(length // 4 * 4, length):
         here = s[k]
         out[k] = stays * here + occurs * pending
         pending = ratio * pending + rest * here

@@ -105,8 +105,8 @@ def trace_days(graph: SampledGraph, laws: SampledLaws, walk: Walk, block: Block,
 def _count_backwards(graph: SampledGraph, walk: Walk, block: Block, trace: Trace) -> None:
     """The pool now holds the counts: an event's row is needed for just as long on the way back."""
     lanes = len(block.days)
-    for row in block.pool:
-        clear(row, lanes)
+    for row in range(len(block.pool)):
+        clear(block.pool[row], lanes)
     for event in walk.order[::-1]:
         hanging, cause, own = block.pool[walk.slot[event]], trace.cause[event], _f32(trace.counted[event])
         for lane in range(lanes):

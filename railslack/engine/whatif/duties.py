@@ -53,8 +53,9 @@ class Duties(Generic[_Duty]):
                 on[leg.leg.train] = tuple(other for other in on[leg.leg.train] if other != name)
         for placed in exchange.new:
             by_id[placed.duty.id] = placed
-            for boarded in placed.legs:
-                on[boarded.leg.train] = (*on.get(boarded.leg.train, ()), placed.duty.id)
+            for leg in placed.legs:
+                train: str = leg.leg.train
+                on[train] = (*on.get(train, ()), placed.duty.id)
         later: Duties[_Duty] = Duties((), {})
         vars(later).update(by_id=by_id, _on=on)
         return later
