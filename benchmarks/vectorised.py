@@ -19,9 +19,7 @@ if __name__ == "__main__":
         rs.forecast(corridor(200).plan(), ordinary(120), method="convolution")
         for kernel in (grid_pass.convolve_events, pilot._fly, sample_pass.simulate_events):
             code = "".join(kernel.compiled.inspect_asm().values())
-            for name, body in re.findall(
-                r"^_ZN9railslack6engine11propagation(\S+):$(.*?)^\.Lfunc_end", code, re.M | re.S
-            ):
+            for name, body in FUNCTION.findall(code):
                 packed = re.findall(r"\bv(?:add|sub|mul|div|min|max|fn?m\w+)p[sd]\b.*%[yz]mm", body)
                 called = re.sub(r"\d+", " ", re.split(r"B\d", name)[0])
                 print(f"{kernel.__name__:16} {called:36} {len(packed):4}")

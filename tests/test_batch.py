@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import sys
+from threading import current_thread
 
 import pytest
 
@@ -113,8 +114,8 @@ def fooling(tmp_path):
     trains = (
         train(1, "A", "8:00", "B", "8:30") + train(2, "B", "8:34", "A", "9:00") + train(3, "B", "8:35", "C", "9:00")
     )
-    trains += f'<connection feeder="1" connector="3" station="B" minTransfer="240" {only(2)}/>'
-    trains += f'<headway first="2" second="3" station="B" minimum="60" {only(3)}/>'
+    trains += f'<connection from="1" to="3" station="B" minTransfer="240" {only(2)}/>'
+    trains += f'<headway from="2" to="3" station="B" minimum="60" {only(3)}/>'
     units = duty("circulation", "U", only(4), 1, 2)
     crews = [duty("shift", "D", only(5), 1, 2), duty("shift", "D", 'weekdays="0000001"', 1, 3)]
     return {
@@ -203,7 +204,7 @@ def test_a_cluster_goes_on_without_one_worker_and_gives_up_without_any(tmp_path,
     given["dates"] = days("2026-03-02", 2)
     local, out = rs.batch(*FILES, **given), tmp_path / "out.jsonl"
     sent, reduce = [], cases.Shared.__reduce__
-    monkeypatch.setattr(cases.Shared, "__reduce__", lambda shared: sent.append(1) or reduce(shared))
+    monkeypatch.setattr(cases.Shared, "__reduce__", lambda shared: sent.append(current_thread()) or reduce(shared))
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     # Workers in this process start at once, and are lost without handing anything over.
     options |= {"n_workers": 2, "threads_per_worker": 1, "processes": False, "protocol": "tcp://", "silence_logs": 50}
@@ -216,7 +217,7 @@ def test_a_cluster_goes_on_without_one_worker_and_gives_up_without_any(tmp_path,
 
         remote = {"scheduler": cluster.scheduler_address, "progress": lose_one, **given}
         assert rs.batch(*FILES, **remote).cases == local.cases
-        assert (sent, len(workers)) == ([1], 1)
+        assert (sent.count(current_thread()), len(workers)) == (1, 1)  # workers also pass it among themselves
         stopped = rs.batch(*FILES, out=out, patience_s=1, **remote)
         assert codes(refusal(rs.batch, *FILES, patience_s=0.1, **remote)) == ["cluster-unreachable"]
 
