@@ -89,7 +89,7 @@ def _say_disk_is_full(problem: OSError) -> None:
 def run() -> None:
     """The process's entry point."""
     # Importing and reading make millions of objects and hardly any cycles, so collecting often only costs time.
-    gc.set_threshold(500_000, 10, 10)
+    gc.set_threshold(2_000_000, 10, 10)
     try:
         try:
             app(prog_name="railslack")

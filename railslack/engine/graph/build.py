@@ -63,10 +63,11 @@ def build_graph(plan: Plan, delays: DelayModel) -> EventGraph:
     headway_s = np.nan_to_num(np.array(day.timetable.headway_s, dtype=float), nan=defaults.headway_s)
     if headway_s.any():
         parts.append(_unless_reversed(_headways(day, headway_s), plan.links, day.events))
-    joined = Links.joined(parts)
-    by_events = (joined.target * (day.events + 1) + joined.source + 1) * len(Kind) + joined.kind
+    by_events = np.concatenate([(a.target * (day.events + 1) + a.source + 1) * len(Kind) + a.kind for a in parts])
     rows = np.argsort(by_events, kind="stable")
-    activities, planned_s = timed(day, joined.take(rows), plan.shifts, defaults, minimum_rules(inherited(delays, day)))
+    activities = Links.joined(parts, rows)
+    parts.clear()  # their memory serves what follows
+    activities, planned_s = timed(day, activities, plan.shifts, defaults, minimum_rules(inherited(delays, day)))
 
     handover_s, dwell_s = np.zeros((2, day.events))
     handover_s[list(plan.crew.handover_s)] = list(plan.crew.handover_s.values())

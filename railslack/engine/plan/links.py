@@ -59,8 +59,8 @@ class Links:
         return cls(kinds, source, target, minimum_s, np.full(count, np.inf), nobody, nobody, np.zeros(count, np.int64))
 
     @classmethod
-    def joined(cls, parts: Sequence["Links"]) -> "Links":
-        return cls(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)))
+    def joined(cls, parts: Sequence["Links"], rows: np.ndarray | slice = slice(None)) -> "Links":
+        return cls(*(np.concatenate([getattr(part, f.name) for part in parts])[rows] for f in fields(cls)))
 
     def take(self, rows: np.ndarray) -> "Links":
         return Links(*(getattr(self, f.name)[rows] for f in fields(self)))

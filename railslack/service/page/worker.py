@@ -63,7 +63,7 @@ def _end_with_the_service() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(500_000, 10, 10)  # as for a command
+    gc.set_threshold(2_000_000, 10, 10)  # as for a command
     news = _News(os.fdopen(os.dup(1), "w"))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a solver may print lines of its own
     for target in (_end_with_the_service, news.keep_sending):

@@ -6,7 +6,9 @@ parser still decides what that element is part of, such as a train or a comment,
 
 import re
 import secrets
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from math import inf, nan
@@ -47,8 +49,9 @@ def _if_plain(parse: Callable[[str], float]) -> Callable[[str], float]:
 class PlainStops:
     def __init__(self, builder: TimetableBuilder) -> None:
         self.mark = f"run{secrets.token_hex(4)}"  # the attribute of an element that stands for a run
+        self._builder, self._stations = builder, dict[str, int]()
         self._runs: list[np.ndarray] = []
-        station, time, duration = map(_if_plain, (builder.station_number, parse_time, parse_seconds))
+        station, time, duration = map(_if_plain, (self._station, parse_time, parse_seconds))
         self._parsers = dict(zip(_PLACES, (station, time, time, time, duration, duration), strict=True))
 
     def run(self, name: str) -> np.ndarray:
@@ -56,16 +59,33 @@ class PlainStops:
         return self._runs[int(name)]
 
     def taken_from(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        line = 1
-        for block in _in_whole_lines(blocks):
-            rest = block
-            if len(block) >= LEAST_BYTES:
-                with suppress(UnicodeDecodeError):  # a very long line may be cut within a letter
-                    rest = self._without_stops(block.decode(), line)
-            line += rest.count(b"\n")
-            yield from (rest[start : start + (1 << 16)] for start in range(0, len(rest), 1 << 16))
+        """One block is taken apart, mostly without the GIL, while the caller parses the one before."""
+        line, coming = 1, deque[Future[tuple[bytes, np.ndarray]]]()
+        with ThreadPoolExecutor(1) as pool:
+            for block in _in_whole_lines(blocks):
+                coming.append(pool.submit(self._taken_apart, block, line))
+                line += block.count(b"\n")
+                if len(coming) > 1:
+                    yield from self._handed_on(*coming.popleft().result())
+            yield from self._handed_on(*coming.pop().result())
 
-    def _without_stops(self, text: str, first_line: int) -> bytes:
+    def _handed_on(self, rest: bytes, stops: np.ndarray) -> Iterator[bytes]:
+        # Only the caller's thread may number stations in the builder.
+        numbers = np.array(list(map(self._builder.station_number, self._stations.copy())))
+        has_station = np.isfinite(stops[:, 0])
+        stops[has_station, 0] = numbers[stops[has_station, 0].astype(np.int64)]
+        return (rest[start : start + (1 << 16)] for start in range(0, len(rest), 1 << 16))
+
+    def _station(self, name: str) -> int:
+        return self._stations.setdefault(name, len(self._stations))
+
+    def _taken_apart(self, block: bytes, first_line: int) -> tuple[bytes, np.ndarray]:
+        if len(block) >= LEAST_BYTES:
+            with suppress(UnicodeDecodeError):  # a very long line may be cut within a letter
+                return self._without_stops(block.decode(), first_line)
+        return block, np.empty((0, 7))
+
+    def _without_stops(self, text: str, first_line: int) -> tuple[bytes, np.ndarray]:
         import polars as pl
 
         lines = pl.Series("line", [text]).str.split("\n")[0]
@@ -90,7 +110,7 @@ class PlainStops:
         marks = [f'<stop {self.mark}="{len(self._runs) + index}"/>' for index in range(len(starts))]
         self._runs += [stops[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
         rest = lines.set(pl.Series(is_plain), "").scatter(starts, pl.Series(marks, dtype=pl.String))
-        return str(rest.str.join("\n").item()).encode()
+        return str(rest.str.join("\n").item()).encode(), stops
 
 
 def _in_whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
