@@ -63,6 +63,48 @@ def write_gtfs(plan: rs.Plan, folder: Path) -> None:
         _write(folder / f"{name}.txt", [header, *rows])
 
 
+def write_vdv(plan: rs.Plan, folder: Path) -> None:
+    """Trips that take the same times along the same stops share a route and a group of times."""
+    t, calls = plan.timetable, _calls(plan)
+    point = {name: number for number, name in enumerate(t.stations, 1)}
+    block = {train: number for number, unit in enumerate(plan.circulations, 1) for train in _trains_of(unit)}
+    routes: dict[tuple[tuple[int, int, int], ...], int] = {}
+    trips = []
+    for number, (train, own) in enumerate(calls.items(), 1):
+        stops = tuple((point[name], round(a - own[0][2]), round(d - own[0][2])) for name, a, d in own)
+        route = routes.setdefault(stops, len(routes) + 1)
+        trips.append((number, round(own[0][2]), route, 1, 1, route, '"1"', block[train], train))
+    tables = {
+        "FIRMENKALENDER BETRIEBSTAG TAGESART_NR": [(20260302, 1)],
+        "REC_ORT ONR_TYP_NR ORT_NR ORT_NAME": [(1, number, f'"{name}"') for name, number in point.items()],
+        "REC_LID LI_NR STR_LI_VAR BEREICH_NR LI_KUERZEL": [(route, '"1"', 1, route) for route in routes.values()],
+        "LID_VERLAUF LI_LFD_NR LI_NR STR_LI_VAR ONR_TYP_NR ORT_NR": [
+            (index, route, '"1"', 1, stop[0]) for stops, route in routes.items() for index, stop in enumerate(stops, 1)
+        ],
+        "SEL_FZT_FELD BEREICH_NR FGR_NR ONR_TYP_NR ORT_NR SEL_ZIEL SEL_ZIEL_TYP SEL_FZT": [
+            (1, route, 1, a[0], b[0], 1, b[1] - a[2]) for stops, route in routes.items() for a, b in pairwise(stops)
+        ],
+        "ORT_HZTF FGR_NR ONR_TYP_NR ORT_NR HP_HZT": [
+            (route, 1, at, d - a) for stops, route in routes.items() for at, a, d in stops[1:-1]
+        ],
+        "REC_FRT FRT_FID FRT_START LI_NR TAGESART_NR FAHRTART_NR FGR_NR STR_LI_VAR UM_UID ZUGNR": trips,
+    }
+    for title, rows in tables.items():
+        name, *columns = title.split()
+        lines = ["; ".join(map(str, ("rec", 1, *row))) for row in rows]
+        head = ["mod; DD.MM.YYYY; HH:MM:SS; free", f"tbl; {name}", "; ".join(["atr", "BASIS_VERSION", *columns])]
+        _write(folder / f"{name.lower()}.x10", [*head, *lines, f"end; {len(rows)}", "eof; 1"])
+
+
+def write_wide_sheet(plan: rs.Plan, path: Path) -> None:
+    """A planner's layout: a block for each route, with stations as columns and a row for each train."""
+    blocks: dict[tuple[str, ...], list[str]] = {}
+    for train, own in _calls(plan).items():
+        times = (_clock(departure_s) for *_, departure_s in own)
+        blocks.setdefault(tuple(name for name, *_ in own), []).append(",".join([train, *times]))
+    _write(path, (line for names, rows in blocks.items() for line in (",".join(["Train", *names]), *rows, "")))
+
+
 def _railml(plan: rs.Plan) -> Iterator[str]:
     def time(name: str, time_s: float) -> str:
         return f'{name}="{_clock(time_s % 86_400)}"' + f' {name}Day="1"' * (time_s >= 86_400)

@@ -39,6 +39,8 @@ def write_all(trains: int, folder: Path) -> None:
     if len(plan.timetable.station) < 2**20:  # all that a sheet holds
         rs.write_plan(plan, folder / "plan.xlsx", "xlsx")
     formats.write_gtfs(plan, folder / "gtfs")
+    formats.write_vdv(plan, folder / "vdv")
+    formats.write_wide_sheet(plan, folder / "wide.csv")
     formats.write_railml(plan, folder / "railml.xml")
     formats.write_netex(plan, folder / "netex.xml")
     formats.write_lintim(hourly, folder / "lintim")
@@ -63,6 +65,11 @@ def _slow_zone(plan: rs.Plan, folder: Path) -> Callable[[], object]:
     return partial(rs.replacement, plan, [rs.read_measures(path)])
 
 
+def _reordering() -> rs.DelayModel:
+    plain = ordinary(120)
+    return rs.DelayModel(defaults=plain.defaults, delay=plain.delay, dispatch=[{"kind": "reorder", "after_s": 300}])
+
+
 # Each case gets its input ready, and returns the work to be measured.
 CASES: dict[str, Callable[[Path], Callable[[], object]]] = {
     "own XML": lambda f: partial(_plan, f),
@@ -71,21 +78,29 @@ CASES: dict[str, Callable[[Path], Callable[[], object]]] = {
     "GTFS": lambda f: partial(rs.read_plan, f / "gtfs"),
     "railML": lambda f: partial(rs.read_plan, f / "railml.xml"),
     "NeTEx": lambda f: partial(rs.read_plan, f / "netex.xml"),
+    "VDV": lambda f: partial(rs.read_plan, f / "vdv"),
+    "wide sheet": lambda f: partial(rs.read_plan, f / "wide.csv"),
     "LinTim": lambda f: partial(rs.read_plan, f / "lintim", time_unit_s=1),
     "Netzgrafik": lambda f: partial(rs.read_plan, f / "netzgrafik.json"),
     "records": lambda f: partial(rs.read_records, f / "records.csv"),
     "check": lambda f: partial(rs.check, _plan(f), ordinary(120)),
+    "working time": lambda f: partial(rs.check, _plan(f), rules=rs.read_rules("eu-2005-47")),
+    "tracks": lambda f: partial(rs.tracks, _plan(f)),
     "forecast": lambda f: partial(rs.forecast, _plan(f)),
     "convolution": lambda f: partial(rs.forecast, _plan(f), ordinary(120), method="convolution"),
     "simulation": lambda f: partial(rs.forecast, _plan(f), ordinary(120), method="simulation", samples=2048),
+    "dispatching": lambda f: partial(rs.forecast, _plan(f), _reordering(), samples=1024),
     "compare": lambda f: partial(rs.compare, [p := _plan(f), p.with_crew(_plan(f, "crew-cheap.xml").shifts)]),
     "stability": lambda f: partial(rs.stability, _hourly(f)),
     "stability of a day": lambda f: partial(rs.stability, _plan(f), period_s=3600, start_s=12 * 3600),
     "replacement": lambda f: _slow_zone(_hourly(f), f),
+    "retime": lambda f: partial(rs.retime, _plan(f)),
+    "standby": lambda f: partial(rs.standby, _plan(f, "crew-cheap.xml"), count=2),
     "fit": lambda f: partial(rs.fit, rs.read_records(f / "records.csv"), _plan(f)),
     "backtest": lambda f: partial(rs.backtest, rs.read_records(f / "weeks.csv"), "2026-01-26", _plan(f)),
     "study": lambda f: partial(rs.Study, _plan(f)),
     "section capacity": lambda f: partial(rs.section_capacity, _plan(f), headway_s=120),
+    "writing railML": lambda f: partial(rs.write_plan, _plan(f), f / "written.xml", "railml"),
     "report": lambda f: partial(rs.write_report, rs.forecast(_plan(f)), f / "report.html"),
 }
 
