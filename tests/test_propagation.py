@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import railslack as rs
 from railslack.engine.analyses.check import prepare
+from railslack.engine.propagation.network import Request
 from railslack.engine.propagation.sampling import asked_of
 from railslack.engine.propagation.simulation import sampled_days, sampled_graph, sampled_laws
 from tests.random_plans import plain_simulation, random_records
@@ -330,3 +331,16 @@ def test_bengaluru_agrees_with_an_independent_simulation(headway_s, crew, mean_s
     summary = result.summary()
     assert (summary.trains, summary.events) == (320, 5326)
     assert summary.links == {"vehicle": 297, "crew": 399, "connection": 0, "headway": 5278 if headway_s else 0}
+
+
+@both_methods
+def test_distributions_of_arrivals_alone_are_those_among_all_events(method):
+    result = rs.forecast(demo_plan(), method=method, samples=512)
+    knots_s = np.array([0.0, 3, 57, 117, 597])
+
+    whole, halved = (
+        result._propagation.again(result._network, Request(knots_s=knots_s, per_run=per_run)).curves
+        for per_run in (False, True)
+    )
+
+    assert np.array_equal(halved, whole[1::2]) and halved[:, -1].any()

@@ -105,7 +105,7 @@ def _targets(
     day = observations.plan.day
     half = alternate_days(len(observations.dates))
     parts = [observations.statistics(*thresholds_s, days=days) for days in (half == 0, half == 1, slice(None))]
-    errors = [measured - modelled for _, measured in parts]
+    errors = [np.subtract(measured, modelled, out=measured) for _, measured in parts]
     count = parts[2][0]
     start = day.first_event[day.train]
     hour = labels_of(day.station[start], day.planned_s[start] // 3600)
@@ -120,8 +120,11 @@ def _targets(
             trains_differ |= bool(trust.any())
         odds = trust * weight / np.average(weight, weights=weight)
         counts = odds / np.maximum(odds + 1 - trust, 1e-9)
-        errors = [error - (counts * mean)[:, pool] for error, mean in zip(errors, means, strict=True)]
-        change += (counts * means[2])[:, pool]
+        for error, mean in zip(errors, means, strict=True):
+            mean *= counts
+            error -= mean[:, pool]
+        change += means[2][:, pool]
+        del means, mean  # by event, they are as large as the errors
     # Shrinking must not move the total.
     return modelled + change + _pooled(errors[2], count, pools[0])[:, pools[0]], trains_differ
 

@@ -57,6 +57,5 @@ def carry_added_links(network: Network, curves: Curves, added: np.ndarray, reque
     row_of[list(changed)] = len(observed) + np.arange(len(changed))
     late = survival[:, min(int(np.ceil(request.punctual_under_s / 60)) - 1, minutes[-1])]
     knots = np.empty(0, int) if request.knots_s is None else np.minimum(request.knots_s // 60, minutes[-1]).astype(int)
-    return Outcome(
-        60 * survival.sum(axis=1)[row_of], 1 - late[row_of], links, survival[:, knots].astype(np.float32)[row_of]
-    )
+    wanted = survival[:, knots].astype(np.float32)[row_of[1::2] if request.per_run else row_of]
+    return Outcome(60 * survival.sum(axis=1)[row_of], 1 - late[row_of], links, wanted)

@@ -31,7 +31,7 @@ def convolve(
     knots = np.empty(0) if request.knots_s is None else request.knots_s / step_s
     figures = np.empty((2, events))
     links = np.zeros((3, len(graph.source)))
-    curves = np.empty((events, len(knots)), np.float32)
+    curves = np.empty((request.curve_rows(events), len(knots)), np.float32)
     reading = how_to_read(network, request.punctual_under_s, step_s)
     tallies = GridTallies(*reading, knots, figures, links, curves)
     grid = grid_for(walk.rows, network.widest, points)

@@ -200,7 +200,7 @@ def convolve_events(
 
     `wanted` marks the activities to measure. With None, the code for that is not even compiled.
     """
-    at_horizon = 0.0
+    at_horizon, per_run = 0.0, 1 if len(tallies.curves) < len(walk.order) else 0
     for event in walk.order:
         first, end = graph.first[event], graph.first[event + 1]
         out = grid.pool[walk.slot[event]]
@@ -211,8 +211,8 @@ def convolve_events(
                     _measure_link(graph, laws, event, activity, walk.before[activity], grid, tallies)
         tallies.events[0, event] = area(out, length)
         tallies.events[1, event] = above(out, length, tallies.late_from, tallies.smooth)
-        for knot in range(len(tallies.knots)):
-            tallies.curves[event, knot] = above(out, length, tallies.knots[knot], tallies.smooth)
+        for knot in range(len(tallies.knots) if event & per_run == per_run else 0):
+            tallies.curves[event >> per_run, knot] = above(out, length, tallies.knots[knot], tallies.smooth)
         # Slack takes a little off the end of a distribution that has reached the horizon.
         at_horizon = max(at_horizon, survival_at(out, length, len(out) - 1 - len(out) // 16))
     return at_horizon

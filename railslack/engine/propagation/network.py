@@ -124,6 +124,10 @@ class Request:
     punctual_under_s: float = 360
     links: np.ndarray | None = None  # marks the activities whose effect is wanted
     knots_s: np.ndarray | None = None  # the delays at which each event's distribution is wanted
+    per_run: bool = False  # only arrivals get a distribution, that of event e in row e // 2, which halves the memory
+
+    def curve_rows(self, events: int) -> int:
+        return events >> self.per_run
 
     def link_mask(self, network: Network) -> np.ndarray:
         return np.zeros(len(network.graph.slack_s), bool) if self.links is None else self.links

@@ -64,10 +64,11 @@ def add_event(
         late += _f32(out[lane] >= late_from_s)
     tallies.events[0, event] += int(sum_s * TICKS_PER_S + 0.5)
     tallies.events[1, event] += int(late)
-    if len(knot_of):
+    per_run = 1 if len(tallies.histogram) < len(tallies.counted) else 0
+    if len(knot_of) and event & per_run == per_run:
         for lane in range(lanes):
             unit = min(int(out[lane] / tallies.knot_unit_s + 0.9999), len(knot_of) - 1)
-            tallies.histogram[event, knot_of[unit]] += 1
+            tallies.histogram[event >> per_run, knot_of[unit]] += 1
     if tallies.counted[event]:
         for lane in range(lanes):
             part_s[lane] += out[lane]

@@ -117,7 +117,7 @@ class _Tally:
             knot_of = np.searchsorted(np.round(knots_s / unit_s), np.arange(round(knots_s[-1] / unit_s) + 2))
         self.events = np.zeros((2, events), np.int64)
         self.links = np.zeros((3, len(graph.source)), np.int64)
-        self.histogram = np.zeros((events, 0 if knots_s is None else len(knots_s) + 1), np.int32)
+        self.histogram = np.zeros((request.curve_rows(events), 0 if knots_s is None else len(knots_s) + 1), np.int32)
         counted, late_from_s = network.graph.day.counted, np.float32(request.punctual_under_s)
         sums = self.events, self.links, self.histogram
         self._tallies = Tallies(counted, late_from_s, request.link_mask(network), knot_of, np.float32(unit_s), *sums)
@@ -147,7 +147,7 @@ def late_beyond_usual(network: Network, request: Request, marks: np.ndarray, day
         tally.add(sampled_days(row * days, (row + 1) * days, network.day_sd), among)[PUNCTUALITY]
         for row, among in enumerate(marks)
     ]
-    usual = marks @ (tally.events[1] / (len(marks) * days)) / marks.sum(axis=1)
+    usual = np.array([tally.events[1, among].mean() for among in marks]) / (len(marks) * days)
     return np.asarray(np.array(late) - usual[:, None])
 
 

@@ -56,12 +56,12 @@ def try_reordering(fitted: Fit, given: DelayModel, day: np.ndarray, event: np.nd
         obstacle = Text("No later arrival has a history in the timetable, so changes of order are not scored.")
         return Trial(rules, obstacle, diagnostics=found)
     samples = simulated_days(len(plain.order), options.samples)
-    request = Request(options.punctual_under_s, knots_s=scoring.KNOTS_S)
+    request = Request(options.punctual_under_s, knots_s=scoring.KNOTS_S, per_run=True)
 
     def scores_s(network: Network) -> np.ndarray:
         later = simulate([network], [request], samples, options.seed, options.threads).outcomes[0].curves[:, 2:]
         # Every arrival has an event here, so nothing needs to stand in.
-        return scoring.scores_s(lambda rows: 1 - later[rows], np.zeros(scoring.MINUTES), event, minute)
+        return scoring.scores_s(lambda rows: 1 - later[rows], np.zeros(scoring.MINUTES), event // 2, minute)
 
     rows = pl.DataFrame({"day": day, "score_s_model": scores_s(ruled), "score_s_in_order": scores_s(plain)})
     days = rows.group_by("day").agg(pl.len().alias("arrivals"), pl.all().sum()).sort("day")

@@ -98,10 +98,11 @@ class _Foretold:
 
     def _take(self, forecast: Forecast, own: np.ndarray, event: np.ndarray) -> None:
         run = forecast._propagation
-        outcome = run.again(forecast._network, Request(run.options.punctual_under_s, knots_s=scoring.KNOTS_S))
+        request = Request(run.options.punctual_under_s, knots_s=scoring.KNOTS_S, per_run=True)
+        outcome = run.again(forecast._network, request)
         later = outcome.curves[:, 2:]
-        self.score_s[own] = scoring.scores_s(lambda rows: 1 - later[rows], self._pooled, event, self._minute[own])
-        self.chance_late[own] = later[event[:, None], np.array(LATE_MIN) - 1]
+        self.score_s[own] = scoring.scores_s(lambda rows: 1 - later[rows], self._pooled, event // 2, self._minute[own])
+        self.chance_late[own] = later[event[:, None] // 2, np.array(LATE_MIN) - 1]
         self.punctuality[own], self.mean_delay_s[own] = outcome.punctual[event], outcome.mean_s[event]
         self.is_forecast |= own
 
