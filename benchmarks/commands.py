@@ -37,4 +37,4 @@ if __name__ == "__main__":
         files = [timetable, "--vehicles", folder / "vehicles.xml", "--crew", folder / "crew.xml", "--delays", delays]
         for headway_s in (0, 120):
             rs.write_delays(ordinary(headway_s), delays)
-            beside(f"national forecast, headway {headway_s} s", ["forecast", *files], ["-c", STREAM, timetable], 3)
+            beside(f"national forecast, headway {headway_s} s", ["forecast", *files], ["-c", STREAM, timetable], 5)

@@ -40,5 +40,5 @@ if __name__ == "__main__":
     print_machine()
     if sys.argv[1:]:
         files = (Path(sys.argv[1], "bengaluru", f"{name}.xml") for name in ("timetable", "vehicles", "crew"))
-        beside_plain("Bengaluru", rs.read_plan(*files), 150, 16_384, 3)
-    beside_plain("National", national().plan(), 120, 1024, 1)
+        beside_plain("Bengaluru", rs.read_plan(*files), 150, 16_384, 5)
+    beside_plain("National", national().plan(), 120, 1024, 2)

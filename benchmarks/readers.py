@@ -1,6 +1,6 @@
 """Reading railML and NeTEx, each beside lxml streaming the same file.  python -m benchmarks.readers [TRAINS | FILE ...]
 
-Every run is a process of its own, so starting up is in both figures. The best of three is given.
+Every run is a process of its own, so starting up is in both figures. The best of five is given.
 """
 
 import sys
@@ -23,7 +23,7 @@ def write(trains: str, folder: str) -> None:
 
 
 def beside_streaming(path: Path) -> None:
-    runs = [(process(["-c", READ, path]), process(["-c", STREAM, path])) for _ in range(3)]
+    runs = [(process(["-c", READ, path]), process(["-c", STREAM, path])) for _ in range(5)]
     (time_s, memory_gib), (stream_s, _) = map(min, zip(*runs, strict=True))
     print(f"{path.name}: {time_s:.2f} s, {time_s / stream_s:.1f} times {stream_s:.2f} s; {memory_gib:.2f} GiB")
 
