@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 
 from railslack.engine.clock import DAY_S, parse_clock
 from railslack.engine.text import Text
 from railslack.io.files.values import checked_duration, parse_number
 
+_PLAIN = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 _EXCEL_TIME = re.compile(
     r"(?:1899-12-3[01]|3[01]\.12\.1899|1900-01-(?P<iso>\d\d)|(?P<german>\d\d?)\.0?1\.1900)[ T](?P<time>[\d:.]+)"
 )
@@ -25,6 +26,7 @@ _WITH_UNITS = re.compile(
 )
 
 
+@lru_cache(1 << 17)  # a day has 86,400 seconds, and records repeat them block after block
 def parse_table_time(text: str) -> float:
     """Read a time that needs no neighbours: 7:05, 7.05, 7h05, 7:05½, 7:05 PM, 0:05+1, or a spreadsheet's own."""
     try:
@@ -36,6 +38,8 @@ def parse_table_time(text: str) -> float:
 
 
 def _seconds(text: str) -> float:
+    if _PLAIN.fullmatch(text):
+        return parse_clock(text)
     if match := _EXCEL_TIME.fullmatch(text):
         # Excel shows 25:10 as 01:10 on 1 January 1900.
         return parse_clock(match["time"]) + DAY_S * int(match["iso"] or match["german"] or 0)
