@@ -53,7 +53,8 @@ def result(kind):
         "replacement": lambda: rs.replacement(periodic, measures, rs.read_delays(works / "delays.toml"), samples=500),
         "fit": lambda: rs.fit(_records(), _plan()),
         "backtest": lambda: rs.backtest(_records(), "2026-01-25", _plan()),
-        "improvement": lambda: rs.improve(_plan("crew-cheap.xml"), delays),
+        # Half a roster is searched sooner, and brings warnings that name its file.
+        "improvement": lambda: rs.improve((own := _plan("crew-cheap.xml")).with_crew(own.shifts[:14]), delays),
         "retiming": lambda: rs.retime(_plan(), delays, samples=300),
         "placing": lambda: rs.standby(_plan("crew-cheap.xml"), delays, count=2, samples=100),
         "batch": lambda: rs.batch(folder() / "timetable.xml", crews=[folder() / "crew.xml", folder() / "none.xml"]),

@@ -25,6 +25,7 @@ CHARTS = {
     "sections": "knock-on quality",
     "station": "quality",
 }
+WITH_A_MAP = {"forecast", "improvement", "retiming", "stability", "replacement", "tracks"}
 MARKS = ".point, .js-line, .hm image"
 
 
@@ -51,7 +52,7 @@ def drawn(chart):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_charts_are_drawn_and_follow_their_selectors(opened, kind):
+def test_charts_and_maps_are_drawn_and_follow_their_selectors(opened, kind):
     with opened(result(kind)) as page:
         sections = page.locator("section:has(.chart)").all()
 
@@ -67,6 +68,9 @@ def test_charts_are_drawn_and_follow_their_selectors(opened, kind):
             assert chart.locator(MARKS).count()
             assert chart.locator(".xtitle").text_content()
         assert page.locator("main b", has_text="script").count() == 0
+        if kind in WITH_A_MAP:
+            assert page.locator("#map .side").count()
+            assert "</script><b>" in page.locator("#map .name").all_text_contents()
 
 
 @pytest.mark.parametrize("kind", ["comparison", "replacement"])
@@ -94,13 +98,6 @@ def test_a_click_sorts_by_value_and_another_reverses(opened):
 
     assert len(set(orders[0])) > 2
     assert orders == [sorted(orders[0], reverse=True), sorted(orders[0])]
-
-
-@pytest.mark.parametrize("kind", ["forecast", "improvement", "retiming", "stability", "replacement", "tracks"])
-def test_a_map_is_drawn_with_its_names_as_text(opened, kind):
-    with opened(result(kind)) as page:
-        assert page.locator("#map .side").count()
-        assert "</script><b>" in page.locator("#map .name").all_text_contents()
 
 
 def test_a_map_follows_its_selector_the_pointer_and_the_zoom(opened):

@@ -14,6 +14,7 @@ from markupsafe import Markup
 import railslack
 from railslack.engine.collector import collector_paused
 from railslack.engine.diagnostics import Severity, in_reading_order
+from railslack.engine.text import Text
 from railslack.reports.page import Chart, Map, Page, Table
 from railslack.reports.words import Words
 from railslack.wording import german
@@ -54,6 +55,16 @@ def _script_data(chart: Chart) -> Markup:
     return Markup(json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False).replace("<", "\\u003c"))
 
 
+def _without_folders(text: Any) -> Any:
+    """A report is handed round, so a sentence names a `file` without its folder."""
+    if not isinstance(text, Text):
+        return text
+    facts = {name: _without_folders(fact) for name, fact in text.facts.items()}
+    if type(facts.get("file")) is str:
+        facts["file"] = PurePath(facts["file"]).name
+    return Text(text.template, **facts)
+
+
 def _findings(w: Words, page: Page) -> list[dict[str, Any]]:
     found = in_reading_order(page.diagnostics)
     groups: dict[tuple[str, str], dict[str, Any]] = {}
@@ -63,7 +74,8 @@ def _findings(w: Words, page: Page) -> list[dict[str, Any]]:
         group = groups.setdefault((d.severity, d.code), {"severity": d.severity, "heading": heading, "texts": []})
         if len(group["texts"]) < _SHOWN_PER_CODE:
             place = ":".join(str(part) for part in (d.file and PurePath(d.file).name, d.line) if part)
-            group["texts"].append(f"{place}{': ' * bool(place)}{w(d.cause)} {w(d.fix)}")
+            cause, fix = (w(_without_folders(text)) for text in (d.cause, d.fix))
+            group["texts"].append(f"{place}{': ' * bool(place)}{cause} {fix}")
         group["more"] = count[d.severity, d.code] - len(group["texts"])
     return list(groups.values())
 
