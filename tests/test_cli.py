@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import DEMO, FIXTURES, ROOT, cli, cli_json, write
 
 OWN = FIXTURES / "own"
@@ -49,6 +51,16 @@ def test_forecast_takes_its_options():
         0,
     )
     assert result["punctuality"] < cli_json("forecast", *PLAN)["punctuality"] - 0.05
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
+def test_lines_of_xml_are_counted_with_any_line_end(tmp_path, line_end):
+    lines = [b"<timetable>", *[b"<!-- a remark -->"] * 500, b"<train></timetable>"]
+    (tmp_path / "t.xml").write_bytes(line_end.join(lines))
+
+    (finding,) = cli_json("check", tmp_path / "t.xml", status=1)["diagnostics"]
+
+    assert (finding["code"], finding["line"]) == ("broken-xml", 502)
 
 
 def test_bad_input_exits_with_1_and_bad_usage_with_2(tmp_path):

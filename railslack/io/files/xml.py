@@ -65,8 +65,10 @@ def _blocks(source: Source) -> Generator[bytes, None, None]:
         space, declaration, rest = block.partition(b"<?xml")
         if declaration and not space.strip():
             block = declaration + space + rest  # blank lines are allowed here, and keep their numbers
+        # libxml2 counts only line feeds. XML reads every line end as one, so the content stays the same.
+        has_bare_returns = b"\r" in block[:-1] and b"\n" not in block
         while block:
-            yield block
+            yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if has_bare_returns else block
             block = stream.read(1 << 16)
 
 
