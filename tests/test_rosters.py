@@ -83,6 +83,20 @@ def test_a_place_decides_between_two_stops_and_a_time_between_stops_is_reported(
     assert "Siding 3" in said(plan, "times-matched")
 
 
+def test_a_column_of_breaks_beside_the_legs_gets_a_warning_whose_fix_works(tmp_path):
+    def warnings(plan):
+        return [(d.code, d.line) for d in plan.diagnostics if d.severity == "warning"]
+
+    beside = "Duty|Train|Meal break\nD|1|0:00\nD|2|0:05"
+    ignored = write(tmp_path, "m.toml", '[[sheet]]\nfile = "c.xlsx"\ncolumns = { C = "ignore" }')
+
+    assert warnings(on_trains(tmp_path, beside)) == [("cells-left-out", 3)]
+    assert warnings(on_trains(tmp_path, beside, columns=ignored)) == []
+    assert warnings(on_trains(tmp_path, beside.replace("0:05", "-"))) == []
+    mended = on_trains(tmp_path, "Duty|Train|Duration\nD|1\nD|break|0:05\nD|2")
+    assert (warnings(mended), mended.shifts[0].items[1].duration_s) == ([], 300)
+
+
 def test_half_of_a_break_is_protected_unless_the_mapping_says_more(tmp_path):
     # In at 5:20 and out at 6:30: half is 35 min, so the 15 min cap holds. The other has 10 min, and half of it.
     roster = (

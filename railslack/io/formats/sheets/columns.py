@@ -18,11 +18,12 @@ from railslack.io.files.tables import LINE, plain
 from railslack.io.files.times import parse_duration_cell
 from railslack.io.files.values import parse_count, parse_date, parse_flag, parse_number
 from railslack.io.files.weekdays import has_day_numbers, weekdays_in
+from railslack.io.files.workbook import column_index
 from railslack.io.formats.own.vocabulary import parse_event, parse_periods
 from railslack.io.formats.sheets.clock import has_times, is_plain_time
 from railslack.io.formats.sheets.findings import Finding
 from railslack.io.formats.sheets.grid import Grid, Row, calendar_at
-from railslack.io.formats.sheets.headers import HEADERS, NEEDS, Column
+from railslack.io.formats.sheets.headers import HEADERS, NEEDS, Column, field_named
 from railslack.io.formats.sheets.layout import Layout
 
 _CLOCKS = ("arrival", "departure", "start", "end", "sign_on", "sign_off")
@@ -80,12 +81,27 @@ def tables_in(grid: Grid, layout: Layout) -> Iterator["Columns"]:
         )
         fix = "Put quotes around cells that hold the separator."
         grid.complain(surplus, "broken-table", lambda _: Text("The row has more cells than the header."), fix)
-    grid.account_for_columns(layout.header_line, layout.titles, {p for panel in panels for p, _ in panel.values()})
+    used = {place for panel in panels for place, _ in panel.values()}
+    grid.account_for_columns(layout.header_line, layout.titles, used | _unread_breaks(grid, layout, below, used))
     for panel in panels:
         own = [str(place) for field, (place, _) in panel.items() if field not in DAYS or len(panels) == 1]
         rows = below.filter(pl.any_horizontal(pl.col(own).is_not_null()))
         grid.refuse_failed(rows, [str(place) for place, _ in panel.values()])
         yield Columns(grid, layout, panel, rows)
+
+
+def _unread_breaks(grid: Grid, layout: Layout, below: pl.DataFrame, used: set[int]) -> set[int]:
+    """Warn of the columns of breaks beside the legs, and return them. Unlike a remark, they bear on the figures."""
+    if layout.role != "crew":
+        return set()
+    settled = used | set(map(column_index, grid.settings.columns))
+    places = set()
+    for place, title in enumerate(layout.titles):
+        is_break = place not in settled and field_named(title, "crew") == "break"
+        if is_break and len(given := below.filter(pl.col(str(place)).str.contains(r"[1-9\p{L}]"))):
+            grid.note(Finding.BREAK_COLUMN, f"'{title}'", given[LINE][0])
+            places.add(place)
+    return places
 
 
 def _without_notes(

@@ -58,6 +58,12 @@ class Finding(Enum):
         "Add the number, or a word for the task.",
     )
     IGNORED_COLUMN = partial(info, "unknown-name"), "These columns are ignored: {examples}.", "Map one with --columns."
+    BREAK_COLUMN = (
+        partial(warning, "cells-left-out"),
+        "A column does not say whether a break comes before or after the row's leg, so these breaks are not protected "
+        "and the forecast may be too good: {examples}.",
+        "Give each break a row of its own, with break as its train and the time that cannot be cut as its duration.",
+    )
     FILLED_DOWN = (
         partial(info, "filled-down"),
         "Empty cells continue the one above in {examples}.",
