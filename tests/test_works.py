@@ -158,6 +158,29 @@ def test_turns_are_inferred_where_each_direction_is_a_line():
     assert (len(plan.circulations), rs.stability(plan).units) == (1, 1)
 
 
+def test_a_core_whose_trains_do_not_repeat_is_not_rated(tmp_path):
+    def with_shifts(step_min):
+        return rs.Plan.build(
+            [
+                at(f"{way}{hour}", route, 60 * hour + step_min * (hour - 6))
+                for hour in range(6, 12)
+                for way, route in (("E", "A 0:00, B 0:08, C 0:16, D 0:24"), ("W", "D 0:30, C 0:38, B 0:46, A 0:54"))
+            ],
+            name=f"by {step_min}",
+        )
+
+    drifting = rate(shuttle(), with_shifts(2), start_s=8 * 3600)
+    regular = rate(shuttle(), with_shifts(0), start_s=8 * 3600)
+
+    assert [(v.core_share, v.core_left_out) for v in drifting.variants] == [(1, 0), (0, 2)]
+    assert "core is not rated" in drifting.verdict
+    assert "too low in: by 2" in said(drifting, "trains-do-not-repeat")
+    rs.write_report(drifting, tmp_path / "r.html")
+    assert ">not rated<" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "core has no cycle" in regular.verdict
+    assert "trains-do-not-repeat" not in codes(regular)
+
+
 def test_a_crew_keeps_its_break_and_its_sign_off_when_trains_are_cancelled():
     items = [rs.Leg("E6"), rs.Leg("W6"), rs.Leg("E7"), rs.Task("break", 300), rs.Leg("W7"), rs.Leg("E8")]
     plan = shuttle(range(6, 9), shifts=[rs.Shift("s", items, sign_on_s=21_000, sign_off_s=31_000)])

@@ -6,7 +6,7 @@ from railslack.cli.terminal import Terminal, percent, seconds
 from railslack.engine.analyses.cycles import Component, Step, rides
 from railslack.engine.analyses.mending import Mending
 from railslack.engine.analyses.phrases import digits_for
-from railslack.engine.analyses.recommendation import ReplacementVariant
+from railslack.engine.analyses.recommendation import ReplacementVariant, has_rated_core
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.analyses.spread import Spread
 from railslack.engine.analyses.stability import Stability, StabilitySummary
@@ -176,10 +176,10 @@ def print_replacement(terminal: Terminal, result: Replacement, out: str | None =
         (
             (
                 v.name,
-                "deadlock" if v.deadlock else v.state or "no cycle",
+                "deadlock" if v.deadlock else v.state or ("no cycle" if has_rated_core(v) else "not rated"),
                 ", ".join(f"{c.cycle_time_s / 60:.4g}" for c in v.components[:2]) + " …" * (len(v.components) > 2),
                 _minutes(v.reserve_s and round(v.reserve_s / 6) * 6),
-                _index(v.service_intention_index, v.service_intention_uncertainty),
+                _index(v.service_intention_index, v.service_intention_uncertainty) if has_rated_core(v) else "–",
                 v.units or "–",
             )
             for v in result.variants

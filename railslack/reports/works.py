@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from railslack.engine.analyses.phrases import digits_for
+from railslack.engine.analyses.recommendation import has_rated_core
 from railslack.engine.analyses.replacement import Replacement
 from railslack.engine.clock import parse_clock
 from railslack.reports import drawing as d
@@ -41,8 +42,8 @@ def _trade_off(w: Words, result: Replacement) -> Chart:
 
 
 def _overview(w: Words, result: Replacement) -> Table:
-    def index(value: float) -> str:
-        return w.number(value, digits_for(value))
+    def index(value: float | None) -> str:
+        return w.number(value, 0 if value is None else digits_for(value))
 
     columns = [
         Column(w("Timetable")),
@@ -62,9 +63,9 @@ def _overview(w: Words, result: Replacement) -> Table:
             v.passenger_index,
             len(v.affected_trains),
             v.punctuality,
-            w.term("deadlock" if v.deadlock else v.state or "no_cycle"),
+            w.term("deadlock" if v.deadlock else v.state or "no_cycle") if has_rated_core(v) else w("not rated"),
             v.reserve_s,
-            v.service_intention_index,
+            v.service_intention_index if has_rated_core(v) else None,
             v.units,
         )
         for v in result.variants
@@ -206,7 +207,10 @@ def _tables(w: Words, result: Replacement) -> Iterator[Table]:
 
 def replacement_page(w: Words, result: Replacement) -> Page:
     variants, normal = {v.name: s for v, s in zip(result.variants, result.stabilities, strict=True)}, result.variants[0]
-    core = w("{share} of the day's trains follow the periodic core", share=w.percent(normal.core_share, 0))
+
+    def core(share: float) -> str:
+        return w("{share} of the day's trains follow the periodic core", share=w.percent(share, 0))
+
     figures = [
         figure
         for v in result.variants
@@ -217,7 +221,7 @@ def replacement_page(w: Words, result: Replacement) -> Page:
             ),
             Figure(w("Affected trains"), w.number(len(v.affected_trains)), v.name),
             Figure(w("Punctual"), w.percent(v.punctuality), w("normally {share}", share=w.percent(normal.punctuality))),
-            Figure(w("Reserve"), w.minutes(v.reserve_s), core),
+            Figure(w("Reserve"), w.minutes(v.reserve_s), core(v.core_share)),
         )
     ]
 

@@ -48,6 +48,20 @@ class ReplacementVariant(StabilitySummary):
     changes: dict[str, int]  # the trains with each kind of change
     uncovered: list[Uncovered]
     mending: Mending | None = None  # with `mend`; the normal plan has none
+    core_left_out: int = 0  # trains that start within the core's period, but do not repeat
+
+
+def has_rated_core(variant: ReplacementVariant) -> bool:
+    """A core is empty where nothing runs, which is a result, and where nothing repeats, which is none."""
+    return variant.core_share > 0 or not variant.core_left_out
+
+
+def _about_core(variant: ReplacementVariant) -> Text:
+    if not has_rated_core(variant):
+        return Text("is not rated, since its trains do not repeat")
+    if variant.reserve_s is None:
+        return Text("has no cycle to rate")
+    return Text("keeps {reserve_s} in reserve", reserve_s=Duration(variant.reserve_s))
 
 
 def lacks_more(too_short: Sequence[Any], normal: ReplacementVariant) -> bool:
@@ -76,11 +90,7 @@ def recommendation(rated: list[ReplacementVariant]) -> tuple[ReplacementOutcome,
             else Text("the only variant that can run")
         ),
         index=Index(best.passenger_index),
-        reserve=(
-            Text("has no cycle to rate")
-            if best.reserve_s is None
-            else Text("keeps {reserve_s} in reserve", reserve_s=Duration(best.reserve_s))
-        ),
+        reserve=_about_core(best),
     )
     for other in others[:1]:
         if (

@@ -201,6 +201,7 @@ def replacement(
     said = {d.code for d in all_day.diagnostics}
     found = [d for d in in_core.diagnostics if d.code not in said & {"change-time-assumed", "no-journeys"}]
     found += [*all_day.diagnostics, *_named(rated, [own.diagnostics for own in rated])]
+    found += _partial_cores(rated)
     cause = "The indices and the recommendation rest on undisturbed days, without the dispatching rules."
     found += not_dispatched(model, cause, "Each variant's punctuality and mean delay honour them.")
     outcome, best, verdict = recommendation(rated)
@@ -235,8 +236,20 @@ def _running(own: Timetabled, core: Stability, day: Running, forecast: Forecast 
         "mean_delay_s": forecast and forecast.mean_delay_s,
         "day_trains": len(day.plan.day.timetable.numbers),
         "core_share": own.core.share,
+        "core_left_out": own.core.left_out,
         "diagnostics": in_reading_order(found),
     }
+
+
+def _partial_cores(rated: list[ReplacementVariant]) -> list[Diagnostic]:
+    if not (names := [variant.name for variant in rated if variant.core_left_out > rated[0].core_left_out]):
+        return []
+    cause = Text(
+        "The service intention index takes trains that do not repeat for cancelled, and may be too low in: {variants}.",
+        variants=some(names),
+    )
+    fix = "Go by the passenger index, which covers the whole day, or try a longer --period."
+    return [warning("trains-do-not-repeat", Origin(None), cause, fix)]
 
 
 def _tell(progress: Callable[[int, int], None], each_s: float, done: int, variants: int, spent_s: float) -> None:

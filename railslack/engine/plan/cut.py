@@ -56,6 +56,7 @@ class Core(NamedTuple):
     plan: Plan
     start_s: float | None = None  # None where nothing was cut
     share: float = 1  # of the day's trains, those that follow it
+    left_out: int = 0  # trains that start within the period, but do not repeat
 
 
 def most_within(starts_s: np.ndarray, period_s: float, hours: Hours) -> np.ndarray:
@@ -223,4 +224,4 @@ def core_of(plan: Plan, period_s: float | None = None, start_s: float | None = N
         )
         notes.append(warning("links-do-not-repeat", origin, cause, "Try another --period or --start."))
     period = Plan(timetable, circulations, shifts, plan.calendar_date, plan.name, tuple(notes))
-    return Core(period, start_s, float((stands_for >= 0).mean()))
+    return Core(period, start_s, float((stands_for >= 0).mean()), len(once))

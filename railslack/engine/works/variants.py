@@ -162,7 +162,9 @@ class Baseline:
                 raise
         cause = Text("No repeating train starts in the period from {start}.", start=format_clock(self.start_s))
         note = warning("trains-do-not-repeat", Origin(plan.timetable.file), cause, "Choose another time with --start.")
-        return self._empty_core(plan, (note,))
+        since_start_s = _leaves_s(plan) - self.start_s
+        left_out = int(((since_start_s >= 0) & (since_start_s < self.period_s)).sum())
+        return self._empty_core(plan, (note,))._replace(left_out=left_out)
 
     def _empty_core(self, plan: Plan, notes: tuple[Diagnostic, ...]) -> Core:
         t = plan.day.timetable
