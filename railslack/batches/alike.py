@@ -14,10 +14,10 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple, NoReturn
 
 from railslack.engine.diagnostics import Diagnostic
-from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar
-from railslack.engine.plan.plan import _WEEKDAYS
+from railslack.engine.plan.calendar import Calendar, stands_for_weekday
+from railslack.engine.plan.plan import day_named
 from railslack.engine.plan.timetable import Timetable
-from railslack.engine.text import Text, joined
+from railslack.engine.text import Text
 from railslack.io import formats
 from railslack.io.assembly.plan import record_of, settled
 from railslack.io.contents import Contents, ReadOptions, Request, Role
@@ -93,19 +93,16 @@ def kinds_of_day(parts: Sequence[Edition]) -> dict[dt.date, int]:
         date: numbers.setdefault((index, bytes(days.runs_on(date) for days in part.calendars)), len(numbers))
         for index, part in enumerate(parts)
         for date in part.dates
-        if not 0 <= (date - UNDATED_MONDAY).days < 7  # a plan takes these for weekdays without a date
+        if not stands_for_weekday(date)
     }
 
 
 def redated(diagnostics: list[Diagnostic], computed: dt.date, wanted: dt.date) -> list[Diagnostic]:
     """Let the findings that name the day analysed name another. Any other date in them is the file's, and stays."""
 
-    def named(date: dt.date) -> Text:
-        return joined(" ", [_WEEKDAYS[date.weekday()], date])
-
     def moved(d: Diagnostic) -> Diagnostic:
-        if isinstance(d.cause, Text) and "day" in d.cause.facts and d.cause.facts["day"] == named(computed):
-            return replace(d, cause=Text(d.cause.template, **{**d.cause.facts, "day": named(wanted)}))
+        if isinstance(d.cause, Text) and "day" in d.cause.facts and d.cause.facts["day"] == day_named(computed):
+            return replace(d, cause=Text(d.cause.template, **{**d.cause.facts, "day": day_named(wanted)}))
         return d
 
     return list(map(moved, diagnostics))

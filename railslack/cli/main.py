@@ -25,6 +25,7 @@ from railslack.cli import (
     tracks,
 )
 from railslack.cli.options import Command, with_groups
+from railslack.engine.collector import collect_seldom
 from railslack.engine.diagnostics import Origin, error
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EIO, getattr(errno, "EDQUOT", errno.ENOSPC))
@@ -88,8 +89,7 @@ def _say_disk_is_full(problem: OSError) -> None:
 
 def run() -> None:
     """The process's entry point."""
-    # Importing and reading make millions of objects and hardly any cycles, so collecting often only costs time.
-    gc.set_threshold(2_000_000, 10, 10)
+    collect_seldom()
     try:
         try:
             app(prog_name="railslack")

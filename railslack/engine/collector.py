@@ -15,3 +15,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process that does one job. Importing and reading make millions of objects and hardly any cycles."""
+    gc.set_threshold(2_000_000, 10, 10)

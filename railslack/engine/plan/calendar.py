@@ -14,6 +14,10 @@ from railslack.engine.text import Text
 UNDATED_MONDAY = dt.date(2001, 1, 1)
 
 
+def stands_for_weekday(date: dt.date) -> bool:
+    return 0 <= (date - UNDATED_MONDAY).days < 7
+
+
 @dataclass(frozen=True, slots=True)
 class Calendar:
     """The days on which a train, duty or link applies.

@@ -8,7 +8,7 @@ from typing import Any
 
 from railslack.engine.clock import format_duration
 from railslack.engine.diagnostics import Diagnostic, Origin, counted, error, has_errors, info, some, warning
-from railslack.engine.plan.calendar import UNDATED_MONDAY, Calendar, busiest_day
+from railslack.engine.plan.calendar import Calendar, busiest_day, stands_for_weekday
 from railslack.engine.plan.connections import links_of
 from railslack.engine.plan.day import Day
 from railslack.engine.plan.duties import Crew, Vehicles, place_crew, place_vehicles
@@ -31,6 +31,11 @@ _WEEKDAYS = (
     Text("Saturday"),
     Text("Sunday"),
 )
+
+
+def day_named(date: dt.date) -> Text:
+    """Return the day analysed as findings name it. A plan that knows only weekdays has no date to show."""
+    return joined(" ", [_WEEKDAYS[date.weekday()], "" if stands_for_weekday(date) else date])
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,7 +262,7 @@ class Plan:
     def calendar_date(self) -> dt.date | None:
         """The day analysed, unless the plan names no dates."""
         date = self.day.date
-        return None if date is None or 0 <= (date - UNDATED_MONDAY).days < 7 else date
+        return None if date is None or stands_for_weekday(date) else date
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -275,7 +280,7 @@ class Plan:
 
     def _about_the_day(self) -> list[Diagnostic]:
         day, origin = self.day, Origin(self.timetable.file)
-        when = joined(" ", [_WEEKDAYS[day.date.weekday()], self.calendar_date or ""]) if day.date else ""
+        when = day_named(day.date) if day.date else ""
         found = []
         if rejected := sorted(day.timetable.rejected):
             cause = Text("Duties and links could not be checked where they use train {trains}.", trains=some(rejected))

@@ -16,6 +16,11 @@ class Placed(NamedTuple, Generic[_Duty]):
     legs: list[PlacedLeg]
 
 
+def apart(placed: Sequence[Placed[_Duty]]) -> tuple[list[_Duty], dict[int, list[PlacedLeg]]]:
+    """Return the duties, and their legs by place, as a plan holds them."""
+    return [duty for duty, _ in placed], {index: legs for index, (_, legs) in enumerate(placed)}
+
+
 class Exchange(NamedTuple, Generic[_Duty]):
     gone: Collection[str]
     new: Sequence[Placed[_Duty]]

@@ -23,7 +23,7 @@ from railslack.engine.plan.records import Circulation, Connection, Headway, Leg,
 from railslack.engine.plan.timetable_checks import TOLERANCE_S, below_minimum
 from railslack.engine.text import Text
 from railslack.engine.whatif.changes import Base, Change, keeping, newly, refused, with_timetable
-from railslack.engine.whatif.duties import Exchange, Placed
+from railslack.engine.whatif.duties import Exchange, Placed, apart
 from railslack.engine.whatif.shift_changes import replace_shifts
 
 
@@ -109,7 +109,7 @@ def _links_into(base: Base, kind: Kind, from_train: str, to_train: str, duty: st
     day, t = base.day, base.plan.timetable
     if kind in (Kind.VEHICLE, Kind.CREW):
         placed: Sequence[Placed[Any]] = (base.shifts if kind == Kind.CREW else base.units).working([to_train])
-        duties, legs = [own.duty for own in placed], {index: own.legs for index, own in enumerate(placed)}
+        duties, legs = apart(placed)
         links = crew_links(day, duties, legs, [])[0] if kind == Kind.CREW else _turns(base, duties)
         return links.take(np.flatnonzero([duty in (None, duties[owner].id) for owner in links.owner.tolist()]))
     if kind == Kind.CONNECTION:

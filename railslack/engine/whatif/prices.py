@@ -66,7 +66,7 @@ class Pricing:
         relieved = relieved[np.lexsort((left_s[relieved], target[relieved]))]
         is_new = (np.diff(target[relieved], prepend=-1) != 0) | (np.diff(left_s[relieved], prepend=np.inf) != 0)
         distinct, row = relieved[is_new], np.cumsum(is_new) - 1
-        for start in range(0, len(distinct), at_once := max(_MOST_VALUES // (self.passes.width), 1)):
+        for start in range(0, len(distinct), at_once := max(_MOST_VALUES // self.passes.width, 1)):
             some = distinct[start : start + at_once]
             rows, each_s = self._handed_over(target[some], left_s[some])
             part = slice(*np.searchsorted(row, [start, start + at_once]))

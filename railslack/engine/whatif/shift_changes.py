@@ -20,7 +20,7 @@ from railslack.engine.plan.records import Shift
 from railslack.engine.plan.working_time import breaches
 from railslack.engine.text import Text
 from railslack.engine.whatif.changes import Activity, Base, Change, keeping, newly, refused, tail_swap
-from railslack.engine.whatif.duties import Exchange, Placed
+from railslack.engine.whatif.duties import Exchange, Placed, apart
 
 _Crews = Sequence[Placed[Shift]]
 
@@ -43,10 +43,6 @@ def _brings_a_date(date: dt.date | None, add: Sequence[Shift]) -> bool:
 def _with_shifts(plan: Plan, date: dt.date | None, gone: Collection[str], add: Sequence[Shift]) -> Plan:
     kept = () if _brings_a_date(date, add) else ("day", "vehicles", "_timetable_links")
     return keeping(plan, kept, shifts=tuple(_shifts_after(plan, date, gone, add)))
-
-
-def _apart(crews: _Crews) -> tuple[list[Shift], dict[int, list[PlacedLeg]]]:
-    return [shift for shift, _ in crews], {index: legs for index, (_, legs) in enumerate(crews)}
 
 
 def _legs(crews: _Crews) -> list[PlacedLeg]:
@@ -93,7 +89,7 @@ def replace_shifts(base: Base, remove: Sequence[str], add: Sequence[Shift]) -> C
     others = [own for own in base.shifts.working(trains) if own.duty.id not in gone]
     # A handover depends on who is relieved, so the shifts met at these departures are looked at too.
     met = [own for own in others if departures & _departures(day, own.legs)]
-    shifts, placed = _apart([*new, *met])
+    shifts, placed = apart([*new, *met])
     links, handover_s = crew_links(day, shifts, placed, found)
     raise_on_errors(found)
     handover_s = {at: own_s for at in departures if (own_s := handover_s.get(at, 0)) != base.handover_s.get(at, 0)}
@@ -111,8 +107,8 @@ def replace_shifts(base: Base, remove: Sequence[str], add: Sequence[Shift]) -> C
 
     def found_before() -> list[Diagnostic]:
         before: list[Diagnostic] = []
-        place_duties(day, _apart(old)[0], before)
-        crew_links(day, *_apart([*old, *met]), before)
+        place_duties(day, apart(old)[0], before)
+        crew_links(day, *apart([*old, *met]), before)
         return before
 
     def covered_twice(own: _Crews) -> Iterator[Diagnostic]:
@@ -152,19 +148,19 @@ def _breaches(base: Base, crews: _Crews) -> list[Diagnostic]:
         return []
     units = base.units.working(leg.leg.train for leg in _legs(crews))
     turns = {(before.arrival, after.departure) for _, legs in units for before, after in pairwise(legs)}
-    return [finding for _, finding in breaches(base.day, turns, base.plan.rules, *_apart(crews))]
+    return [finding for _, finding in breaches(base.day, turns, base.plan.rules, *apart(crews))]
 
 
 def _newly_without_driver(base: Base, old: _Crews, new: _Crews, others: _Crews) -> list[Diagnostic]:
-    day, more = base.day, _more_aboard(driven_legs(*_apart(old)), driven_legs(*_apart(new)))
+    day, more = base.day, _more_aboard(driven_legs(*apart(old)), driven_legs(*apart(new)))
     if not (trains := sorted({int(day.train[run]) for run, change in more.items() if change})):
         return []
 
     def bare(own: _Crews, shifts: Iterable[Shift]) -> Iterable[Diagnostic]:
-        driven = {run for leg in driven_legs(*_apart([*own, *others])) for run in range(leg.departure, leg.arrival, 2)}
+        driven = {run for leg in driven_legs(*apart([*own, *others])) for run in range(leg.departure, leg.arrival, 2)}
         runs = [run for train in trains for run in range(*day.ends(train), 2) if run not in driven]
         first = next(iter(shifts), None)  # a finding names the file of the plan's first shift
         return without_driver(day, np.array(runs, np.int64), first.origin.file) if first else ()
 
-    after = _shifts_after(base.plan, day.date, {shift.id for shift, _ in old}, _apart(new)[0])
+    after = _shifts_after(base.plan, day.date, {shift.id for shift, _ in old}, apart(new)[0])
     return newly(bare(new, after), lambda: bare(old, base.plan.shifts))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 
 from railslack.engine.plan.calendar import Calendar
 from railslack.engine.plan.records import LONGEST_S
@@ -50,6 +51,7 @@ def parse_seconds(text: str) -> float:
     return checked_duration(parse_number(text), text)
 
 
+@lru_cache(4096)  # files repeat their sequence numbers, and their durations
 def parse_integer(text: str) -> int:
     number = parse_number(text)
     if number % 1 or abs(number) > 2**31:
@@ -69,6 +71,7 @@ def parse_flag(text: str) -> bool:
     return _FLAGS[text.lower()]
 
 
+@lru_cache(4096)
 def parse_iso_duration(text: str) -> float:
     match = _ISO_DURATION.fullmatch(text)
     if match is None or not any(map(str.isdigit, text)):

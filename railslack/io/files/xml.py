@@ -38,7 +38,7 @@ def root_name(source: Source) -> str | None:
 
 
 def local_name(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
+    return NAMES[element.tag]
 
 
 def line_of(element: Element) -> int:

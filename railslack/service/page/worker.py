@@ -1,6 +1,5 @@
 """One job's process. It finds its order and files in the folder that it is given, and prints its news as JSON lines."""
 
-import gc
 import io
 import json
 import os
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import IO
 
 import railslack as rs
+from railslack.engine.collector import collect_seldom
 from railslack.engine.diagnostics import InputError
 from railslack.engine.progress import Stage, watched
 from railslack.io.files.source import Source, decoded_together
@@ -63,7 +63,7 @@ def _end_with_the_service() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(2_000_000, 10, 10)  # as for a command
+    collect_seldom()
     news = _News(os.fdopen(os.dup(1), "w"))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a solver may print lines of its own
     for target in (_end_with_the_service, news.keep_sending):

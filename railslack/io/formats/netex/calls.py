@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from railslack.engine.diagnostics import Origin
 from railslack.io.files import xml
-from railslack.io.formats.netex.elements import Time, in_order, parse_duration, parse_time_and_day, parsed
+from railslack.io.files.values import parse_iso_duration
+from railslack.io.formats.netex.elements import Time, in_order, parse_time_and_day, parsed
 
 NO_TIME = Time(nan)
 _NO = ("false", "0")
@@ -83,7 +84,7 @@ def _route(texts: tuple[tuple[str, ...], ...]) -> Calls:
         in_pattern,
         (),
         (),
-        [parse_duration(one or other) if one or other else None for one, other in zip(waits, waiting, strict=True)],
+        [parse_iso_duration(one or other) if one or other else None for one, other in zip(waits, waiting, strict=True)],
         tuple(map(Use.of, *uses)),
         arrival_parts,
         departure_parts,
@@ -145,4 +146,4 @@ class CallReader:
             origin, text = Origin(self._file, row[0]), dict(zip(_FIELDS[2:], map(str.strip, row[2:]), strict=True))
             for event in ("Arrival", "Departure"):
                 parsed(text[f"{event}Time"], partial(parse_time_and_day, day=text[f"{event}DayOffset"]), event, origin)
-            parsed(text["DepartureWaitTime"] or text["WaitingTime"], parse_duration, "WaitTime", origin)
+            parsed(text["DepartureWaitTime"] or text["WaitingTime"], parse_iso_duration, "WaitTime", origin)

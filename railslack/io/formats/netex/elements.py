@@ -17,8 +17,6 @@ _T = TypeVar("_T")
 _ZONED = re.compile(r"(\d\d?:\d\d(?::[\d.]+)?)(Z|[+-](?:0\d|1[0-4]):[0-5]\d)?")
 _LAST_DAY_OFFSET = 30
 _COUNTED = tuple(map(str, range(1, 500)))
-_parse_order = lru_cache(maxsize=4096)(parse_integer)
-parse_duration = lru_cache(maxsize=4096)(parse_iso_duration)
 
 
 class Fault(Exception):
@@ -125,7 +123,7 @@ class Node:
 
     def duration_s(self, *paths: str) -> float | None:
         """Return the first duration that is given."""
-        return self._value(paths, parse_duration)
+        return self._value(paths, parse_iso_duration)
 
     def day_offset(self, name: str) -> int | None:
         return self.value(name, _parse_day_offset)
@@ -151,7 +149,7 @@ def in_order(items: list[_T], orders: Sequence[str | None], origin_of: Callable[
     """Sort by the attribute `order`, if all have it."""
     if not any(orders) or tuple(orders) == _COUNTED[: len(orders)]:
         return items
-    numbers = [parsed(order, _parse_order, "order", origin_of(at)) for at, order in enumerate(orders)]
+    numbers = [parsed(order, parse_integer, "order", origin_of(at)) for at, order in enumerate(orders)]
     if None in numbers:
         return items
     return [items[at] for at in sorted(range(len(items)), key=lambda at: numbers[at] or 0)]

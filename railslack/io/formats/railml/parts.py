@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from math import isnan, nan
 from typing import Any, NamedTuple
 
@@ -21,13 +20,11 @@ _ZONE = re.compile(r"(?:Z|([+-])([01]\d):([0-5]\d))$", re.ASCII)
 # In order of preference. Actual and expected times are no plan.
 _SCOPES = {"scheduled": 0, "published": 1, "calculated": 2}
 _NOT_RUNNING = ("cancelled", "canceled", "notavailable", "inactive", "deleted")
-parse_duration = lru_cache(maxsize=4096)(parse_iso_duration)
-_parse_sequence = lru_cache(maxsize=4096)(parse_integer)
 STATE: Parsers = {"onRequest": parse_flag, "cancellation": parse_flag}
 _CONNECTION: Parsers = {
     "nonConnection": parse_flag,
     **dict.fromkeys(("trainRef", "trainPartRef", "ocpRef", "operatingPeriodRef"), str),
-    **dict.fromkeys(("minConnTime", "maxConnTime"), parse_duration),
+    **dict.fromkeys(("minConnTime", "maxConnTime"), parse_iso_duration),
     "notGuaranteed": parse_flag,
 }
 
@@ -100,7 +97,7 @@ def in_sequence(reading: Reading, elements: list[xml.Element]) -> list[xml.Eleme
     texts = [element.get("sequence") for element in elements]
     if not any(texts) or texts == list(map(str, range(1, len(texts) + 1))):
         return elements
-    numbers = [reading.parse(e, "sequence", text, _parse_sequence) for e, text in zip(elements, texts, strict=True)]
+    numbers = [reading.parse(e, "sequence", text, parse_integer) for e, text in zip(elements, texts, strict=True)]
     if None in numbers:
         return elements
     return [elements[index] for index in sorted(range(len(elements)), key=lambda index: numbers[index] or 0)]
@@ -194,7 +191,7 @@ class PartReader:
                 for other in ("shuntingTime", "clearanceTime") if name == "stopTimes" else ():
                     if (child.get(other) or "").strip("PTDHMS0. "):
                         self._reading.ignore(f"stopTimes@{other}", child)
-                minimum_s = self._reading.parse(child, "minimalTime", child.get("minimalTime"), parse_duration)
+                minimum_s = self._reading.parse(child, "minimalTime", child.get("minimalTime"), parse_iso_duration)
                 return nan if minimum_s is None else minimum_s
         return nan
 

@@ -7,19 +7,19 @@ from railslack.engine.clock import DAY_S
 from railslack.engine.diagnostics import Origin
 from railslack.engine.plan.records import LONGEST_S, Task
 from railslack.io.files import xml
-from railslack.io.files.values import parse_flag
+from railslack.io.files.values import parse_flag, parse_iso_duration
 from railslack.io.formats.railml.calendars import OperatingPeriods, parse_day_offset
 from railslack.io.formats.railml.extension import EXTRA
 from railslack.io.formats.railml.findings import Finding, Parsers, Reading
-from railslack.io.formats.railml.parts import in_sequence, parse_duration, parse_zoned_clock
+from railslack.io.formats.railml.parts import in_sequence, parse_zoned_clock
 
 _WORK: Parsers = {
     **dict.fromkeys(("begin", "end"), lambda text: parse_zoned_clock(text)[0]),
     **dict.fromkeys(("beginDay", "endDay"), parse_day_offset),
 }
 _STEP: Parsers = {
-    "preProcessingTime": parse_duration,
-    "postProcessingTime": parse_duration,
+    "preProcessingTime": parse_iso_duration,
+    "postProcessingTime": parse_iso_duration,
     "dayOffset": parse_day_offset,
 }
 
@@ -60,7 +60,7 @@ class Rostering:
     def __init__(self, reading: Reading, element: xml.Element, periods: OperatingPeriods) -> None:
         self._reading, mark = reading, reading.mark()
         self.origin = reading.at(element)
-        self._usual_s = [reading.get(element, f"default{w}ProcessingTime", parse_duration) for w in ("Pre", "Post")]
+        self._usual_s = [reading.get(element, f"default{w}ProcessingTime", parse_iso_duration) for w in ("Pre", "Post")]
         reading.excuse_since(mark)
         self.works = {part.get("id") or "": self._work(part) for part in element.iter("{*}blockPart")}
         self.blocks: dict[str, list[Step]] = {}
