@@ -16,6 +16,8 @@ def plain_day(graph, rules, headway_s, drawn_s):
     free = {index: [-inf] * rule.count for index, rule in enumerate(rules) if rule.kind == "standby"}
     time, granted, coming, left, called, passes, clock = {}, {}, {}, {}, [0] * len(rules), 0, -inf
 
+    gave_up = {}  # by event: the links whose trains had not come by the end of its longest wait
+
     def pools(row):
         wanted = {Kind.VEHICLE: "vehicle", Kind.CREW: "crew", Kind.SIGN_ON: "crew"}.get(a.kind[row])
         return [
@@ -28,11 +30,16 @@ def plain_day(graph, rules, headway_s, drawn_s):
         source, due = a.source[row], planned[a.target[row]] + drawn_s[row] - graph.slack_s[row]
         return due if source < 0 else due + time[source] - planned[source] if source in time else inf
 
+    def waits_for(row):
+        return min(
+            inf if row in gave_up.get(a.target[row], ()) else asks(row), planned[a.target[row]] + a.max_wait_s[row]
+        )
+
     def otherwise_ready(event):
         rows = [row for row in into[event] if a.kind[row] != Kind.HEADWAY and not pools(row)]
-        if any(asks(row) == inf for row in rows):
-            return inf
-        return max(planned[event], *(min(asks(row), planned[event] + a.max_wait_s[row]) for row in rows))
+        known = max(planned[event], *(waits_for(row) for row in rows if asks(row) < inf or a.max_wait_s[row] == inf))
+        longest = max([known, *(waits_for(row) for row in rows)])
+        return known if longest == known else longest if event in gave_up else inf
 
     def ready(event):
         return max([otherwise_ready(event), *(granted.get(row, inf) for row in into[event] if pools(row))])
@@ -45,7 +52,14 @@ def plain_day(graph, rules, headway_s, drawn_s):
 
     def steps():
         """Yield all that could be done, each with the time from which it can."""
-        for event in (event for event in range(day.events) if event not in time and otherwise_ready(event) < inf):
+        for event in (event for event in range(day.events) if event not in time):
+            if otherwise_ready(event) == inf:
+                rows = [
+                    row for row in into[event] if a.kind[row] != Kind.HEADWAY and not pools(row) and asks(row) == inf
+                ]
+                if max(map(waits_for, rows)) < inf:
+                    yield max(map(waits_for, rows)), event, "give up", rows
+                continue
             for row in (row for row in into[event] if pools(row) and row not in granted):
                 wanted = [
                     i for i in pools(row) if asks(row) > max(otherwise_ready(event), planned[event] + rules[i].after_s)
@@ -82,12 +96,16 @@ def plain_day(graph, rules, headway_s, drawn_s):
                     yield by, event, "leave", leaves, True
 
     while len(time) < day.events:
-        when, event, what, *facts = min(steps(), key=lambda step: (step[0] > -inf, max(step[0], clock), step[1]))
+        when, event, what, *facts = min(
+            steps(), key=lambda step: (step[0] > -inf, max(step[0], clock), planned[step[1]])
+        )
         clock = max(clock, when)
         if what == "call":
             row, rule, who = facts
             granted[row], free[rule][who], coming[row] = free[rule][who], inf, (rule, who)
             called[rule] += 1
+        elif what == "give up":
+            gave_up[event] = facts[0]
         elif what == "own":
             granted[facts[0]] = asks(facts[0])
         else:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import railslack as rs
+from benchmarks.networks import national
 from railslack.engine.analyses.check import prepare
 from railslack.engine.propagation.network import Request
 from railslack.engine.propagation.sampling import asked_of
@@ -73,6 +74,18 @@ def test_a_train_goes_first_while_the_late_one_is_still_far_away():
     assert final_s(plan, late({"1": 3600}, REORDER, headway_s=120)) == [3600, 3600, 0]
 
 
+def test_a_train_that_has_waited_its_longest_for_a_connection_is_not_passed():
+    # Feeder 3 is still at X when train 1 stops waiting for it at 8:02, so train 2 is only held for 60 s.
+    routes = ["B 8:00, C 8:10", "B 8:03, C 8:13", "X 7:45, B 7:55", "X 7:50, B 8:00"]
+    trains = [train(str(number + 1), route) for number, route in enumerate(routes)]
+    plan = rs.Plan.build(trains, connections=[rs.Connection("3", "1", "B", min_transfer_s=180, max_wait_s=120)])
+
+    result = rs.forecast(plan, late({"3": 3600}, REORDER, headway_s=120), samples=2)
+
+    assert result.by_event.filter(event="arrival")["mean_delay_s"].to_list() == [120, 60, 3600, 0]
+    assert result.by_link.filter(kind="connection")["miss_chance"].to_list() == [1]
+
+
 @pytest.mark.parametrize(
     ("late_s", "keys", "expected_s"),
     [
@@ -86,6 +99,28 @@ def test_a_train_goes_first_while_the_late_one_is_still_far_away():
 )
 def test_a_standby_takes_over(late_s, keys, expected_s):
     assert final_s(changes(), late(late_s, STANDBY | keys)) == expected_s
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_trains_that_wait_for_a_standby_the_earlier_gets_it(order):
+    # The first driver is back as the standby at 8:45. The other two come at 9:32 and 9:34.
+    routes = [(f"A 8:0{n}, B 8:3{n}", f"B 8:3{n + 5}, A 9:0{n + 5}") for n in (0, 2, 4)]
+    trains = [train(f"{way}{n}", route) for n, pair in enumerate(routes) for way, route in zip("io", pair, strict=True)]
+    shifts = [rs.Shift(str(n), [rs.Leg(f"i{n}"), rs.Leg(f"o{n}")]) for n in range(3)]
+
+    delays = late({"i0": 900, "i1": 3600, "i2": 3600}, STANDBY)
+    events = rs.forecast(rs.Plan.build(trains[::order], shifts=shifts), delays, samples=2).by_event
+
+    assert events.filter(station="B", event="departure").sort("train")["mean_delay_s"].to_list() == [0, 480, 3180]
+
+
+def test_a_change_of_order_that_never_applies_calls_no_other_standby():
+    # Train 4 queues behind train 2 until after its own driver has come, which nobody can know when calling.
+    late_s, never = {"2": 900, "3": 600}, REORDER | {"after_s": 86_400}
+
+    results = [rs.forecast(changes(), late(late_s, STANDBY, *own, headway_s=120), samples=2) for own in ([], [never])]
+
+    assert [result.interventions[0].times for result in results] == [1, 1]
 
 
 def test_a_late_train_needs_both_a_crew_and_a_unit():
@@ -151,8 +186,18 @@ def random_plan(rng, *, overtaking=False):
             shifts.append((crew := ([], None))[0])
         crew[0].append(rs.Leg(own.number, prepare_s=30))
         free.append((crew[0], own.stops[-1]))
+    calls = [(own.number, stop) for own in trains for stop in own.stops]
+    connections = [
+        rs.Connection(feeder, number, stop.station, min_transfer_s=60, max_wait_s=rng.choice([0, 100, 300]))
+        for feeder, come in calls
+        for number, stop in calls
+        if come.station == stop.station
+        and feeder[0] != number[0]
+        and 60 < (stop.departure or 0) - (come.arrival or 0) < 500
+    ]
     return rs.Plan.build(
         trains,
+        connections=connections,
         circulations=[rs.Circulation(str(n), own) for n, own in enumerate(legs)],
         shifts=[rs.Shift(str(n), own) for n, own in enumerate(shifts)],
     )
@@ -182,15 +227,18 @@ def random_days(seed, days, *, overtaking=False):
     network = prepare(plan, delays)[1]
     graph, laws = sampled_graph(network, seed), sampled_laws(network.primary.laws)
     tally, words = _Tally(network, Request(), graph, laws), sampled_days(0, days)
+    tally.room.start["readers"] += 1  # so that every event keeps its row
     tally.add(words)
     drawn_s, unslack = np.zeros((len(graph.share), days), np.float32), graph._replace(slack_s=0 * graph.slack_s)
     for activity, row in enumerate(drawn_s):
         asked_of(unslack, laws, activity, words, 0 * row, row)
-    delay_s = tally.room.state.delay_s[np.argsort(network.course.events["number"]), :days]
+    delay_s = tally.room.state.pool[
+        tally.room.state.progress["row"][np.argsort(network.course.events["number"])], :days
+    ]
     return network.graph, delays, drawn_s.T.tolist(), delay_s.T + network.graph.day.planned_s, tally.room.state
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 223, 359])
 def test_a_plain_control_room_agrees_day_by_day(seed):
     graph, delays, drawn_s, time_s, state = random_days(seed, 5)
 
@@ -211,6 +259,26 @@ def test_no_day_is_stuck_and_trains_overtake_on_the_line_only_as_planned(seed):
             sections.setdefault((day.station[event], day.station[event + 1]), []).append(event)
         for i, j in (pair for own in sections.values() for pair in pairwise(own) if delays.defaults.headway_s):
             assert time_s[i + 1] <= time_s[j + 1] or (day.gap_s(i, j) >= 0 > day.gap_s(i + 1, j + 1))
+
+
+@pytest.mark.parametrize("after_s", [0, 300])
+def test_the_short_cuts_change_no_day(after_s):
+    delays = model(
+        *({"on": on, "share": 0.1, "mean_s": 300} for on in ("entry", "run", "dwell")),
+        running_margin=0.05,
+        headway_s=120,
+    )
+    network = prepare(national(300).plan(), ruled(delays, REORDER | {"after_s": after_s}))[1]
+    graph, laws, days = sampled_graph(network, 0), sampled_laws(network.primary.laws), sampled_days(0, 300)
+    quick, plain = (_Tally(network, Request(), graph, laws) for _ in range(2))
+    events = network.course.events.copy()
+    events["came_by"], events["by_plan_s"] = -1, -1  # every departure waits for the clock
+    plain.room.course = network.course._replace(events=events)
+    plain.room.start["readers"] += 1  # and no row is used again
+
+    assert quick.add(days) == pytest.approx(plain.add(days), abs=1e-3)
+    assert quick.room.state.passes.tolist() == plain.room.state.passes.tolist()
+    assert (network.course.events["came_by"] >= 0).sum() > 1000 < quick.room.state.passes.sum()
 
 
 def test_rules_that_never_apply_change_nothing():

@@ -1,7 +1,6 @@
 """Lays the dispatching rules over a day's activities."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,8 @@ from railslack.engine.plan.links import Kind
 from railslack.engine.plan.stations import nearest_stations
 from railslack.engine.text import Text
 
-# What the control room can do about an activity.
-FIXED, REPLACEABLE, FOLLOWING = range(3)
+# What the control room can do about an activity. A limited one has a longest wait.
+FIXED, LIMITED, REPLACEABLE, FOLLOWING = range(4)
 # What is counted for each standby rule.
 CALLED, RAN_OUT = range(2)
 
@@ -41,7 +40,6 @@ class Queues(NamedTuple):
     behind: np.ndarray  # the headway from the train planned ahead, or -1
     headway_s: np.ndarray  # that any other train keeps behind this one
     patience_s: np.ndarray  # how long after it could leave the one ahead must be ready; infinite if it never passes
-    safe_s: np.ndarray  # if ready by this time, it is passed by nobody
     rank: np.ndarray  # it is passed only by those of its rank or above
     keeps_place: np.ndarray  # it arrives behind the train that left before it
 
@@ -122,12 +120,9 @@ def _queues(graph: EventGraph, model: DelayModel, rule: np.ndarray, rank: np.nda
 
     after_s = np.array([*(own.after_s for own in model.dispatch), np.inf])[rule]
     patience_s = np.where(is_tied[:-1] | (behind < 0), np.inf, np.maximum(after_s - a.minimum_s[behind], 0))
-    safe_s, passes_s = np.full(day.events, np.inf), (day.planned_s + patience_s)[order]
-    for start, end in pairwise(first):
-        safe_s[order[start : end - 1]] = np.minimum.accumulate(passes_s[end - 1 : start : -1])[::-1]
     headway_s = np.nan_to_num(np.array(t.headway_s, float), nan=model.defaults.headway_s)[day.train]
     rank = np.where(is_tied[:-1], 1, rank)
-    return Queues(np.array(first), order, queue, place, behind, headway_s, patience_s, safe_s, rank, keeps_place)
+    return Queues(np.array(first), order, queue, place, behind, headway_s, patience_s, rank, keeps_place)
 
 
 def _idle(graph: EventGraph, model: DelayModel, d: Dispatching) -> list[Diagnostic]:
@@ -163,7 +158,13 @@ def dispatching(graph: EventGraph, model: DelayModel) -> tuple[Dispatching | Non
         return None, []
     rule, rank = _reorder_rule(graph, model.dispatch)
     pools, queues = _pools(graph, model.dispatch), _queues(graph, model, rule, rank)
-    treatment = np.where(np.diff(pools.first_pool) > 0, REPLACEABLE, FIXED).astype(np.int8)
+    treatment = np.where(np.isinf(graph.activities.max_wait_s), FIXED, LIMITED).astype(np.int8)
+    treatment[np.diff(pools.first_pool) > 0] = REPLACEABLE
+    # The train ahead has no bearing on whether a standby is called, with or without a rule for changes of order.
+    a = graph.activities
+    is_manned = np.bincount(a.target[treatment == REPLACEABLE], minlength=graph.day.events) > 0
+    ahead_of_manned = np.flatnonzero((a.kind == Kind.HEADWAY) & (a.owner < 0) & is_manned[a.target])
+    queues.behind[a.target[ahead_of_manned]] = ahead_of_manned
     treatment[queues.behind[queues.behind >= 0]] = FOLLOWING
     own = Dispatching(model.dispatch, treatment, pools, queues, rule)
     return own, _idle(graph, model, own)

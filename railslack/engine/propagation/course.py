@@ -7,6 +7,7 @@ import numpy as np
 from railslack.engine.compiled import kernel
 from railslack.engine.graph.build import EventGraph
 from railslack.engine.graph.dispatch import FOLLOWING, Dispatching
+from railslack.engine.propagation.unpassed import unpassed
 
 # With `after_s` a multiple of the headway, trains are often held for just that long. Rounding must not make it more.
 _TIE_S = 0.01
@@ -16,7 +17,12 @@ _EVENT = np.dtype(
         ("planned_s", "f8"),
         ("horizon_s", "f8"),  # nothing after it in the sweep can happen before this time
         ("patience_s", "f8"),
-        ("safe_s", "f4"),  # as a delay
+        ("by_plan_s", "f4"),  # see `Unpassed`; these three are delays
+        ("by_others_s", "f4"),
+        ("by_file_s", "f4"),
+        ("came_by", "i4"),
+        ("came_in", "u4"),  # the queue before that arrival
+        ("came_at", "i4"),  # and its place there
         ("headway_s", "f4"),
         ("number", "u4"),  # in the event graph
         ("first", "u4"),  # the activities into it
@@ -100,12 +106,19 @@ def course(graph: EventGraph, topological: np.ndarray, d: Dispatching) -> Course
     onward = onward[np.argsort(source[onward], kind="stable")]
     first_onward = np.append(0, np.cumsum(np.bincount(source[onward], minlength=day.events)))
     planned_s, behind = day.planned_s[order], activity_at[q.behind[order]]
+    safe = unpassed(graph, d)
+    came_by = safe.came_by[order]
     events = np.rec.fromarrays(
         [
             planned_s,
             np.append(np.minimum.accumulate(planned_s[:0:-1])[::-1], np.inf),
             q.patience_s[order] + _TIE_S,
-            q.safe_s[order] - planned_s,
+            safe.by_plan_s[order] - planned_s,
+            safe.by_others_s[order] - planned_s,
+            safe.by_file_s[order] + day.planned_s[came_by] - planned_s,
+            event_at[came_by],
+            q.queue[came_by & ~1],
+            q.place[came_by & ~1],
             q.headway_s[order],
             order,
             first[:-1],

@@ -45,7 +45,7 @@ class SampledLaws(NamedTuple):
     delay_s: np.ndarray
 
 
-def _aligned_zeros(rows: int, lanes: int) -> np.ndarray:
+def aligned_zeros(rows: int, lanes: int) -> np.ndarray:
     """A vector that straddles two lines of the cache takes twice as long to load and store."""
     memory = np.zeros(rows * lanes + 16, np.float32)
     return memory[-memory.ctypes.data % 64 // 4 :][: rows * lanes].reshape(rows, lanes)
@@ -61,7 +61,7 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, lanes: int, events: int, widest: int) -> "Block":
-        return cls(np.zeros(lanes, np.uint32), *(_aligned_zeros(rows, lanes) for rows in (events, widest, 3)))
+        return cls(np.zeros(lanes, np.uint32), *(aligned_zeros(rows, lanes) for rows in (events, widest, 3)))
 
 
 @kernel

@@ -127,7 +127,7 @@ class _Tally:
         if network.primary.dispatch:
             from railslack.engine.propagation.dispatched import ControlRoom
 
-            self.room = ControlRoom(network.course, graph, laws)
+            self.room = ControlRoom(network.course, graph, laws, self._tallies.wanted)
 
     def add(self, days: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
         """Simulate a block, and return each day's mean delay and share of late arrivals, or of the marked events."""
