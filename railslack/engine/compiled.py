@@ -14,7 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from railslack.engine.collector import collector_paused
@@ -102,6 +103,19 @@ _in_kernels(smaller, _smaller)
 def lowest_bit(_: Any, word: Any) -> Any:
     """Return the place of the lowest bit that is set, in kernels only."""
     return word(word), lambda context, code, _, words: code.cttz(words[0], context.get_constant(numba.boolean, False))
+
+
+@intrinsic
+def prefetch(_: Any, row: Any, place: Any) -> Any:
+    """Have the processor start loading this place of a row, in kernels only."""
+
+    def emit(context: Any, code: Any, _: Any, given: Any) -> None:
+        start = context.make_array(row)(context, code, given[0]).data
+        address, flags = code.bitcast(code.gep(start, [given[1]]), cgutils.voidptr_t), map(cgutils.int32_t, (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        code.call(cgutils.get_or_insert_function(code.module, kind, "llvm.prefetch.p0"), [address, *flags])
+
+    return numba.void(row, place), emit
 
 
 class _FirstCompile(event.Listener):

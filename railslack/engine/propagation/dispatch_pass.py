@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railslack.engine.compiled import inlined, kernel, lowest_bit
+from railslack.engine.compiled import inlined, kernel, lowest_bit, prefetch
 from railslack.engine.graph.dispatch import FIXED, FOLLOWING, LIMITED, REPLACEABLE
 from railslack.engine.graph.forward import asked_s, later_s, waited_s
 from railslack.engine.propagation.course import Course
@@ -53,6 +53,20 @@ class Books(NamedTuple):
     tallies: Tallies
     totals: np.ndarray
     is_wanted: np.ndarray  # by event of the course: an activity into it is to be measured
+
+
+@inlined
+def _look_ahead(c: Course, s: State, event: int) -> None:
+    """A large plan comes back to a train or a section only after its rows have left the cache."""
+    e = c.events[event]
+    for activity in range(e.first, e.end):
+        before = s.pool[s.progress[c.activities[activity].source].row]
+        for lane in range(0, LANES, 16):
+            prefetch(before, lane)
+    if e.queue >= 0:
+        for lane in range(0, LANES, 16):
+            prefetch(s.head[e.queue], lane)
+            prefetch(s.last[e.queue], lane)
 
 
 @inlined
@@ -184,6 +198,7 @@ def dispatch_days(c: Course, s: State, draws: Draws, books: Books) -> bool:
         if desk[CASES] + 3 * (desk[OPEN_DAYS] + LANES) > len(s.cases):
             return False
         e, desk[SWEPT] = c.events[event], event
+        _look_ahead(c, s, min(event + 2, len(c.events) - 1))
         _draw(c, s, draws, books, event)
         _sweep(c, s, event, len(books.block.days))
         if desk[OPEN_DAYS] and (e.horizon_s > e.planned_s or event + 1 == len(c.events)):

@@ -28,8 +28,8 @@ _KEPT_DAYS = 40 * LANES
 MEAN_DELAY, PUNCTUALITY = range(2)
 # The work of a day with dispatching rules, in days without.
 DISPATCHED_DAY_COSTS = 6
-# A thread that dispatches holds 256 bytes for each event and activity. Beyond two, threads share 4 GiB.
-_DISPATCHED_ROWS = 2**24
+# A thread that dispatches holds about 256 bytes for each event. Beyond two, threads share 4 GiB.
+_DISPATCHED_EVENTS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,8 +161,8 @@ def simulate(
     within_limit("samples", samples, Text("samples"))
     blocks = range(0, samples, LANES)
     threads = min(threads or available_cores(), len(blocks))
-    if rows := sum(len(n.order) + len(n.graph.slack_s) for n in networks if n.primary.dispatch):
-        threads = min(threads, max(_DISPATCHED_ROWS // rows, 2))
+    if events := sum(len(n.order) for n in networks if n.primary.dispatch):
+        threads = min(threads, max(_DISPATCHED_EVENTS // events, 2))
     prepared = [
         (n, r, sampled_graph(n, seed), sampled_laws(n.primary.laws)) for n, r in zip(networks, requests, strict=True)
     ]
