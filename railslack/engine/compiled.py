@@ -30,7 +30,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "_nr
 # With any other numba, its own compiler gives the same results and takes twice as long over the first run.
 _LEAN_WITH = {(0, 68)}
 if numba.version_info.short in _LEAN_WITH and not os.environ.get("RAILSLACK_PLAIN_NUMBA"):
-    from railslack.engine.lean_compiler import LeanCompiler
+    from railslack.engine.lean_compiler import LeanCache, LeanCompiler
 
     _OPTIONS["pipeline_class"] = LeanCompiler
 
@@ -43,6 +43,8 @@ def kernel(function: _Function) -> _Function:
     """
     try:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        if "pipeline_class" in _OPTIONS:
+            compiled._cache = LeanCache(function)
     except RuntimeError:  # no folder is writable, so every process compiles afresh
         compiled = numba.njit(nogil=True, **_OPTIONS)(function)
 

@@ -18,9 +18,11 @@ def keys_of_names(names: Iterable[str]) -> np.ndarray:
 def mix(keys: np.ndarray, other: np.ndarray | int) -> np.ndarray:
     """Combine two keys with the SplitMix64 finaliser (Steele, Lea and Flood 2014)."""
     z = keys * np.uint64(0x9E3779B97F4A7C15) + np.asarray(other).astype(np.uint64)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        z ^= z >> np.uint64(shift)
+        z *= np.uint64(factor)
+    z ^= z >> np.uint64(31)
+    return z
 
 
 def bare(name: str) -> str:

@@ -13,10 +13,12 @@ from llvmlite import binding
 from llvmlite.ir import Constant
 from numba import types
 from numba.core import cgutils, ir, typed_passes, untyped_passes
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase
 from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.lowering import Lower
+from numba.core.runtime import rtsys
 
 
 class _Whole(JITCodeLibrary):
@@ -216,6 +218,15 @@ class _Lower(Lower):
 class _Lowering(typed_passes.NativeLowering):
     _name = "railslack_lowering"
     lowering_class = _Lower
+
+
+class LeanCache(FunctionCache):
+    """numba would first import all that it can compile, with half of scipy, which machine code does not need."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 class LeanCompiler(CompilerBase):

@@ -144,10 +144,11 @@ def _merge_parallel(graph: GridGraph, laws: list[Law], step_s: float, points: in
     The kernel takes the greater of two parallel results, which is right if one always outlasts the other.
     So each activity is given the longest of its own delay and those before it, as a new table.
     """
-    target = np.repeat(np.arange(len(graph.first) - 1), np.diff(graph.first))
-    starts = np.flatnonzero(np.diff(graph.source, prepend=-2) | np.diff(target, prepend=-1) | (graph.source < 0))
-    bounds = np.append(starts, len(target))
-    special = np.logical_or.reduceat((graph.share > 0) | np.isfinite(graph.max_wait), starts)
+    # The last entry stands for what follows the last activity.
+    is_twin = np.concatenate([[False], (graph.source[1:] == graph.source[:-1]) & (graph.source[1:] >= 0), [False]])
+    is_twin[graph.first] = False
+    starts, ends = np.flatnonzero(is_twin[1:] != is_twin[:-1]).reshape(-1, 2).T
+    is_special = (graph.share > 0) | np.isfinite(graph.max_wait)
     grid = np.arange(points)
     index_of: dict[tuple[tuple[int, float, float], ...], int] = {}
     tables: list[np.ndarray] = []
@@ -156,8 +157,9 @@ def _merge_parallel(graph: GridGraph, laws: list[Law], step_s: float, points: in
         table = np.append(on_grid(laws[law], step_s, points), 0) if share else np.zeros(1)
         return np.asarray(1 - share * np.interp(steps, np.arange(len(table)), table))
 
-    for group in np.flatnonzero(special & (np.diff(bounds) > 1)).tolist():
-        members = range(bounds[group], bounds[group + 1])
+    special = np.flatnonzero(is_special & (is_twin[:-1] | is_twin[1:]))
+    for group in np.unique(np.searchsorted(starts, special, side="right") - 1).tolist():
+        members = range(starts[group], ends[group] + 1)
         own = {m: (int(graph.law[m]), float(graph.share[m]), float(graph.slack[m])) for m in members}
         for activity in members:
             _, share, slack = own[activity]

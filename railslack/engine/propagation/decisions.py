@@ -31,7 +31,7 @@ _index: Any = np.int64
 
 @inlined
 def _is_done(s: State, event: int, lane: int) -> bool:
-    return event <= s.desk[SWEPT] and delay_of(s, event, lane) < OPEN_S  # type: ignore[no-any-return]
+    return bool(event <= s.desk[SWEPT] and delay_of(s, event, lane) < OPEN_S)
 
 
 @inlined
@@ -165,7 +165,7 @@ def _may_pass(c: Course, s: State, e: Any, lane: int, by_s: float) -> bool:
         other, delay_s = c.events[c.departure[place]], delay_of(s, c.departure[place], lane)
         case = case_in(delay_s)
         is_ready = case >= 0 and s.cases[case].stage == READY and other.planned_s + s.cases[case].ready_s <= by_s
-        may_pass &= delay_s < OPEN_S or not (is_ready or other.rank > e.rank)
+        may_pass &= bool(delay_s < OPEN_S) or not (is_ready or other.rank > e.rank)
     return may_pass
 
 

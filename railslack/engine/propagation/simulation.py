@@ -213,8 +213,10 @@ def _outcome(tallies: Sequence[_Tally], samples: int) -> Outcome:
         total.histogram += tally.histogram
     links = total.links / samples
     links[PASSED_ON] /= TICKS_PER_S
-    curves = np.cumsum(total.histogram[:, :0:-1], axis=1, dtype=np.float32)[:, ::-1]
-    curves /= samples
+    curves = np.empty((len(total.histogram), 0), np.float32)
+    if total.histogram.size:  # numpy would visit each empty row
+        curves = np.cumsum(total.histogram[:, :0:-1], axis=1, dtype=np.float32)[:, ::-1]
+        curves /= samples
     outcome = Outcome(total.events[0] / (TICKS_PER_S * samples), 1 - total.events[1] / samples, links, curves)
     if not (states := [tally.room.state for tally in tallies if tally.room]):
         return outcome
