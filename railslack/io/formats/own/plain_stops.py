@@ -6,6 +6,7 @@ parser still decides what that element is part of, such as a train or a comment,
 
 import re
 import secrets
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,7 +20,8 @@ from railslack.engine.plan.timetable import TimetableBuilder
 from railslack.io.files.values import parse_seconds
 from railslack.io.formats.own.vocabulary import parse_time
 
-LEAST_BYTES, _BLOCK_BYTES = 1 << 18, 1 << 22
+LEAST_BYTES, _BLOCK_BYTES = 1 << 18, 1 << 21
+_AT_ONCE = 2
 # The places in a StopRow.
 _PLACES = {"station": [0], "arrival": [1], "departure": [2], "pass": [1, 2], "minRun": [3], "minDwell": [4]}
 _PASSING, _LINE = 5, 6
@@ -51,6 +53,7 @@ class PlainStops:
         self.mark = f"run{secrets.token_hex(4)}"  # the attribute of an element that stands for a run
         self._builder, self._stations = builder, dict[str, int]()
         self._runs: list[np.ndarray] = []
+        self._numbering = threading.Lock()
         station, time, duration = map(_if_plain, (self._station, parse_time, parse_seconds))
         self._parsers = dict(zip(_PLACES, (station, time, time, time, duration, duration), strict=True))
 
@@ -59,15 +62,16 @@ class PlainStops:
         return self._runs[int(name)]
 
     def taken_from(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        """One block is taken apart, mostly without the GIL, while the caller parses the one before."""
+        """Blocks are taken apart, mostly without the GIL, while the caller parses those before."""
         line, coming = 1, deque[Future[tuple[bytes, np.ndarray]]]()
-        with ThreadPoolExecutor(1) as pool:
+        with ThreadPoolExecutor(_AT_ONCE) as pool:
             for block in _in_whole_lines(blocks):
                 coming.append(pool.submit(self._taken_apart, block, line))
                 line += block.count(b"\n")
-                if len(coming) > 1:
+                if len(coming) > _AT_ONCE:
                     yield from self._handed_on(*coming.popleft().result())
-            yield from self._handed_on(*coming.pop().result())
+            for last in coming:
+                yield from self._handed_on(*last.result())
 
     def _handed_on(self, rest: bytes, stops: np.ndarray) -> Iterator[bytes]:
         # Only the caller's thread may number stations in the builder.
@@ -77,7 +81,8 @@ class PlainStops:
         return (rest[start : start + (1 << 16)] for start in range(0, len(rest), 1 << 16))
 
     def _station(self, name: str) -> int:
-        return self._stations.setdefault(name, len(self._stations))
+        with self._numbering:
+            return self._stations.setdefault(name, len(self._stations))
 
     def _taken_apart(self, block: bytes, first_line: int) -> tuple[bytes, np.ndarray]:
         if len(block) >= LEAST_BYTES:
@@ -107,8 +112,9 @@ class PlainStops:
                     stops[rows, place] = chosen
         is_plain = (stops[:, _LINE] > 0) & ~np.isinf(stops).any(axis=1)
         starts, ends = np.flatnonzero(np.diff(is_plain, prepend=False, append=False)).reshape(-1, 2).T
-        marks = [f'<stop {self.mark}="{len(self._runs) + index}"/>' for index in range(len(starts))]
-        self._runs += [stops[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+        with self._numbering:
+            marks = [f'<stop {self.mark}="{len(self._runs) + index}"/>' for index in range(len(starts))]
+            self._runs += [stops[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
         rest = lines.set(pl.Series(is_plain), "").scatter(starts, pl.Series(marks, dtype=pl.String))
         return str(rest.str.join("\n").item()).encode(), stops
 
