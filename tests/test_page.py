@@ -84,6 +84,7 @@ def test_the_demos_files_reach_the_verdict_with_one_click(page, tmp_path):
 
     assert answer(page) == expected.verdict
     assert report(page).locator(".chart .main-svg").count() > 3
+    assert report(page).locator("h1").is_hidden()  # the page has said it
     assert "Trains: 286." in read(page)
     assert page.get_by_label("Role of crew-cheap.xml").input_value() == "other_crew"
     assert page.locator("#verdict").bounding_box()["y"] < 720
