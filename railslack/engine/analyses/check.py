@@ -52,6 +52,7 @@ class Check(Summary):
         return not has_errors(self.diagnostics)
 
 
+@collector_paused()
 def check(plan: Plan, delays: DelayModel | None = None, *, rules: WorkingRules | None = None) -> Check:
     """Report every problem of a plan. A plan with errors is a result, and raises nothing.
 
