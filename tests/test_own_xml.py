@@ -108,6 +108,10 @@ ODD_STOPS = [
     '<stop station="{0}" arrival="soon" departure="{1}"/>',
     '<stop station="{0}" Arrival="{1}" track="2"/>',
     '<stop arrival="{1}"/>',
+    '<stop station="{0}" pass="{1}" departure="{1}" minRun="1" minDwell="1" arrival="{1}"/>',
+    '\t<stop station="{0}/>"\tpass="{1}"\t/>\t',
+    '<stop station = "{0}" pass="{1}"></stop>',
+    "<stop />",
     '<stop station="{0}" pass="{1}"/><stop station="Z" pass="{1}"/>',
     '<note><!--\n<stop station="Gone" pass="{1}"/>\n-->\n</note>',
     '<note>\n<stop station="Gone" pass="{1}"/>\n</note>',
@@ -138,3 +142,19 @@ def test_stops_read_in_columns_are_those_that_the_parser_gives(seed, monkeypatch
 
     assert read(0) == plain
     assert len(taken) > 60
+
+
+@pytest.mark.parametrize(
+    "stop",
+    [
+        '<stop station="A" station="A"/>',
+        '<stop station="A"pass="8:00"/>',
+        '<stop station="A" pass="8:00/>',
+        '<stop station="A" /',
+    ],
+)
+def test_a_broken_stop_is_still_refused_in_a_large_file(stop, monkeypatch):
+    monkeypatch.setattr(plain_stops, "LEAST_BYTES", 0)
+    text = f'<timetable><train number="1">\n<stop station="B" pass="7:00"/>\n{stop}\n</train></timetable>'
+
+    assert codes(refusal(read_timetable, Source.of_bytes("t.xml", text.encode()))) == ["broken-xml"]

@@ -6,117 +6,82 @@ parser still decides what that element is part of, such as a train or a comment,
 
 import re
 import secrets
-import threading
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
-from math import inf, nan
+from typing import Any
 
 import numpy as np
 
 from railslack.engine.plan.timetable import TimetableBuilder
 from railslack.io.files.values import parse_seconds
+from railslack.io.files.xml import Memo
 from railslack.io.formats.own.vocabulary import parse_time
 
-LEAST_BYTES, _BLOCK_BYTES = 1 << 18, 1 << 21
-_AT_ONCE = 2
+LEAST_BYTES, _BLOCK_BYTES = 1 << 20, 1 << 22
 # The places in a StopRow.
 _PLACES = {"station": [0], "arrival": [1], "departure": [2], "pass": [1, 2], "minRun": [3], "minDwell": [4]}
 _PASSING, _LINE = 5, 6
-# A stop without its values and their quotes.
-_SHAPE = re.compile(r'<stop(?: +\w+=")+ */>')
-
-
-def _attributes(shape: str) -> list[str] | None:
-    names = re.findall(r"(\w+)=", shape) if _SHAPE.fullmatch(shape) else []
-    places = [place for name in names for place in _PLACES.get(name, (-1, -1))]
-    return names if "station" in names and len(set(places)) == len(places) else None
-
-
-def _if_plain(parse: Callable[[str], float]) -> Callable[[str], float]:
-    """Return a parser that gives infinity for all that needs the XML parser, or a diagnostic."""
-
-    @cache
-    def value(text: str) -> float:
-        if 0 < len(text) < 1000 and text == text.strip() and text.isprintable() and "&" not in text and "<" not in text:
-            with suppress(ValueError):
-                return parse(text)
-        return inf
-
-    return value
+# Each place counts in three bits, so that the sum over a stop's attributes shows one that is given twice.
+_COUNTS = {name: sum(8**place for place in places) for name, places in _PLACES.items()}
+_ONCE, _NOT_PLAIN = 0o11111, 0o100000
+_ATTRIBUTE = re.compile(r'(\w+)="([^"&<]{1,999})"')
 
 
 class PlainStops:
     def __init__(self, builder: TimetableBuilder) -> None:
         self.mark = f"run{secrets.token_hex(4)}"  # the attribute of an element that stands for a run
-        self._builder, self._stations = builder, dict[str, int]()
         self._runs: list[np.ndarray] = []
-        self._numbering = threading.Lock()
-        station, time, duration = map(_if_plain, (self._station, parse_time, parse_seconds))
-        self._parsers = dict(zip(_PLACES, (station, time, time, time, duration, duration), strict=True))
+        parsers = builder.station_number, parse_time, parse_time, parse_time, parse_seconds, parse_seconds
+        self._parsers: dict[str, Callable[[str], Any]] = dict(zip(_PLACES, parsers, strict=True))
+        self._meanings = Memo(self._meaning)
 
     def run(self, name: str) -> np.ndarray:
         """Return its stops, each a row with the number of its station."""
         return self._runs[int(name)]
 
     def taken_from(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        """Blocks are taken apart, mostly without the GIL, while the caller parses those before."""
-        line, coming = 1, deque[Future[tuple[bytes, np.ndarray]]]()
-        with ThreadPoolExecutor(_AT_ONCE) as pool:
-            for block in _in_whole_lines(blocks):
-                coming.append(pool.submit(self._taken_apart, block, line))
-                line += block.count(b"\n")
-                if len(coming) > _AT_ONCE:
-                    yield from self._handed_on(*coming.popleft().result())
-            for last in coming:
-                yield from self._handed_on(*last.result())
+        line = 1
+        for block in _in_whole_lines(blocks):
+            rest = self._without_stops(block, line) if len(block) >= LEAST_BYTES else block
+            yield from (rest[start : start + (1 << 16)] for start in range(0, len(rest), 1 << 16))
+            line += rest.count(b"\n")
 
-    def _handed_on(self, rest: bytes, stops: np.ndarray) -> Iterator[bytes]:
-        # Only the caller's thread may number stations in the builder.
-        numbers = np.array(list(map(self._builder.station_number, self._stations.copy())))
-        has_station = np.isfinite(stops[:, 0])
-        stops[has_station, 0] = numbers[stops[has_station, 0].astype(np.int64)]
-        return (rest[start : start + (1 << 16)] for start in range(0, len(rest), 1 << 16))
+    def _meaning(self, attribute: bytes) -> tuple[int, float]:
+        """Return the places that it fills and its value, unless it needs the XML parser or a diagnostic."""
+        with suppress(ValueError, KeyError):
+            if (parts := _ATTRIBUTE.fullmatch(attribute.decode())) and (text := parts[2]) == text.strip():
+                return _COUNTS[parts[1]] if text.isprintable() else _NOT_PLAIN, self._parsers[parts[1]](text)
+        return _NOT_PLAIN, 0
 
-    def _station(self, name: str) -> int:
-        with self._numbering:
-            return self._stations.setdefault(name, len(self._stations))
+    def _without_stops(self, block: bytes, first_line: int) -> bytes:
+        from railslack.io.formats.own.stop_lines import stop_lines
 
-    def _taken_apart(self, block: bytes, first_line: int) -> tuple[bytes, np.ndarray]:
-        if len(block) >= LEAST_BYTES:
-            with suppress(UnicodeDecodeError):  # a very long line may be cut within a letter
-                return self._without_stops(block.decode(), first_line)
-        return block, np.empty((0, 7))
+        found = stop_lines(block)
+        meanings = [(0, 0.0), *(self._meanings[block[start:end]] for start, end in found.spellings.tolist())]
+        counts, values = map(np.array, zip(*meanings, strict=True))
+        given = sum(counts[column] for column in found.attributes.T)
+        (plain,) = np.nonzero((given & ~_ONCE == 0) & (given & 1 == 1))
+        line, bounds = found.line[plain], found.bounds[plain]
 
-    def _without_stops(self, text: str, first_line: int) -> tuple[bytes, np.ndarray]:
-        import polars as pl
+        # A passing time goes into a column of its own first, as do the attributes that a stop lacks.
+        places = np.full(len(counts), _LINE)
+        for name, own in _PLACES.items():
+            places[counts == _COUNTS[name]] = _PASSING if name == "pass" else own[0]
+        stops, rows = np.full((len(plain), 7), np.nan), np.arange(len(plain))
+        for column in found.attributes[plain].T:
+            stops[rows, places[column]] = values[column]
+        passes = ~np.isnan(stops[:, _PASSING])
+        stops[passes, 1:3] = stops[passes, _PASSING, None]
+        stops[:, _PASSING], stops[:, _LINE] = passes, line + first_line
 
-        lines = pl.Series("line", [text]).str.split("\n")[0]
-        tidy = lines.str.strip_chars(" \t\r")
-        (places,) = np.nonzero(tidy.str.starts_with("<stop ").to_numpy())
-        parts = tidy.gather(places).str.splitn('"', 2 * len(_PLACES)).struct.unnest()
-        shape = pl.concat_str(parts.columns[::2], separator='"', ignore_nulls=True)
-        stops = np.full((len(lines), 7), nan)
-        for (own,), same in parts.with_columns(shape=shape, place=places).group_by("shape"):
-            if (names := _attributes(str(own))) is None or same[parts.columns[2 * len(names) + 1]].is_not_null().any():
-                continue
-            rows = same["place"].to_numpy()
-            stops[rows, _PASSING], stops[rows, _LINE] = "pass" in names, rows + first_line
-            for name, column in zip(names, parts.columns[1::2], strict=False):
-                texts = same[column].unique()
-                values = np.array(list(map(self._parsers[name], texts.to_list())))
-                chosen = values[same[column].cast(pl.Enum(texts)).to_physical().to_numpy()]
-                for place in _PLACES[name]:
-                    stops[rows, place] = chosen
-        is_plain = (stops[:, _LINE] > 0) & ~np.isinf(stops).any(axis=1)
-        starts, ends = np.flatnonzero(np.diff(is_plain, prepend=False, append=False)).reshape(-1, 2).T
-        with self._numbering:
-            marks = [f'<stop {self.mark}="{len(self._runs) + index}"/>' for index in range(len(starts))]
-            self._runs += [stops[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
-        rest = lines.set(pl.Series(is_plain), "").scatter(starts, pl.Series(marks, dtype=pl.String))
-        return str(rest.str.join("\n").item()).encode(), stops
+        starts = np.flatnonzero(np.diff(line, prepend=-2) > 1)
+        ends = np.append(starts, len(line))[1:]
+        rest, done, mark = [], 0, f'<stop {self.mark}="%d"/>'.encode()
+        for start, end, first, last in np.column_stack([starts, ends, bounds[starts, 0], bounds[ends - 1, 1]]).tolist():
+            rest += block[done:first], mark % len(self._runs), b"\n" * (end - start - 1)
+            self._runs.append(stops[start:end])
+            done = last
+        return b"".join([*rest, block[done:]])
 
 
 def _in_whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:

@@ -73,6 +73,7 @@ class _Document(xml.Values):
             raise source.failure(
                 "unknown-version", cause, 'Write version="1", or upgrade railslack.', xml.line_of(root)
             )
+        self._root_days = tuple(map(self.root.get, CALENDAR))
         self.period_s = self.parse(root, "period", self.root.get("period"), parse_period)
         self.valid_from = self.parse(root, "validFrom", self.root.get("validFrom"), parse_date)
 
@@ -113,7 +114,7 @@ class _Document(xml.Values):
                 self._unknown(element, "element", xml.local_name(element), known)
 
     def calendar(self, element: xml.Element, values: dict[str, str]) -> Calendar | None:
-        key = days, start, weekdays = tuple(map((self.root | values).get, CALENDAR))
+        key = days, start, weekdays = tuple(map(values.get, CALENDAR, self._root_days))
         if key in self._calendars:
             return self._calendars[key]
         valid_from = self.parse(element, "validFrom", values.get("validFrom"), parse_date) or self.valid_from
