@@ -59,7 +59,7 @@ class PlainStops:
         found = stop_lines(block)
         meanings = [(0, 0.0), *(self._meanings[block[start:end]] for start, end in found.spellings.tolist())]
         counts, values = map(np.array, zip(*meanings, strict=True))
-        given = sum(counts[column] for column in found.attributes.T)
+        given: Any = sum(counts[column] for column in found.attributes.T)
         (plain,) = np.nonzero((given & ~_ONCE == 0) & (given & 1 == 1))
         line, bounds = found.line[plain], found.bounds[plain]
 
@@ -76,7 +76,7 @@ class PlainStops:
 
         starts = np.flatnonzero(np.diff(line, prepend=-2) > 1)
         ends = np.append(starts, len(line))[1:]
-        rest, done, mark = [], 0, f'<stop {self.mark}="%d"/>'.encode()
+        rest, done, mark = list[bytes](), 0, f'<stop {self.mark}="%d"/>'.encode()
         for start, end, first, last in np.column_stack([starts, ends, bounds[starts, 0], bounds[ends - 1, 1]]).tolist():
             rest += block[done:first], mark % len(self._runs), b"\n" * (end - start - 1)
             self._runs.append(stops[start:end])
