@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -120,3 +121,14 @@ def test_a_map_follows_its_selector_the_pointer_and_the_zoom(opened):
         assert svg.inner_html() != whole
         page.get_by_label("Ganzes Netz").click()
         assert svg.inner_html() == whole
+
+
+def test_the_trade_off_names_the_variants_without_a_mark_and_keeps_its_scale(opened):
+    normal, *others = (rated := result("replacement")).variants
+    unrated = [variant.model_copy(update={"reserve_s": None}) for variant in others]
+
+    with opened(replace(rated, variants=[normal, *unrated])) as page:
+        low, high = page.locator("#trade-off .chart").evaluate("plot => plot.layout.xaxis.range")
+
+        assert 0.99 < low < 1 < high < 1.01
+        assert f"no reserve is rated for {others[0].name}" in page.locator("#trade-off").text_content()

@@ -24,6 +24,10 @@ def _trade_off(w: Words, result: Replacement) -> Chart:
             point = {"x": [round(v.passenger_index, 5)], "y": [round(v.reserve_s / 60, 2)]}
             traces.append(trace := d.series(v.name, index, "markers", **point))
             trace["marker"] |= {"size": 20 if v.name == result.recommended else 13, "opacity": 0.85}
+    # The axis reaches the normal plan's 1, and keeps a width where the marks coincide.
+    indices = [1, *(trace["x"][0] for trace in traces)]
+    room = max((max(indices) - min(indices)) / 10, 0.001)
+    unrated = ", ".join(v.name for v in result.variants if v.reserve_s is None)
     return Chart(
         "trade-off",
         w("Reserve against service"),
@@ -32,12 +36,13 @@ def _trade_off(w: Words, result: Replacement) -> Chart:
             "recommended variant."
         ),
         {
-            "xaxis": d.axis(w("Passenger index (normal plan = 1)")),
+            "xaxis": d.axis(w("Passenger index (normal plan = 1)"), range=[min(indices) - room, max(indices) + room]),
             "yaxis": d.axis(w("Reserve per period (min)")),
             "shapes": [d.rule(y=0, text=w("unstable below"))],
             "showlegend": True,
         },
         [View([], traces)] if traces else [],
+        left_out=w("Reserve against service: no reserve is rated for {names}.", names=unrated) if unrated else "",
     )
 
 
